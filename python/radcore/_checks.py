@@ -1,0 +1,153 @@
+"""Checks on what users pass in. Each error names the argument, the value and what is allowed."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+# Names the agent at a position in C order.
+Locator: TypeAlias = Callable[[int], str]
+
+# Far beyond any model, and small enough that no sum of squares overflows.
+LARGEST = 1e100
+
+_BRIEF = reprlib.Repr()
+_BRIEF.maxstring = _BRIEF.maxother = 80
+
+
+def plain(value: Any) -> Any:
+    """Turn a NumPy scalar into the Python value that it holds."""
+    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
+        return value.item()
+    return value
+
+
+def shown(value: object) -> str:
+    """Give a value's repr, cut short if it is long."""
+    return _BRIEF.repr(plain(value))
+
+
+def _range_in_words(low: float, high: float, positive: bool) -> str:
+    if positive:
+        return "a finite number above 0"
+    if low == -LARGEST:
+        return "a finite number"
+    if high >= LARGEST:
+        return f"a {'finite ' if high == LARGEST else ''}number of at least {low:g}"
+    return f"a number from {low:g} to {high:g}"
+
+
+def number(
+    name: str,
+    value: object,
+    low: float = -LARGEST,
+    high: float = LARGEST,
+    *,
+    positive: bool = False,
+) -> float:
+    """Return a real number within its range as a float."""
+    given = value if type(value) is float else plain(value)
+    kind: type[Exception] = TypeError
+    if isinstance(given, float | int | numbers.Real) and not isinstance(given, bool):
+        real: Any = given
+        if low <= real <= high and not (positive and real <= 0):
+            return float(real) + 0.0 if abs(real) <= LARGEST else math.inf
+        kind = ValueError
+    allowed = _range_in_words(low, high, positive)
+    if kind is ValueError and LARGEST < abs(real) < math.inf:
+        allowed += f", no larger than {LARGEST:g}"
+    raise kind(f"{name} must be {allowed}, not {shown(value)}")
+
+
+def integer(name: str, value: object, low: int, high: float = math.inf) -> int:
+    """Return a whole number within its range. A float such as 1e3 counts."""
+    given = value if type(value) is int else plain(value)
+    if isinstance(given, float) and given.is_integer():
+        given = int(given)
+    whole = isinstance(given, int) and not isinstance(given, bool)
+    if whole and low <= given <= high:
+        return int(given)
+    allowed = f"of at least {low}" if high == math.inf else f"from {low} to {high:,}"
+    kind = ValueError if whole or isinstance(given, float) else TypeError
+    raise kind(f"{name} must be a whole number {allowed}, not {shown(value)}")
+
+
+def switch(name: str, value: object) -> bool:
+    """Return True or False, and refuse what is merely truthy."""
+    given = plain(value)
+    if not isinstance(given, int) or given not in (0, 1):
+        raise TypeError(f"{name} must be True or False, not {shown(value)}")
+    return bool(given)
+
+
+def unknown(what: str, name: object, valid: Iterable[str]) -> str:
+    """Word the message for a name that is not among the valid ones."""
+    import difflib
+
+    choices = list(valid)
+    nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
+    hint = f"Did you mean {nearest[0]!r}? " if nearest else ""
+    return f"unknown {what} {shown(name)}. {hint}Valid: {', '.join(choices) or 'none'}"
+
+
+def keywords(given: Iterable[str], valid: Collection[str]) -> None:
+    """Refuse a misspelt keyword."""
+    for name in given:
+        if name not in valid:
+            raise TypeError(unknown("keyword", name, valid))
+
+
+def array(name: str, values: object, shape: tuple[int, ...] | None = None) -> NDArray[Any]:
+    """Coerce any array-like of real numbers, without a copy where none is needed."""
+    if hasattr(values, "mask") and np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries; fill them, and mark empty cells by occupied=")
+    try:
+        found = np.asarray(values)
+        if found.dtype == object and all(
+            isinstance(v, numbers.Real | np.bool_) for v in found.flat
+        ):
+            found = found.astype(np.float64)
+    except (ValueError, OverflowError):
+        raise ValueError(
+            f"{name} must be a rectangular array of numbers, not {shown(values)}"
+        ) from None
+    if found.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not {shown(values)}")
+    if shape is not None and found.shape != shape:
+        raise ValueError(f"{name} must have shape {shape}, one value an agent, not {found.shape}")
+    return found
+
+
+def _refuse_invalid(
+    name: str, values: NDArray[Any], valid: Flags, allowed: str, locate: Locator
+) -> None:
+    if not valid.all():
+        position = int(np.argmin(valid.ravel()))
+        value = shown(values.flat[position])
+        raise ValueError(f"{name} must be {allowed}, not {value} at {locate(position)}")
+
+
+def beliefs(values: NDArray[Any], locate: Locator, occupied: Flags | None = None) -> Floats:
+    """Return beliefs as float64. Those of empty cells may be anything."""
+    valid = (values >= -1) & (values <= 1)
+    if occupied is not None:
+        valid |= ~occupied
+    _refuse_invalid("belief", values, valid, "from -1 to 1", locate)
+    return values.astype(np.float64, copy=False)
+
+
+def flags(name: str, values: NDArray[Any], locate: Locator, occupied: Flags | None = None) -> Flags:
+    """Return 0s and 1s as booleans. Those of empty cells may be anything."""
+    valid = (values == 0) | (values == 1)
+    if occupied is not None:
+        valid |= ~occupied
+    _refuse_invalid(name, values, valid, "0 or 1 (False or True)", locate)
+    # Comparing also cleans a boolean view of other bytes.
+    raised: Flags = values != 0
+    return raised

@@ -1,0 +1,135 @@
+"""Who neighbours whom on a lattice or a map."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _checks, _core, _kernels
+from ._checks import Flags, Floats
+from ._machine import require_memory
+
+# The kernel indexes cells, padding included, with 32 bits.
+MAX_CELLS = 2_000_000_000
+_BYTES_PER_CELL = 24
+# In reading order, which is the order of the bits in a mask of links.
+_OFFSETS = [(row, col) for row in (-1, 0, 1) for col in (-1, 0, 1) if row or col]
+
+
+def _neighbours(values: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
+    """Yield each link's bit, and the values at its far end."""
+    for bit, (row, col) in enumerate(_OFFSETS):
+        yield bit, np.roll(values, (-row, -col), (0, 1))
+
+
+def require_room(shape: tuple[int, ...], what: str) -> None:
+    """Refuse a lattice that memory or the kernel cannot hold."""
+    cells = (shape[0] + 4) * (shape[1] + 9)
+    require_memory(_BYTES_PER_CELL * min(cells, 10**300), what, "use a smaller lattice")
+    if cells > MAX_CELLS:
+        raise ValueError(f"{what} is too large: a lattice has at most {MAX_CELLS:,} cells")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    shape: tuple[int, int]
+    occupied: Flags | None = None
+    periodic: bool = True
+    walls: NDArray[np.uint8] | None = None
+
+    nodes = None
+
+    @classmethod
+    def of_size(cls, size: Any) -> "Grid":
+        """Read the `size` argument."""
+        sides = list(size) if isinstance(size, tuple | list) or np.ndim(size) else [size, size]
+        if len(sides) != 2:
+            raise ValueError(f"size must be one number or (rows, cols), not {_checks.shown(size)}")
+        shape = _checks.integer("size", sides[0], 3), _checks.integer("size", sides[1], 3)
+        require_room(shape, f"size={_checks.shown(size)}")
+        return cls(shape)
+
+    @classmethod
+    def around(cls, belief: NDArray[Any], occupied: object, periodic: object) -> "Grid":
+        """Read the arguments of `from_state`."""
+        if belief.ndim != 2 or min(belief.shape) < 3:
+            raise ValueError(f"belief must be 2-D and at least 3 x 3, not of shape {belief.shape}")
+        require_room(belief.shape, f"a belief of shape {belief.shape}")
+        grid = cls((belief.shape[0], belief.shape[1]), None, _checks.switch("periodic", periodic))
+        if occupied is None:
+            return grid
+        mask = _checks.flags(
+            "occupied", _checks.array("occupied", occupied, grid.shape), grid.locate
+        )
+        if not mask.any():
+            raise ValueError("occupied must mark at least one cell, but all are empty")
+        return replace(grid, occupied=None if mask.all() else mask)
+
+    def locate(self, position: int) -> str:
+        """Name the cell at a position in C order."""
+        return f"cell {divmod(position, self.shape[1])}"
+
+    def position(self, site: Any) -> int:
+        """Find a (row, col), which may count from the end, in C order."""
+        if not (isinstance(site, tuple | list) or np.ndim(site) == 1) or len(site) != 2:
+            raise TypeError(f"site must be (row, col), not {_checks.shown(site)}")
+        row, col = (
+            _checks.integer(f"the {name} of site", index, -side, side - 1) % side
+            for name, index, side in zip(("row", "col"), site, self.shape, strict=True)
+        )
+        if self.occupied is not None and not self.occupied[row, col]:
+            raise ValueError(f"site must be an occupied cell, but {(row, col)} is empty")
+        return row * self.shape[1] + col
+
+    def heaviest(self) -> tuple[float, str]:
+        """Return the largest weight of one agent's links, and whose they are."""
+        return 8.0, "a lattice agent's"
+
+    def open_links(self) -> NDArray[np.uint8] | None:
+        """Return each cell's mask of links, or None for a whole torus."""
+        if self.occupied is None and self.periodic and self.walls is None:
+            return None
+        links = np.full(self.shape, 255, np.uint8) if self.walls is None else ~self.walls
+        if self.occupied is not None:
+            for bit, other in _neighbours(self.occupied):
+                links[~(self.occupied & other)] &= 255 ^ 1 << bit
+        if not self.periodic:
+            for bit, (row, col) in enumerate(_OFFSETS):
+                if row:
+                    links[0 if row < 0 else -1] &= 255 ^ 1 << bit
+                if col:
+                    links[:, 0 if col < 0 else -1] &= 255 ^ 1 << bit
+        return links
+
+    def society(self, belief: Floats, radical: Flags) -> _core.Society:
+        """Hand a copy of a state to the kernel."""
+        occupied = True if self.occupied is None else self.occupied
+        return _core.Lattice(belief, radical, occupied, self.open_links(), _kernels.loops())
+
+    def separated(self, belief: Floats) -> "Grid":
+        """Add a wall on each link between the sects."""
+        sect = (belief > 0).astype(np.int8) - (belief < 0)
+        walls = np.zeros(self.shape, np.uint8) if self.walls is None else self.walls.copy()
+        for bit, other in _neighbours(sect):
+            walls[sect * other < 0] |= 1 << bit
+        return replace(self, walls=walls)
+
+    def with_walls(self, walls: NDArray[Any] | None) -> "Grid":
+        """Remove the walls, or take them from a checkpoint."""
+        if walls is not None:
+            if walls.dtype != np.uint8 or walls.shape != self.shape:
+                raise ValueError("walls must be one byte for each cell")
+            for bit, other in _neighbours(walls):
+                if ((walls >> bit ^ other >> 7 - bit) & 1).any():
+                    raise ValueError("walls must cut a link from both of its ends")
+        return replace(self, walls=walls)
+
+    def weight_between(self, first: Flags, second: Flags) -> float:
+        """Sum the open links from one group of agents to another."""
+        links = self.open_links()
+        return sum(
+            int(np.count_nonzero(first & other & (True if links is None else links >> bit & 1)))
+            for bit, other in _neighbours(second)
+        )

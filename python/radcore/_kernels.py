@@ -1,0 +1,57 @@
+"""Chooses the instruction set, once, at import."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from . import _core, _machine
+from ._version import __version__
+
+AVAILABLE = [
+    name
+    for name in ("baseline", "avx2", "avx512")[: _core.simd_level() + 1]
+    if find_spec(f"radcore._loops_{name}")
+]
+SIMD = os.environ.get("RADCORE_SIMD", "").strip().lower() or AVAILABLE[-1]
+
+# The least work in a step that pays for a thread, in calm agents.
+GRAIN = 100_000
+
+
+def loops() -> object:
+    """Return the hot loops of the chosen instruction set."""
+    # Not an error at import, where the command line could only show it as a traceback.
+    if SIMD not in AVAILABLE:
+        raise ValueError(
+            f"RADCORE_SIMD must be one of {', '.join(AVAILABLE)} on this machine, not {SIMD!r}"
+        )
+    return import_module(f"radcore._loops_{SIMD}").loops
+
+
+def info() -> dict[str, Any]:
+    """Describe this installation, for bug reports and methods sections.
+
+    Returns
+    -------
+    dict
+        ``version``; ``simd``, the instruction set in use; ``simd_available``, those that
+        ``RADCORE_SIMD`` may name; ``cores`` that the process may use; ``bounds_checked``;
+        and the ``python``, ``numpy`` and ``platform`` that it runs on.
+    """
+    import platform
+
+    loops()
+    return {
+        "version": __version__,
+        "simd": SIMD,
+        "simd_available": list(AVAILABLE),
+        "cores": _machine.usable_cores(),
+        "bounds_checked": _core.bounds_checked(),
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "platform": f"{sys.platform} {platform.machine()}",
+    }

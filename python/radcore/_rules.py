@@ -1,0 +1,92 @@
+"""The rules of a simulation, as one frozen and validated object."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from . import _checks, _core
+from ._clock import MAX_STEPS, step_at
+from ._institution import Institution, institutions_in
+
+
+@dataclass(frozen=True)
+class Rules:
+    j_minus: float = 0.03
+    j_plus: float = 0.6
+    pacify_below: float = 0.1
+    radicalize_above: float = 1.0
+    institution: tuple[Institution, ...] = ()
+    dt: float = 0.001
+    tol: float = 0.0
+    max_iter: int | None = None
+    threads: int = 1
+
+    def __post_init__(self) -> None:
+        checked = {
+            "j_minus": _checks.number("j_minus", self.j_minus, 0),
+            "j_plus": _checks.number("j_plus", self.j_plus, 0),
+            "pacify_below": _checks.number("pacify_below", self.pacify_below),
+            "radicalize_above": _checks.number("radicalize_above", self.radicalize_above),
+            "institution": institutions_in(self.institution),
+            "dt": _checks.number("dt", self.dt, positive=True),
+            "tol": _checks.number("tol", self.tol, 0, 1),
+            "threads": _checks.integer("threads", self.threads, 1),
+        }
+        if self.max_iter is not None:
+            checked["max_iter"] = _checks.integer("max_iter", self.max_iter, 1)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if self.j_plus < self.j_minus:
+            raise ValueError(f"j_plus must be at least j_minus ({self.j_minus}), not {self.j_plus}")
+        if self.pacify_below > self.radicalize_above:
+            raise ValueError(
+                f"pacify_below must be at most radicalize_above ({self.radicalize_above}), "
+                f"not {self.pacify_below}"
+            )
+
+    @classmethod
+    def from_keywords(cls, given: Mapping[str, Any], also_valid: tuple[str, ...] = ()) -> "Rules":
+        """Build from a user's keywords. `also_valid` are the caller's own, for suggestions."""
+        _checks.keywords(given, NAMES + also_valid)
+        return cls(**given)
+
+    def as_keywords(self) -> dict[str, Any]:
+        """Return what `from_keywords` takes, with institutions as a user would give them."""
+        values = {name: getattr(self, name) for name in NAMES}
+        several = list(self.institution)
+        values["institution"] = several[0] if len(several) == 1 else several or None
+        return values
+
+    def require_stable(self, weight: float, whose: str) -> None:
+        """Refuse a step in which the agent with the heaviest links would overshoot."""
+        sway = sum(each.sway for each in self.institution)
+        # Normalized weights sum to 8 only within rounding.
+        if self.dt * (weight + sway) <= 1 + 1e-13:
+            return
+        limit = 1 / (weight + sway)
+        unit = 10.0 ** (math.floor(math.log10(limit)) - 2)
+        usable = math.floor(limit / unit * (1 + 1e-14)) * unit
+        cause = f"{whose} links weigh {weight:g} in all" + (
+            f" and sway is {sway:g}" if sway else ""
+        )
+        raise ValueError(f"dt must be at most {usable:.3g}, not {self.dt}, because {cause}")
+
+    def for_kernel(self, step: int) -> tuple[_core.Rules, int]:
+        """Return the kernel's rules for a step, and the later step on which they next change."""
+        acting, change = [], MAX_STEPS + 1
+        for each in self.institution:
+            start, stop = step_at(each.start, self.dt), step_at(each.stop, self.dt)
+            if start <= step < stop:
+                acting.append((each.strength, each.stance, each.breadth, each.sway))
+            if step < stop:
+                change = min(change, start if step < start else stop)
+        thresholds = self.pacify_below, self.radicalize_above
+        passes = min(self.max_iter or 0, MAX_STEPS)
+        rules = _core.Rules(
+            self.j_minus, self.j_plus, *thresholds, self.dt, self.tol, passes, acting
+        )
+        return rules, change
+
+
+NAMES = tuple(field.name for field in fields(Rules))

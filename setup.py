@@ -1,0 +1,83 @@
+"""Builds the kernels: one core module, and the hot loops once for each instruction set.
+
+RADCORE_BOUNDSCHECK=1 turns bounds checks on. RADCORE_ABI3=0 builds for this Python alone.
+"""
+
+import os
+import sys
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+SOURCES = Path("src/radcore")
+CHECKED = os.environ.get("RADCORE_BOUNDSCHECK") == "1"
+ABI3 = os.environ.get("RADCORE_ABI3") != "0" and not sysconfig.get_config_var("Py_GIL_DISABLED")
+
+# Fused multiply-adds would round differently from one instruction set to the next.
+GNU_FLAGS = {
+    "all": ["-O3", "-g0", "-ffp-contract=off", "-fno-fast-math", "-fno-trapping-math"],
+    "avx2": ["-mavx2"],
+    "avx512": [
+        *(f"-mavx512{part}" for part in ("f", "dq", "cd", "bw", "vl")),
+        "-mprefer-vector-width=512",
+    ],
+}
+# From Visual Studio 2022 on, /fp:precise does not fuse.
+MSVC_FLAGS = {"all": ["/O2", "/fp:precise"], "avx2": ["/arch:AVX2"], "avx512": ["/arch:AVX512"]}
+
+
+def targets_x86() -> bool:
+    """Tell from the target, not the build machine, so that cross-builds come out right."""
+    architectures = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
+    return "arm64" not in architectures and architectures.strip().endswith(("x86_64", "amd64"))
+
+
+class BuildKernels(build_ext):
+    """Adds flags once the compiler is known."""
+
+    def build_extension(self, ext: Extension) -> None:
+        """Build one module with the flags of its instruction set."""
+        flags = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else GNU_FLAGS
+        ext.extra_compile_args = flags["all"] + flags.get(ext.name.rpartition("_")[2], [])
+        super().build_extension(ext)
+
+
+def extension(name: str) -> Extension:
+    """Describe one private module."""
+    return Extension(
+        f"radcore.{name}",
+        [(SOURCES / f"{name}.pyx").as_posix()],
+        include_dirs=[SOURCES.as_posix()],
+        depends=[header.as_posix() for header in SOURCES.glob("*.h")],
+        define_macros=[("Py_LIMITED_API", "0x030B0000")] if ABI3 else [],
+        py_limited_api=ABI3,
+    )
+
+
+if sys.byteorder != "little" or sys.maxsize < 2**32:
+    sys.exit("radcore needs a 64-bit, little-endian Python")
+
+variants = ["baseline", "avx2", "avx512"] if targets_x86() else ["baseline"]
+setup(
+    ext_modules=cythonize(
+        [extension("_core"), *(extension(f"_loops_{variant}") for variant in variants)],
+        include_path=[SOURCES.as_posix()],
+        build_dir="build/checked" if CHECKED else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    cmdclass={"build_ext": BuildKernels},
+    options={
+        "build_ext": {"force": True},
+        **({"bdist_wheel": {"py_limited_api": "cp311"}} if ABI3 else {}),
+    },
+)

@@ -1,0 +1,150 @@
+# The step, the time loop and the observables, for any society.
+
+cdef enum:
+    OBSERVABLES = 4
+    # Work between returns to Python, in swept agents: some tens of milliseconds.
+    SLICE = 60_000_000
+    STEP_COST = 300
+
+
+@cython.final
+cdef class Engine:
+    """Not safe to share: the caller lets one thread in at a time."""
+
+    cdef readonly Society society
+    cdef readonly int64_t steps
+    cdef readonly int64_t unconverged  # steps whose iteration ran into max_iter
+    cdef Planner planner
+    cdef Mover mover
+    cdef IndexSet alerts
+    cdef IndexSet flipping
+
+    def __init__(self, Society society not None, Rules rules not None, int64_t steps,
+                 Py_ssize_t threads, Py_ssize_t grain):
+        self.society, self.steps, self.planner = society, steps, Planner(society)
+        self.alerts, self.flipping = IndexSet(society.cells), IndexSet(society.cells)
+        self.set_threads(threads, grain)
+        self.set_rules(rules)
+
+    def set_rules(self, Rules rules not None):
+        self.society.rules = rules
+        self.planner.expired = True
+
+    def set_threads(self, Py_ssize_t threads, Py_ssize_t grain):
+        self.mover = Mover(self.planner.lists, self.alerts, threads, grain)
+
+    def plant(self, Py_ssize_t position, double belief):
+        """Make a radical of the agent at a position in C order."""
+        if not 0 <= position < self.society.belief_view.size:
+            raise IndexError(position)
+        cdef Py_ssize_t i = self.society.cell_of(position)
+        if not self.society.state[i] & PRESENT:
+            raise IndexError(position)
+        self.society.radicals += not self.society.state[i] & RADICAL
+        self.society.state[i] |= RADICAL
+        self.society.belief[i] = belief + 0.0
+        self.society.publish(i, i + 1)
+        self.planner.rezone(i)
+
+    def duties(self):
+        """Count the agents that are asleep, swept, moving and watched."""
+        states = self.society.state_view
+        return tuple([
+            int(np.count_nonzero(states & (PRESENT | DUTY) == PRESENT | duty))
+            for duty in (ASLEEP, SWEPT, MOVING, WATCHED)
+        ])
+
+    def advance(self, int64_t target, int64_t enough):
+        """Step towards `target` for a slice of time, or until there are `enough` radicals."""
+        with nogil:
+            self.run_slice(target, enough, NULL, 0, NULL)
+
+    def advance_recording(self, int64_t target, int64_t enough, const int64_t[::1] due not None,
+                          double[:, ::1] records not None):
+        """Also fill a row of `records` at each of the steps that are `due`; return how many."""
+        cdef Py_ssize_t written, count = due.shape[0]
+        if not count or records.shape[0] != count or records.shape[1] != OBSERVABLES:
+            raise ValueError("records must have a row for each step that is due")
+        with nogil:
+            written = self.run_slice(target, enough, &due[0], count, &records[0, 0])
+        return written
+
+    cdef Py_ssize_t run_slice(self, int64_t target, int64_t enough, const int64_t* due,
+                              Py_ssize_t count, double* records) noexcept nogil:
+        cdef int64_t budget = SLICE
+        cdef Py_ssize_t written = 0
+        while budget > 0:
+            if written < count and due[written] <= self.steps:
+                self.measure(records + written * OBSERVABLES)
+                written, budget = written + 1, budget - 4 * self.society.cells
+            elif (self.steps >= target or self.society.radicals >= enough
+                  or not self.planner.prepare(&budget)):
+                break
+            elif self.planner.frozen or not self.planner.lists.busy_count:
+                self.steps = min(target, due[written]) if written < count else target
+            else:
+                budget -= self.step()
+        self.mover.team.dismiss()
+        return written
+
+    cdef int64_t step(self) noexcept nogil:
+        """Take one step, and return roughly what it cost."""
+        self.mover.run()
+        cdef int64_t visits = self.planner.lists.watched + REVIEW_COST * self.radicalize()
+        self.planner.after_step()
+        self.steps += 1
+        return STEP_COST + self.planner.lists.cost + visits * self.society.move_cost
+
+    cdef Py_ssize_t radicalize(self) noexcept nogil:
+        """Iterate the flags in synchronous passes, and return how many changed.
+
+        Only the first pass can pacify, so later ones look only at non-radicals beside new radicals.
+        """
+        cdef Cursor cursor = Cursor(0, 0, 0)
+        cdef Py_ssize_t i, changed, total = 0
+        cdef int64_t passes = 0
+        cdef bint settled
+        while (i := self.alerts.pop()) >= 0:
+            self.planner.rezone(i)
+        while (i := self.planner.stale.visit(&cursor)) >= 0:
+            if self.society.would_flip(i):
+                self.flipping.add(i)
+        while self.flipping.used_count:
+            changed = self.flip()
+            total, passes = total + changed, passes + 1
+            settled = <double>changed / self.society.agents <= self.society.rules.tol
+            if not settled and passes == self.society.rules.max_iter:
+                self.unconverged += 1
+                settled = True
+            while (i := self.alerts.pop()) >= 0:
+                if (not settled and not self.society.state[i] & RADICAL
+                        and self.society.would_flip(i)):
+                    self.flipping.add(i)
+        return total
+
+    cdef Py_ssize_t flip(self) noexcept nogil:
+        """End a pass: change its flags, and alert those who attend to the new radicals."""
+        cdef Links links
+        cdef Py_ssize_t i, k, changed = 0
+        while (i := self.flipping.pop()) >= 0:
+            changed += 1
+            self.society.state[i] ^= RADICAL
+            self.planner.disturb(i)
+            if not self.society.state[i] & RADICAL:
+                self.society.radicals -= 1
+                continue
+            self.society.radicals += 1
+            self.society.audience(i, &links)
+            for k in range(links.count):
+                self.alerts.add(links.to[k])
+        return changed
+
+    cdef void measure(self, double* out) noexcept nogil:
+        cdef double agents = self.society.agents
+        cdef Census found = self.society.loops.census(
+            span(self.society.belief, 0, self.society.cells - 1), &self.society.state[0],
+            self.society.cells, agents)
+        out[0] = self.society.radicals / agents
+        out[1] = found.red / found.blue if found.blue else INFINITY if found.red else NAN
+        out[2] = found.mean
+        out[3] = sqrt(found.squares / agents)

@@ -1,0 +1,175 @@
+"""Seeded random societies, each beside the links that the oracle needs for it."""
+
+import networkx as nx
+import numpy as np
+
+import oracle
+import radcore as rc
+
+
+def pick(rng, *options):
+    return options[rng.integers(len(options))]
+
+
+def random_institution(rng, dt):
+    start = pick(rng, 0, 0, rng.integers(60)) * dt
+    return rc.Institution(
+        pick(rng, 2.0, rng.uniform(-0.5, 4)),
+        stance=pick(rng, 0.0, -0.5, 1.0, rng.uniform(-1, 1)),
+        breadth=pick(rng, 0.5, 1.0, rng.uniform(0.2, 2)),
+        start=start,
+        stop=pick(rng, np.inf, np.inf, start + rng.integers(90) * dt),
+        sway=pick(rng, 0, 0, rng.uniform(0, 1)),
+    )
+
+
+def random_rules(rng, dt=None):
+    dt = dt or pick(rng, 0.001, 0.01, 0.05, 0.09)
+    j_minus = pick(rng, 0.0, 0.01, 0.03, 0.06, rng.uniform(0, 0.2))
+    threshold = pick(rng, 1.0, 1.0, rng.uniform(0, 2))
+    return {
+        "j_minus": j_minus,
+        "j_plus": j_minus + pick(rng, 0.0, 0.1, 0.57, rng.uniform(0, 1)),
+        "pacify_below": threshold * pick(rng, 0.1, 0.1, 1, -1, rng.uniform()),
+        "radicalize_above": threshold,
+        "institution": [random_institution(rng, dt) for _ in range(pick(rng, 0, 0, 1, 1, 2))],
+        "dt": dt,
+        "tol": pick(rng, 0, 0, 0, 0.02),
+        "max_iter": pick(rng, None, None, None, 1, 2),
+    }
+
+
+def random_state(rng, shape):
+    belief = pick(
+        rng,
+        rng.uniform(-1, 1, shape),
+        rng.uniform(-1, 1, shape),
+        rng.uniform(-0.3, 0.1, shape),
+        np.clip(rng.uniform(-3, 3, shape), -1, 1),
+        rng.choice([-1.0, 0.0, 1.0], shape),
+        np.full(shape, pick(rng, -1.0, 0.0, 0.25)),
+    )
+    radical = rng.random(shape) < pick(rng, 0, 0.003, 0.03, 0.5, 1)
+    return belief, radical
+
+
+class Case:
+    """A simulation whose every step is checked against the oracle."""
+
+    def __init__(self, sim, links, weight=None, agents=None):
+        self.sim, self.links = sim, links
+        self.weight = np.ones(len(links[0])) if weight is None else weight
+        self.agents = np.ones(sim.shape, bool) if agents is None else agents
+        self.open = np.ones(len(self.weight), bool)
+
+    def state(self):
+        return self.sim.belief[self.agents], self.sim.radical[self.agents]
+
+    def oracle_arguments(self):
+        rules = self.sim.rules
+        given = rules.pop("institution") or []
+        # Half a step on, so that rounding cannot decide whether one acts.
+        t = (self.sim.steps + 0.5) * self.sim.dt
+        acting = tuple(
+            (each.strength, each.stance, each.breadth, each.sway)
+            for each in (given if isinstance(given, list) else [given])
+            if each.start <= t < each.stop
+        )
+        del rules["threads"]
+        links = tuple(end[self.open] for end in self.links)
+        return links, oracle.Rules(**rules, institutions=acting), self.weight[self.open]
+
+    def check_steps(self, count):
+        for _ in range(count):
+            belief, radical = oracle.step(*self.state(), *self.oracle_arguments())
+            self.sim.step()
+            found_belief, found_radical = self.state()
+            assert np.abs(found_belief - belief).max() <= 1e-12, f"step {self.sim.steps}"
+            assert np.array_equal(found_radical, radical), f"step {self.sim.steps}"
+        felt = oracle.tension(*self.state(), *self.oracle_arguments())
+        np.testing.assert_allclose(self.sim.tension[self.agents], felt, rtol=1e-12, atol=1e-12)
+
+    def disturb(self, rng):
+        """Do one of the things that users can do between steps."""
+        action = pick(rng, "plant", "plant", "configure", "separate", "reconnect")
+        if action == "plant":
+            site = tuple(pick(rng, *np.argwhere(self.agents)))
+            site = site if self.sim.nodes is None else self.sim.nodes[site[0]]
+            self.sim.plant(site, pick(rng, 0.9, -1.0, 0.0, rng.uniform(-1, 1)))
+        elif action == "configure":
+            self.sim.configure(**random_rules(rng, self.sim.dt))
+        elif action == "separate":
+            sect = np.sign(self.state()[0])
+            self.open &= sect[self.links[0]] * sect[self.links[1]] >= 0
+            self.sim.separate()
+        else:
+            self.open[:] = True
+            self.sim.reconnect()
+
+
+def random_shape(rng):
+    return pick(
+        rng,
+        tuple(rng.integers(3, 8, 2)),
+        tuple(rng.integers(3, 40, 2)),
+        tuple(rng.integers(20, 50, 2)),
+        (3, rng.integers(3, 1100)),
+        (rng.integers(3, 400), 3),
+    )
+
+
+def lattice_case(rng, **rules):
+    shape = random_shape(rng)
+    sim = rc.Simulation.from_state(*random_state(rng, shape), **random_rules(rng) | rules)
+    return Case(sim, oracle.torus(*shape))
+
+
+def map_case(rng, **rules):
+    rows, cols = shape = random_shape(rng)
+    periodic = pick(rng, False, True)
+    occupied = rng.random(shape) < pick(rng, 0.4, 0.97, 1)
+    occupied[0, 0] = True
+    i, j = oracle.torus(rows, cols)
+    kept = occupied.ravel()[i] & occupied.ravel()[j]
+    if not periodic:
+        kept &= (abs(i // cols - j // cols) <= 1) & (abs(i % cols - j % cols) <= 1)
+    number = np.cumsum(occupied) - 1
+    sim = rc.Simulation.from_state(
+        *random_state(rng, shape), occupied=occupied, periodic=periodic, **random_rules(rng) | rules
+    )
+    return Case(sim, (number[i[kept]], number[j[kept]]), agents=occupied)
+
+
+def network_case(rng, **rules):
+    """Weighted or not, directed or not, with isolated nodes, self-loops and parallel links."""
+    count = int(pick(rng, 1, rng.integers(2, 30), rng.integers(30, 300), rng.integers(1100, 2200)))
+    directed, normalize = pick(rng, False, True), pick(rng, False, True)
+    i = rng.integers(count, size=count * pick(rng, 0, 1, 3, 4))
+    j = (i + rng.integers(pick(rng, 8, count), size=len(i))) % count
+    weight = pick(rng, np.ones(len(i)), rng.uniform(0, 2, len(i)) * (rng.random(len(i)) < 0.9))
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    graph.add_nodes_from(f"n{k}" for k in range(count))
+    graph.add_weighted_edges_from(
+        (f"n{a}", f"n{b}", w) for a, b, w in zip(i, j, weight, strict=True)
+    )
+    if not directed:
+        i, j, weight = np.append(i, j), np.append(j, i), np.append(weight, weight)
+    kept = (i != j) & (weight > 0)
+    i, j, weight = i[kept], j[kept], weight[kept]
+    if normalize:
+        weight = weight * 8 / np.bincount(i, weight, count)[i]
+    dt = min(pick(rng, 0.01, 0.09), 1 / (np.bincount(i, weight, count).max() + 2.1))
+    state = random_state(rng, (count,))
+    sim = rc.Simulation.from_graph(
+        graph, *state, "weight", normalize, **random_rules(rng, dt) | rules
+    )
+    return Case(sim, (i, j), weight)
+
+
+KINDS = {"lattice": lattice_case, "map": map_case, "network": network_case}
+
+
+def assert_same_state(first, second):
+    assert first.steps == second.steps
+    assert first.belief.tobytes() == second.belief.tobytes()
+    assert np.array_equal(first.radical, second.radical)
