@@ -105,7 +105,7 @@ cdef class Engine:
         cdef int64_t passes = 0
         cdef bint settled
         while (i := self.alerts.pop()) >= 0:
-            self.planner.rezone(i)
+            self.planner.answer_alert(i)
         while (i := self.planner.stale.visit(&cursor)) >= 0:
             if self.society.would_flip(i):
                 self.flipping.add(i)
@@ -125,18 +125,22 @@ cdef class Engine:
     cdef Py_ssize_t flip(self) noexcept nogil:
         """End a pass: change its flags, and alert those who attend to the new radicals."""
         cdef Links links
-        cdef Py_ssize_t i, k, changed = 0
+        cdef Py_ssize_t i, k, j, changed = 0
+        cdef bint radical
         while (i := self.flipping.pop()) >= 0:
             changed += 1
             self.society.state[i] ^= RADICAL
-            self.planner.disturb(i)
-            if not self.society.state[i] & RADICAL:
-                self.society.radicals -= 1
-                continue
-            self.society.radicals += 1
+            radical = self.society.state[i] & RADICAL
+            self.society.radicals += 1 if radical else -1
+            self.planner.stale.add(i)
             self.society.audience(i, &links)
             for k in range(links.count):
-                self.alerts.add(links.to[k])
+                j = links.to[k]
+                # Neither the motion nor the tension of a radical depends on another's flag.
+                if not self.society.state[j] & RADICAL:
+                    self.planner.stale.add(j)
+                    if radical:
+                        self.alerts.add(j)
         return changed
 
     cdef void measure(self, double* out) noexcept nogil:

@@ -3,6 +3,7 @@
 cdef enum:
     # Above and below the agents: a row of copies, and a spare one that vector loads may touch.
     MARGIN = 2
+    CACHED_CELLS = 1 << 17  # a larger lattice outgrows a core's own cache
 
 cdef uint64_t EACH_BYTE = 0x0101010101010101
 cdef double[8] UNIT_WEIGHTS = [1, 1, 1, 1, 1, 1, 1, 1]
@@ -14,8 +15,9 @@ cdef inline uint64_t block_states(const uint8_t* first) noexcept nogil:
     return states
 
 
-cdef inline double link_rate(Py_ssize_t code) noexcept nogil:
-    return 0.0 if not code & OPEN else -1.0 if code & DISSENT else 1.0
+cdef inline unsigned open_in(unsigned pattern) noexcept nogil:
+    """The lower of each open link's two bits."""
+    return (pattern | pattern >> 1) & ALL_CALM
 
 
 @cython.final
@@ -37,10 +39,11 @@ cdef class Lattice(Society):
         self.populate(belief, radical, occupied)
         self.reach = (self.stride + 2) // CHUNK + 1
         self.usual_weight, self.move_cost, self.sweeps = 8, 12, True
+        self.crowd = self.loops.crowd
         self.stencil_room = aligned_doubles(sizeof(Stencil) // sizeof(double) + 1)
         self.stencil = <Stencil*>&self.stencil_room[0]
         patterns = self.agents_of(np.asarray(self.pattern))
-        patterns[:] = ALL_OPEN if open_links is None else 0
+        patterns[:] = ALL_CALM if open_links is None else 0
         if open_links is not None:
             for link in range(8):
                 patterns |= (open_links >> link & 1).astype(np.uint16) << 2 * link
@@ -53,35 +56,43 @@ cdef class Lattice(Society):
     cdef Py_ssize_t cell_of(self, Py_ssize_t position) noexcept:
         return (position // self.cols + MARGIN) * self.stride + position % self.cols + 1
 
-    cdef inline double link_coupling(self, bint radical, Py_ssize_t code) noexcept nogil:
-        # A non-radical dissents from exactly its radical neighbours.
-        return self.rules.coupling[radical or (code & DISSENT) != 0] if code & OPEN else 0.0
-
     cdef void adopt(self, const Limits* limits) noexcept nogil:
         cdef Stencil* stencil = self.stencil
-        cdef Py_ssize_t bits, k, flag
+        cdef Py_ssize_t bits
         cdef double slack = self.rules.slack(8)
         stencil.limits, stencil.stride = limits[0], self.stride
+        if self.cells > CACHED_CELLS:
+            stencil.ahead = ((self.reach + 2) * CHUNK + self.stride) * sizeof(double)
         stencil.motion, stencil.field = self.rules.motion, self.rules.field
-        stencil.direction[0], stencil.safe_below[0] = 1, self.rules.radicalize_above - slack
-        stencil.direction[1], stencil.safe_below[1] = -1, -self.rules.pacify_below - slack
+        for bits in range(4):
+            stencil.rate[bits] = 0 if bits == CLOSED else -1 if bits == DISSENT else 1
+            stencil.coupling[bits] = 0 if bits == CLOSED else self.rules.coupling[bits != CALM]
+            stencil.direction[bits] = -1 if bits & RADICAL else 1
+            stencil.safe_below[bits] = (
+                -self.rules.pacify_below if bits & RADICAL else self.rules.radicalize_above) - slack
+            stencil.zone_floor[bits] = limits.floor[bits << 1]
+            stencil.zone_ceiling[bits] = limits.ceiling[bits << 1]
+            stencil.hold_floor[bits] = limits.floor[bits << 3 | BLUE]
+            stencil.hold_ceiling[bits] = limits.ceiling[bits << 3 | RED]
+        self.tabulate_rows()
+
+    cdef void tabulate_rows(self) noexcept nogil:
+        cdef Stencil* stencil = self.stencil
+        cdef Py_ssize_t bits, k
         for bits in range(64):
             for k in range(3):
-                stencil.rate_outer[bits][k] = link_rate(bits >> 2 * k)
-                for flag in range(2):
-                    stencil.coupling_outer[flag][bits][k] = self.link_coupling(flag, bits >> 2 * k)
+                stencil.rate_outer[bits][k] = stencil.rate[bits >> 2 * k & 3]
+                stencil.coupling_outer[bits][k] = stencil.coupling[bits >> 2 * k & 3]
         for bits in range(16):
             stencil.rate_middle[bits][1] = 1
             for k in range(2):
-                stencil.rate_middle[bits][2 * k] = link_rate(bits >> 2 * k)
-                for flag in range(2):
-                    stencil.coupling_middle[flag][bits][2 * k] = self.link_coupling(
-                        flag, bits >> 2 * k)
+                stencil.rate_middle[bits][2 * k] = stencil.rate[bits >> 2 * k & 3]
+                stencil.coupling_middle[bits][2 * k] = stencil.coupling[bits >> 2 * k & 3]
         for bits in range(256):
             # Each half of a pattern carries half of the agent's own rate of 1.
             stencil.rate_sum[bits] = 0.5
             for k in range(4):
-                stencil.rate_sum[bits] += link_rate(bits >> 2 * k)
+                stencil.rate_sum[bits] += stencil.rate[bits >> 2 * k & 3]
 
     cdef void links(self, Py_ssize_t i, Links* links) noexcept nogil:
         cdef Py_ssize_t row = <uint32_t>i // <uint32_t>self.stride, col = i - row * self.stride
@@ -93,27 +104,28 @@ cdef class Lattice(Society):
         cdef int32_t right = <int32_t>(1 - self.cols if col == self.cols else 1)
         cdef int32_t* room = links.room
         cdef Py_ssize_t k, count = 8
-        cdef unsigned pattern = self.pattern[i]
+        cdef unsigned opened = open_in(self.pattern[i])
         # Last link first: the order in which the oracle sums.
         room[0], room[1], room[2] = below + right, below, below + left
         room[3], room[4] = <int32_t>i + right, <int32_t>i + left
         room[5], room[6], room[7] = above + right, above, above + left
-        if pattern & ALL_OPEN != ALL_OPEN:
+        if opened != ALL_CALM:
             count = 0
             for k in range(8):
                 room[count] = room[k]
-                count += pattern >> 2 * (7 - k) & OPEN
+                count += opened >> 2 * (7 - k) & 1
         links.count, links.to, links.weight = count, room, UNIT_WEIGHTS
 
     cdef void audience(self, Py_ssize_t i, Links* links) noexcept nogil:
         self.links(i, links)
 
     cdef void note_dissent(self, Py_ssize_t i, const Links* links) noexcept nogil:
-        cdef unsigned pattern = self.pattern[i] & ALL_OPEN, remaining = pattern
+        cdef unsigned pattern = 0, remaining = open_in(self.pattern[i])
+        cdef unsigned agreeing = HEATED if self.state[i] & RADICAL else CALM, code
         cdef Py_ssize_t k
         for k in range(links.count):
-            if self.dissents_from(i, links.to[links.count - 1 - k]):
-                pattern |= DISSENT << lowest_bit(remaining)
+            code = agreeing | DISSENT * self.dissents_from(i, links.to[links.count - 1 - k])
+            pattern |= code << lowest_bit(remaining)
             remaining &= remaining - 1
         self.pattern[i] = <uint16_t>pattern
 
@@ -131,6 +143,12 @@ cdef class Lattice(Society):
     cdef bint screen(self, Py_ssize_t first, const Listed* listed) noexcept nogil:
         return self.loops.screen_listed(self.stencil, listed)
 
+    cdef bint move_blocks(self, const Listed* blocks, double* pending) noexcept nogil:
+        return self.loops.move_blocks(self.stencil, blocks, pending)
+
+    cdef bint screen_blocks(self, const Listed* blocks) noexcept nogil:
+        return self.loops.screen_blocks(self.stencil, blocks)
+
     cdef bint claim_calm_block(self, Py_ssize_t first) noexcept nogil:
         cdef uint64_t telling = EACH_BYTE * (PRESENT | IN_BAND | FIXED | RADICAL)
         cdef uint64_t calm = EACH_BYTE * (PRESENT | IN_BAND)
@@ -142,7 +160,7 @@ cdef class Lattice(Society):
                 if block_states(&self.state[first + row * self.stride + col]) & telling != calm:
                     return False
         for col in range(first, first + BLOCK):
-            if self.pattern[col] != ALL_OPEN:
+            if self.pattern[col] != ALL_CALM:
                 return False
         for col in range(first, first + BLOCK):
             self.state[col] |= SWEPT
@@ -154,7 +172,7 @@ cdef class Lattice(Society):
 
     cdef void end_sweep(self, Py_ssize_t first, Py_ssize_t blocks, double* sums) noexcept nogil:
         cdef double* belief = span(self.belief, first, first + blocks * BLOCK - 1)
-        self.loops.diffuse(sums, &self.stencil.motion, blocks, belief)
+        self.loops.diffuse(self.stencil, sums, blocks, belief)
 
     cdef void publish(self, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
         cdef Py_ssize_t stride = self.stride, cols = self.cols, last = MARGIN + self.rows - 1

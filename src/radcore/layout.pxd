@@ -6,7 +6,7 @@ cdef extern from "primitives.h" nogil:
     ctypedef double* sole_ptr
     ctypedef const double* sole_const_ptr
     int lowest_bit(uint64_t word)
-    void prefetch(const void* address)
+    void prefetch(const void* base, Py_ssize_t bytes)
     double lesser(double a, double b)
     double greater(double a, double b)
 
@@ -50,9 +50,11 @@ cdef enum:
 
 # A lattice agent's pattern has two bits for each link, in reading order.
 cdef enum:
-    OPEN = 1
-    DISSENT = 2
-    ALL_OPEN = 0x5555
+    CLOSED = 0
+    CALM = 1     # k = +1 and J-
+    HEATED = 2   # k = +1 and J+
+    DISSENT = 3  # k = -1 and J+
+    ALL_CALM = 0x5555
 
 cdef struct Motion:
     double dt
@@ -74,16 +76,25 @@ cdef struct Stencil:
     # Factors for a row of three cells, by that row's bits of the pattern.
     double rate_outer[64][4]
     double rate_middle[16][4]
-    double coupling_outer[2][64][4]
-    double coupling_middle[2][16][4]
+    double coupling_outer[64][4]
+    double coupling_middle[16][4]
     double rate_sum[256]
-    # By flag: tension times `direction` must stay below `safe_below`.
-    double direction[2]
-    double safe_below[2]
+    # By one link's bits.
+    double rate[4]
+    double coupling[4]
+    # By a state's bits 0 and 1: tension times `direction` must stay below `safe_below`.
+    double direction[4]
+    double safe_below[4]
+    # The limits again, as the tighter of two: by a state's bits 1 and 2, and by bits 3 and 4.
+    double zone_floor[4]
+    double zone_ceiling[4]
+    double hold_floor[4]
+    double hold_ceiling[4]
     Limits limits
     Motion motion
     Field field
     Py_ssize_t stride
+    Py_ssize_t ahead  # bytes from a cell that is written to one that will soon be read, or 0
 
 # A chunk's cells, and a list of offsets into them.
 cdef struct Listed:
@@ -102,11 +113,14 @@ cdef struct Census:
 
 cdef struct Loops:
     void (*sum_columns)(const double*, Py_ssize_t, Py_ssize_t, double*) noexcept nogil
-    void (*diffuse)(const double*, const Motion*, Py_ssize_t, double*) noexcept nogil
+    void (*diffuse)(const Stencil*, const double*, Py_ssize_t, double*) noexcept nogil
     double (*next_belief)(const Stencil*, const double*, unsigned) noexcept nogil
     bint (*move_listed)(const Stencil*, const Listed*, double*) noexcept nogil
     bint (*screen_listed)(const Stencil*, const Listed*) noexcept nogil
+    bint (*move_blocks)(const Stencil*, const Listed*, double*) noexcept nogil
+    bint (*screen_blocks)(const Stencil*, const Listed*) noexcept nogil
     Census (*census)(const double*, const uint8_t*, Py_ssize_t, double) noexcept nogil
+    Py_ssize_t crowd
 
 
 cdef inline double swayed(const Motion* motion, double belief, double drift) noexcept nogil:

@@ -4,13 +4,9 @@
 # That is why a swept agent and a listed one, on any processor, get the same bits.
 
 from cpython.pycapsule cimport PyCapsule_New
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint16_t
 
-from layout cimport (
-    BLOCK, LANES, PRESENT, RADICAL, Census, Field, Listed, Loops, Motion, Stencil, field_at,
-    leaves_zone, moved, prefetch, set_bit, sole_const_ptr, sole_ptr, swayed, trio, trio_add,
-    trio_fill, trio_load, trio_mul, trio_sub, trio_sum,
-)
+from layout cimport *
 
 
 cdef inline void add_rows(
@@ -53,10 +49,20 @@ cdef inline void diffuse_run(
 
 
 cdef void diffuse(
-    const double* sums, const Motion* motion, Py_ssize_t blocks, double* belief
+    const Stencil* stencil, const double* sums, Py_ssize_t blocks, double* belief
 ) noexcept nogil:
     """Move a run of blocks in place as if no link dissented."""
-    diffuse_run(sums - 1, motion[0], blocks * BLOCK, belief)
+    cdef Py_ssize_t block, strip, ahead = stencil.ahead
+    cdef Motion motion = stencil.motion
+    while blocks:
+        strip = blocks
+        if ahead:
+            # This arithmetic hides the wait for memory, which the column sums cannot.
+            strip = min(blocks, 6)
+            for block in range(strip):
+                prefetch(belief + block * BLOCK, ahead)
+        diffuse_run(sums - 1, motion, strip * BLOCK, belief)
+        blocks, sums, belief = blocks - strip, sums + strip * BLOCK, belief + strip * BLOCK
 
 
 cdef inline double drift_at(
@@ -118,10 +124,10 @@ cdef bint screen_listed(const Stencil* stencil, const Listed* listed) noexcept n
         pattern, flag, left = cells.pattern[i], cells.state[i] & RADICAL, cells.belief + i - 1
         own = trio_fill(left[1])
         columns = trio_add(
-            strain(left - stride, own, stencil.coupling_outer[flag][pattern & 63]),
-            strain(left, own, stencil.coupling_middle[flag][pattern >> 6 & 15]))
+            strain(left - stride, own, stencil.coupling_outer[pattern & 63]),
+            strain(left, own, stencil.coupling_middle[pattern >> 6 & 15]))
         columns = trio_add(
-            columns, strain(left + stride, own, stencil.coupling_outer[flag][pattern >> 10]))
+            columns, strain(left + stride, own, stencil.coupling_outer[pattern >> 10]))
         felt = trio_sum(columns) + field_at(&field, left[1])
         if not felt * stencil.direction[flag] < stencil.safe_below[flag]:
             set_bit(cells.alerts, i)
@@ -167,5 +173,9 @@ cdef Census census(
     return found
 
 
-cdef Loops table = Loops(sum_columns, diffuse, next_belief, move_listed, screen_listed, census)
+include "blocks.pxi"
+
+cdef Loops table = Loops(
+    sum_columns, diffuse, next_belief, move_listed, screen_listed, move_blocks, screen_blocks,
+    census, CROWD)
 loops = PyCapsule_New(&table, b"radcore.loops", NULL)

@@ -90,11 +90,12 @@ cdef class Mover:
         slot += part.slot
         return span(self.slots, slot * self.slot_size, (slot + 1) * self.slot_size - 1)
 
-    cdef inline Listed listed(self, Py_ssize_t chunk, Py_ssize_t count) noexcept nogil:
+    cdef inline Listed listed(self, Py_ssize_t chunk, Py_ssize_t skip,
+                              Py_ssize_t count) noexcept nogil:
         cdef Py_ssize_t first = chunk * CHUNK
         return Listed(
             &self.society.belief[first], &self.society.state[first], &self.society.pattern[first],
-            &self.lists.offsets[first], count, &self.alerts.words[first >> 6])
+            &self.lists.offsets[first] + skip, count, &self.alerts.words[first >> 6])
 
     cdef void move(self, Part* part) noexcept nogil:
         cdef Py_ssize_t position, written = part.first + part.head
@@ -111,7 +112,7 @@ cdef class Mover:
         cdef Task* task = &self.lists.tasks[chunk]
         cdef const uint8_t* edges = &self.lists.runs[chunk * BLOCKS]
         cdef double* slot = self.slot_of(part, position)
-        cdef Listed listed = self.listed(chunk, task.moved)
+        cdef Listed listed = self.listed(chunk, 0, task.moved)
         for k in range(task.runs):
             start = edges[2 * k] * BLOCK
             self.society.begin_sweep(
@@ -120,6 +121,9 @@ cdef class Mover:
             task.alert = True
         for k in range(task.moved, task.listed):
             slot[k] = self.society.belief[first + self.lists.offsets[first + k]]
+        if task.blocks:
+            listed = self.listed(chunk, task.listed, task.blocks)
+            task.alert |= self.society.move_blocks(&listed, slot + CHUNK - task.blocks * BLOCK)
 
     cdef void write(self, const Part* part, Py_ssize_t position) noexcept nogil:
         cdef Py_ssize_t chunk = self.lists.busy[position], first = chunk * CHUNK, k, start
@@ -132,6 +136,11 @@ cdef class Mover:
                 first + start, edges[2 * k + 1] - edges[2 * k], slot + CHUNK + BLOCK + start)
         for k in range(task.listed):
             self.society.belief[first + self.lists.offsets[first + k]] = slot[k]
+        slot += CHUNK - task.blocks * BLOCK
+        for k in range(task.blocks):
+            start = first + self.lists.offsets[first + task.listed + k]
+            memcpy(span(self.society.belief, start, start + BLOCK - 1), slot + k * BLOCK,
+                   BLOCK * sizeof(double))
 
     cdef void publish(self) noexcept nogil:
         cdef Py_ssize_t position, chunk, first = 0, count = self.lists.busy_count
@@ -144,13 +153,17 @@ cdef class Mover:
 
     cdef void screen(self, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
         cdef Py_ssize_t position, chunk
+        cdef Task* task
         cdef Listed listed
         for position in range(first, stop):
             chunk = self.lists.busy[position]
-            if self.lists.tasks[chunk].watched:
-                listed = self.listed(chunk, self.lists.tasks[chunk].watched)
-                if self.society.screen(chunk * CHUNK, &listed):
-                    self.lists.tasks[chunk].alert = True
+            task = &self.lists.tasks[chunk]
+            if task.watched:
+                listed = self.listed(chunk, 0, task.watched)
+                task.alert |= self.society.screen(chunk * CHUNK, &listed)
+            if task.watched_blocks:
+                listed = self.listed(chunk, task.listed, task.watched_blocks)
+                task.alert |= self.society.screen_blocks(&listed)
 
     cdef void collect_alerts(self) noexcept nogil:
         """Threads set bits in their own chunks only; the set learns of them here."""

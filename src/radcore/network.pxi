@@ -35,7 +35,7 @@ cdef class Network(Society):
         self.starts, self.to, self.weight = starts, np.append(to, np.int32(0)), np.append(weight, 0)
         self.scale, self.rate = np.ones(self.nodes), np.zeros(len(to) + 1)
         self.reach, self.usual_weight = self.cells // CHUNK, weight.sum() / self.nodes
-        self.move_cost = 12 + 3 * len(to) // self.nodes
+        self.move_cost, self.crowd = 12 + 3 * len(to) // self.nodes, BLOCK + 1
         self.audience_starts = np.append(0, np.cumsum(np.bincount(to, minlength=self.nodes)))
         self.audience_members = np.zeros(len(to) + 1, np.int32)
         self.index_rows(np.array(self.audience_starts))

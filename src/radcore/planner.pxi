@@ -53,6 +53,14 @@ cdef class Planner:
     cdef inline void rezone(self, Py_ssize_t i) noexcept nogil:
         self.place(i, self.place_of(self.society.belief[i]))
 
+    cdef inline void answer_alert(self, Py_ssize_t i) noexcept nogil:
+        """Rezone an agent, unless only its tension raised the alert."""
+        cdef uint8_t place = self.place_of(self.society.belief[i])
+        if place & HELD or place != self.society.state[i] & (ZONE | IN_BAND):
+            self.place(i, place)
+        else:
+            self.stale.add(i)
+
     cdef bint prepare(self, int64_t* budget) noexcept nogil:
         """Bring the work lists up to date. Return False if the budget ran out first."""
         cdef Py_ssize_t i
@@ -180,23 +188,29 @@ cdef class Planner:
             self.frozen = not self.stale.used_count and self.all_at_rest()
 
     cdef void tidy(self, bint seek_still) noexcept nogil:
-        cdef Py_ssize_t position, chunk, entry, i
-        cdef uint8_t state, place
-        # Stored dissent may be out of date here. At worst that holds an agent which then moves.
+        cdef Py_ssize_t position, first, block, i
+        cdef uint64_t states, free
         for position in range(self.lists.busy_count):
-            chunk = self.lists.busy[position]
-            for entry in range(chunk * CHUNK, chunk * CHUNK + self.lists.tasks[chunk].moved):
-                i = chunk * CHUNK + self.lists.offsets[entry]
-                state = self.society.state[i]
-                if state & FIXED or state & DUTY == SWEPT:
-                    continue
-                place = self.place_of(self.society.belief[i])
-                if (seek_still and not place & FIXED
-                        and self.society.next_belief(i) == self.society.belief[i]):
-                    place = place & IN_BAND | HELD
-                if place != state & (ZONE | IN_BAND):
-                    self.place(i, place)
+            first = <Py_ssize_t>self.lists.busy[position] * CHUNK
+            if self.lists.cost_of(first // CHUNK) == self.lists.tasks[first // CHUNK].swept:
+                continue
+            for block in range(BLOCKS):
+                states = block_states(&self.society.state[first + block * BLOCK])
+                free = states // MOVING & ~(states // TOP | states // HELD) & EACH_BYTE
+                while free:
+                    i = first + block * BLOCK + (lowest_bit(free) >> 3)
+                    free &= free - 1
+                    self.tighten(i, seek_still)
         self.tidied = True
+
+    cdef inline void tighten(self, Py_ssize_t i, bint seek_still) noexcept nogil:
+        cdef double belief = self.society.belief[i]
+        cdef uint8_t place = self.place_of(belief)
+        # Stored dissent may be out of date here. At worst that holds an agent which then moves.
+        if seek_still and not place & FIXED and self.society.next_belief(i) == belief:
+            place = place & IN_BAND | HELD
+        if place != self.society.state[i] & (ZONE | IN_BAND):
+            self.place(i, place)
 
     cdef bint band_has_drifted(self) noexcept nogil:
         if self.society.radicals > 0.9 * self.society.agents:

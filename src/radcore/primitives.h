@@ -14,10 +14,11 @@ static inline int lowest_bit(uint64_t word) {
     _BitScanForward64(&position, word);
     return (int)position;
 }
-#define prefetch(address) ((void)0)
+#define prefetch(base, bytes) ((void)0)
 #else
 #define lowest_bit(word) __builtin_ctzll(word)
-#define prefetch(address) __builtin_prefetch(address)
+/* The address may lie outside any array. */
+#define prefetch(base, bytes) __builtin_prefetch((const void *)((uintptr_t)(base) + (bytes)), 0, 2)
 #endif
 
 /* Three adjacent doubles. A load may read a fourth, which never reaches a result. */

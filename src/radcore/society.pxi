@@ -7,11 +7,14 @@ cdef struct Links:
     int32_t[8] room  # for a society that works its links out on demand
 
 # One chunk's share of a step. Its list holds watched, then moving, then kept agents; a kept
-# agent sleeps inside a swept block, and gets its belief back after the sweep.
+# agent sleeps inside a swept block, and gets its belief back after the sweep. Crowded blocks
+# follow, those with a watched agent first.
 cdef struct Task:
     uint16_t watched
     uint16_t moved
     uint16_t listed
+    uint16_t watched_blocks
+    uint16_t blocks
     uint16_t runs
     uint16_t swept
     uint16_t alert
@@ -29,6 +32,7 @@ cdef class Society:
     cdef Py_ssize_t reach      # how many chunks apart two neighbours can be
     cdef double usual_weight   # of one agent's links together
     cdef Py_ssize_t move_cost  # of one listed agent, in swept agents
+    cdef Py_ssize_t crowd      # active agents for which a block is moved whole
     cdef bint sweeps
     cdef const Loops* loops
     cdef Rules rules
@@ -133,6 +137,12 @@ cdef class Society:
 
     cdef bint screen(self, Py_ssize_t first, const Listed* listed) noexcept nogil:
         """Alert at least those listed agents that would flip."""
+
+    cdef bint move_blocks(self, const Listed* blocks, double* pending) noexcept nogil:
+        """As `move`, for whole blocks."""
+
+    cdef bint screen_blocks(self, const Listed* blocks) noexcept nogil:
+        """As `screen`, for whole blocks."""
 
     cdef bint claim_calm_block(self, Py_ssize_t first) noexcept nogil:
         """Mark a block as swept if a glance shows that it can be."""

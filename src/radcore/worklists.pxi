@@ -2,7 +2,16 @@
 
 cdef enum:
     BLOCKS = CHUNK // BLOCK
-    WORTH_A_SWEEP = 2  # calm agents in a block; fewer are cheaper to list
+    WORTH_A_SWEEP = 2  # calm agents in a block that starts a run; one less to continue it
+
+# The parts of a chunk's list, in order.
+cdef enum:
+    WATCHED_AGENTS
+    MOVING_AGENTS
+    KEPT_AGENTS
+    WATCHED_BLOCKS
+    MOVING_BLOCKS
+    LISTS
 
 
 @cython.final
@@ -28,7 +37,11 @@ cdef class WorkLists:
         self.lacking, self.wasteful = IndexSet(chunks), IndexSet(chunks)
 
     cdef inline Py_ssize_t cost_of(self, Py_ssize_t chunk) noexcept nogil:
-        return self.tasks[chunk].swept + self.tasks[chunk].moved * self.society.move_cost
+        cdef const Task* task = &self.tasks[chunk]
+        return task.swept + (task.moved + task.blocks * self.society.crowd) * self.society.move_cost
+
+    cdef inline Py_ssize_t watched_in(self, Py_ssize_t chunk) noexcept nogil:
+        return self.tasks[chunk].watched + self.tasks[chunk].watched_blocks * self.society.crowd
 
     cdef inline void note_change(self, Py_ssize_t i, uint8_t old, uint8_t new) noexcept nogil:
         if old >= MOVING and new < old:
@@ -43,9 +56,9 @@ cdef class WorkLists:
             self.lacking.add(chunk)
         while (chunk := self.lacking.pop()) >= 0:
             before = self.cost_of(chunk)
-            self.watched -= self.tasks[chunk].watched
+            self.watched -= self.watched_in(chunk)
             self.compile(chunk)
-            self.watched += self.tasks[chunk].watched
+            self.watched += self.watched_in(chunk)
             self.cost += self.cost_of(chunk) - before
             busy_changed |= (before == 0) != (self.cost_of(chunk) == 0)
         if busy_changed:
@@ -56,47 +69,63 @@ cdef class WorkLists:
                     self.busy_count += 1
 
     cdef void compile(self, Py_ssize_t chunk) noexcept nogil:
-        cdef uint16_t[CHUNK] watched, moving, kept
-        cdef Py_ssize_t watched_count = 0, moving_count = 0, kept_count = 0, edges = 0, swept = 0
+        cdef uint16_t[LISTS][CHUNK] lists
+        cdef Py_ssize_t[LISTS] counts
         cdef const uint8_t* state = &self.society.state[chunk * CHUNK]
-        cdef uint16_t* offsets = &self.offsets[chunk * CHUNK]
-        cdef uint64_t states, low, high, calm, sleeping
-        cdef Py_ssize_t block
+        cdef uint64_t states, low, high, calm
+        cdef Py_ssize_t block, k, edges = 0, swept = 0, total = 0, crowd = self.society.crowd
         cdef bint sweep, sweeping = False
+        for k in range(LISTS):
+            counts[k] = 0
         for block in range(BLOCKS):
             # Each of these words has a 1 in the byte of every agent that it describes.
             states = block_states(state + block * BLOCK)
             low, high = states // SWEPT & EACH_BYTE, states // MOVING & EACH_BYTE
-            calm, sleeping = low & ~high, states // PRESENT & EACH_BYTE & ~(low | high)
-            sweep = calm * EACH_BYTE >> 56 >= WORTH_A_SWEEP
+            calm = low & ~high
+            sweep = marked(calm) >= WORTH_A_SWEEP - sweeping and marked(high) < crowd
             if sweep != sweeping:
                 self.runs[chunk * BLOCKS + edges] = <uint8_t>block
                 edges, sweeping = edges + 1, sweep
-            swept += sweep
-            watched_count = append_marked(watched, watched_count, block, low & high)
-            moving_count = append_marked(
-                moving, moving_count, block, high & ~low | (0 if sweep else calm))
-            kept_count = append_marked(kept, kept_count, block, sleeping if sweep else 0)
+            if sweep:
+                swept += 1
+                append_marked(lists[KEPT_AGENTS], &counts[KEPT_AGENTS], block,
+                              states // PRESENT & EACH_BYTE & ~(low | high))
+            elif marked(low | high) >= crowd:
+                k = WATCHED_BLOCKS if low & high else MOVING_BLOCKS
+                append_marked(lists[k], &counts[k], block, 1)
+                continue
+            append_marked(lists[WATCHED_AGENTS], &counts[WATCHED_AGENTS], block, low & high)
+            append_marked(lists[MOVING_AGENTS], &counts[MOVING_AGENTS], block,
+                          high & ~low | (0 if sweep else calm))
         if sweeping:
             self.runs[chunk * BLOCKS + edges] = BLOCKS
-        memcpy(offsets, watched, watched_count * sizeof(uint16_t))
-        memcpy(offsets + watched_count, moving, moving_count * sizeof(uint16_t))
-        moving_count += watched_count
-        memcpy(offsets + moving_count, kept, kept_count * sizeof(uint16_t))
-        self.tasks[chunk] = Task(
-            <uint16_t>watched_count, <uint16_t>moving_count, <uint16_t>(moving_count + kept_count),
-            <uint16_t>((edges + 1) // 2), <uint16_t>(swept * BLOCK), 0)
+        for k in range(LISTS):
+            memcpy(&self.offsets[chunk * CHUNK] + total, lists[k], counts[k] * sizeof(uint16_t))
+            total += counts[k]
+        cdef Task* task = &self.tasks[chunk]
+        task.watched = <uint16_t>counts[WATCHED_AGENTS]
+        task.moved = <uint16_t>(task.watched + counts[MOVING_AGENTS])
+        task.listed = <uint16_t>(task.moved + counts[KEPT_AGENTS])
+        task.watched_blocks = <uint16_t>counts[WATCHED_BLOCKS]
+        task.blocks = <uint16_t>(total - task.listed)
+        task.runs, task.swept = <uint16_t>((edges + 1) // 2), <uint16_t>(swept * BLOCK)
 
 
-cdef inline Py_ssize_t append_marked(
-    uint16_t* offsets, Py_ssize_t count, Py_ssize_t block, uint64_t marks
+cdef inline Py_ssize_t marked(uint64_t marks) noexcept nogil:
+    return marks * EACH_BYTE >> 56
+
+
+cdef inline void append_marked(
+    uint16_t* offsets, Py_ssize_t* count, Py_ssize_t block, uint64_t marks
 ) noexcept nogil:
     # Little-endian, as setup.py requires: the lowest byte is the first cell.
     while marks:
-        offsets[count] = <uint16_t>(block * BLOCK + (lowest_bit(marks) >> 3))
-        count, marks = count + 1, marks & (marks - 1)
-    return count
+        offsets[count[0]] = <uint16_t>(block * BLOCK + (lowest_bit(marks) >> 3))
+        count[0] += 1
+        marks &= marks - 1
 
 
-cdef object TASK_DTYPE = np.dtype(
-    [(name, np.uint16) for name in ("watched", "moved", "listed", "runs", "swept", "alert")])
+cdef object TASK_DTYPE = np.dtype([
+    (name, np.uint16) for name in
+    ("watched", "moved", "listed", "watched_blocks", "blocks", "runs", "swept", "alert")
+])
