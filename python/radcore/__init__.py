@@ -7,10 +7,10 @@
 11
 """
 
-from importlib import import_module as _import_module
-from typing import TYPE_CHECKING as _TYPE_CHECKING
+import importlib as _importlib
+import typing as _typing
 
-from ._checks import unknown as _unknown
+from . import _checks
 from ._institution import Institution
 from ._kernels import info
 from ._observables import Observables
@@ -19,14 +19,56 @@ from ._simulation import Simulation
 from ._version import __version__
 
 __all__ = [
+    "Allocation",
     "ConvergenceWarning",
+    "Estimate",
     "Institution",
     "Observables",
     "Simulation",
+    "SweepError",
     "__version__",
+    "best_institution",
     "info",
+    "load_sweep",
+    "plot",
+    "save_sweep",
+    "summarize",
+    "sweep",
 ]
 
 # Pickles then name the public path, and outlive any move of the private modules.
 for _public in (ConvergenceWarning, Institution, Observables, Simulation):
     _public.__module__ = __name__
+
+# These need xarray or matplotlib, which take longer to import than many runs take to finish.
+_ON_FIRST_USE = {
+    "Allocation": "budget",
+    "Estimate": "intervals",
+    "SweepError": "sweep",
+    "best_institution": "budget",
+    "load_sweep": "sweep",
+    "save_sweep": "export",
+    "summarize": "summary",
+    "sweep": "sweep",
+}
+
+if _typing.TYPE_CHECKING:
+    from . import plot
+    from ._studies.budget import Allocation, best_institution
+    from ._studies.export import save_sweep
+    from ._studies.intervals import Estimate
+    from ._studies.summary import summarize
+    from ._studies.sweep import SweepError, load_sweep, sweep
+else:
+
+    def __getattr__(name):
+        if name == "plot":
+            return _importlib.import_module(".plot", __name__)
+        if name not in _ON_FIRST_USE:
+            raise AttributeError(_checks.unknown("radcore attribute", name, __all__))
+        module = _importlib.import_module(f"._studies.{_ON_FIRST_USE[name]}", __name__)
+        globals()[name] = getattr(module, name)
+        return globals()[name]
+
+    def __dir__():
+        return __all__

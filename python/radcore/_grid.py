@@ -13,7 +13,7 @@ from ._machine import require_memory
 
 # The kernel indexes cells, padding included, with 32 bits.
 MAX_CELLS = 2_000_000_000
-_BYTES_PER_CELL = 24
+BYTES_PER_CELL = 24
 # In reading order, which is the order of the bits in a mask of links.
 _OFFSETS = [(row, col) for row in (-1, 0, 1) for col in (-1, 0, 1) if row or col]
 
@@ -27,7 +27,7 @@ def _neighbours(values: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
 def require_room(shape: tuple[int, ...], what: str) -> None:
     """Refuse a lattice that memory or the kernel cannot hold."""
     cells = (shape[0] + 4) * (shape[1] + 9)
-    require_memory(_BYTES_PER_CELL * min(cells, 10**300), what, "use a smaller lattice")
+    require_memory(BYTES_PER_CELL * min(cells, 10**300), what, "use a smaller lattice")
     if cells > MAX_CELLS:
         raise ValueError(f"{what} is too large: a lattice has at most {MAX_CELLS:,} cells")
 
@@ -44,7 +44,8 @@ class Grid:
     @classmethod
     def of_size(cls, size: Any) -> "Grid":
         """Read the `size` argument."""
-        sides = list(size) if isinstance(size, tuple | list) or np.ndim(size) else [size, size]
+        is_pair = isinstance(size, tuple | list) or getattr(size, "ndim", 0)
+        sides = list(size) if is_pair else [size, size]
         if len(sides) != 2:
             raise ValueError(f"size must be one number or (rows, cols), not {_checks.shown(size)}")
         shape = _checks.integer("size", sides[0], 3), _checks.integer("size", sides[1], 3)

@@ -1,0 +1,1 @@
+"""Batch studies: planning, running, storing and summarizing many simulations."""

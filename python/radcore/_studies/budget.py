@@ -1,0 +1,157 @@
+"""The best use of a budget."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import _checks, _institution, _start
+from .._files import PathLike
+from .._institution import Institution
+from .._simulation import Simulation
+from .._start import Rng
+from .intervals import Estimate, mean_estimate
+from .plan import root_seed
+from .runs import Build
+from .sweep import sweep
+
+_STANCES = (-0.75, -0.5, -0.25, 0.0, 0.25, 0.5, 0.75)
+_BREADTHS = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    """The best institution that a search found, and what it does on seeds that it has not seen.
+
+    Attributes
+    ----------
+    institution : Institution
+        The candidate with the lowest mean final radical fraction in the search.
+    treated, untreated : Estimate
+        The mean final radical fraction on the fresh seeds, with it and without.
+    effect : Estimate
+        Their difference, seed by seed. Below 0, the institution helps.
+    search : xarray.Dataset
+        The sweep over ``stance`` and ``breadth``.
+    check : xarray.Dataset
+        The runs on fresh seeds, over ``budget``, which is 0 for doing nothing.
+    """
+
+    institution: Institution
+    treated: Estimate
+    untreated: Estimate
+    effect: Estimate
+    search: xr.Dataset = field(repr=False)
+    check: xr.Dataset = field(repr=False)
+
+
+Allocation.__module__ = "radcore"
+
+
+def _bought(budget: float, stance: float, breadth: float) -> Institution:
+    return Institution(budget / breadth, stance, breadth)
+
+
+def _drawn(rng: np.random.Generator, **keywords: Any) -> Simulation:
+    return Simulation(rng=rng, **keywords)
+
+
+def _with_institution(
+    build: Build,
+    rng: np.random.Generator,
+    /,
+    budget: float,
+    stance: float,
+    breadth: float,
+    **fixed: Any,
+) -> Simulation:
+    sim = build(rng, **fixed)
+    if not isinstance(sim, Simulation):
+        raise TypeError(f"build must return a Simulation, not {_checks.shown(sim)}")
+    if budget:
+        sim = sim.copy()
+        present = _institution.institutions_in(sim.rules["institution"])
+        sim.configure(institution=[*present, _bought(budget, stance, breadth)])
+    return sim
+
+
+def _listed(name: str, values: object) -> list[float]:
+    found = _checks.array(name, values)
+    if found.ndim != 1 or not found.size:
+        raise ValueError(f"{name} must be a list of numbers, not {_checks.shown(values)}")
+    return [float(each) for each in found]
+
+
+def best_institution(
+    budget: float,
+    *,
+    stances: Sequence[float] = _STANCES,
+    breadths: Sequence[float] = _BREADTHS,
+    replicates: int = 10,
+    fresh_replicates: int = 40,
+    until: float = 50,
+    rng: Rng = None,
+    workers: int | None = None,
+    executor: Any = None,
+    store: PathLike | None = None,
+    progress: bool | None = None,
+    build: Build | None = None,
+    **fixed: Any,
+) -> Allocation:
+    """Find the institution with ``strength · breadth = budget`` that leaves the fewest radicals.
+
+    Every candidate runs on the same seeds. The best of many looks better there than it is, so it
+    is then measured on fresh ones, beside doing nothing. Intervals are at 95%.
+
+    Parameters
+    ----------
+    budget : float
+        The cost, which is proportional to the area over which G appeases.
+    stances, breadths : list of float
+        The candidates are all their combinations.
+    replicates, fresh_replicates : int
+        The numbers of seeds for the search and for the measurement.
+    until, rng, workers, executor, store, progress
+        As in `sweep`.
+    build : callable, optional
+        ``build(rng, **fixed)`` returns the society: a network or a map, say.
+    **fixed
+        Without `build`, the society as keywords of `Simulation`. Institutions that it has remain.
+
+    Returns
+    -------
+    Allocation
+    """
+    budget = _checks.number("budget", budget, positive=True)
+    axes = {"stance": _listed("stances", stances), "breadth": _listed("breadths", breadths)}
+    for stance in axes["stance"]:
+        for breadth in axes["breadth"]:
+            _bought(budget, stance, _checks.number("each of breadths", breadth, positive=True))
+    replicates = _checks.integer("replicates", replicates, 1)
+    total = replicates + _checks.integer("fresh_replicates", fresh_replicates, 2)
+    if build is not None and not callable(build):
+        raise TypeError(f"build must be a function or None, not {_checks.shown(build)}")
+    society = partial(_with_institution, build or _drawn)
+    society(np.random.default_rng(0), 0, 0, 1, **fixed)
+    if hasattr(build, "store_id"):
+        vars(society)["store_id"] = build.store_id
+    root = root_seed(rng)
+    if root is None and store is None:
+        root = _start.fresh_seed()
+    shared = {"workers": workers, "executor": executor, "store": store, "progress": progress}
+    study = partial(sweep, until=until, rng=root, build=society, **shared, **fixed)
+
+    search = study({"budget": [budget], **axes}, replicates=replicates).isel(budget=0)
+    means = search.radical_fraction.isel(t=-1).mean("replicate").to_numpy()
+    row, column = np.unravel_index(means.argmin(), means.shape)
+    stance, breadth = axes["stance"][row], axes["breadth"][column]
+
+    finalists = {"budget": [0.0, budget], "stance": [stance], "breadth": [breadth]}
+    check = study(finalists, replicates=total)
+    check = check.isel(stance=0, breadth=0, replicate=slice(replicates, None))
+    untreated, treated = check.radical_fraction.isel(t=-1).to_numpy()
+    estimates = map(mean_estimate, (treated, untreated, treated - untreated))
+    return Allocation(_bought(budget, stance, breadth), *estimates, search=search, check=check)

@@ -1,0 +1,65 @@
+"""Writes a sweep, or a summary of one, as netCDF or as tidy CSV."""
+
+import os
+from collections.abc import Iterator
+from importlib.util import find_spec
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+
+from .. import _checks
+from .._csv import write_csv
+from .._files import PathLike, path_of, replacing, require_writable
+
+_SLAB = 2**14
+
+
+def _netcdf_engine() -> Literal["h5netcdf", "netcdf4"]:
+    # SciPy's netCDF 3 has no 64-bit integers, and so cannot hold the seeds.
+    if find_spec("h5netcdf") and find_spec("h5py"):
+        return "h5netcdf"
+    if find_spec("netCDF4"):
+        return "netcdf4"
+    raise ModuleNotFoundError("writing netCDF needs radcore's netcdf extra (h5netcdf and h5py)")
+
+
+def require_exportable(path: str) -> str:
+    """Check, before long work, that `save_sweep` can write here; return the suffix."""
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in (".nc", ".csv"):
+        raise ValueError(f"path must end in .nc or .csv, not {path!r}")
+    require_writable(path)
+    if suffix == ".nc":
+        _netcdf_engine()
+    return suffix
+
+
+def _rows(dataset: xr.Dataset, names: list[Any], constants: list[Any]) -> Iterator[list[Any]]:
+    """Yield a row for each cell of the dataset, without building the whole table."""
+    widest = max(dataset.variables.values(), key=lambda variable: variable.ndim)
+    sizes = {dim: dataset.sizes[dim] for dim in (*widest.dims, *dataset.dims)}
+    columns = [np.asarray(dataset.variables[name].set_dims(sizes).values) for name in names]
+    for first in range(0, columns[0].size, _SLAB):
+        slabs = [column.flat[first : first + _SLAB].tolist() for column in columns]
+        for row in zip(*slabs, strict=True):
+            yield [*row, *constants]
+
+
+def save_sweep(dataset: xr.Dataset, path: PathLike) -> None:
+    """Write a sweep or its summary, atomically, as netCDF (``.nc``) or CSV (``.csv``).
+
+    The CSV has a row for each run and time, and a column for each coordinate, variable and
+    attribute. Numbers keep every digit. Text that a spreadsheet would take for a formula gets a
+    leading apostrophe. Read the files with `xarray.load_dataset` or `pandas.read_csv`.
+    """
+    if not isinstance(dataset, xr.Dataset) or not dataset.variables:
+        raise TypeError(f"dataset must be the result of a sweep, not {_checks.shown(dataset)}")
+    named = path_of("path", path)
+    if require_exportable(named) == ".nc":
+        with replacing(named) as scratch:
+            dataset.to_netcdf(scratch, engine=_netcdf_engine())
+        return
+    names = [*dataset.coords, *dataset.data_vars]
+    attrs = {name: value for name, value in dataset.attrs.items() if name not in names}
+    write_csv(named, [*names, *attrs], _rows(dataset, names, list(attrs.values())))

@@ -1,0 +1,47 @@
+"""A rough forecast of a study's time and memory, from a few short trials."""
+
+import math
+import time
+
+from .. import _clock
+from .._grid import BYTES_PER_CELL
+from .._start import Start
+from .plan import Plan, result_bytes
+from .runs import simulation_for
+
+_TRIALS = 8
+_TRIAL_SECONDS = 0.4
+_TRIAL_SIDE = 200
+
+
+def _trial_seconds(plan: Plan, point: int) -> float:
+    """Time one run, on a smaller lattice and for fewer steps if need be, and scale up."""
+    values = plan.job.fixed | plan.point(point)
+    shape = Start.from_keywords(values).grid.shape
+    smaller = tuple(min(side, _TRIAL_SIDE) for side in shape)
+    began = time.perf_counter()
+    sim = simulation_for(None, values | {"size": smaller, "max_iter": None}, point)
+    end, count, pace = _clock.step_at(plan.job.until, sim.dt), 16, 0.0
+    while sim.steps < end and (now := time.perf_counter()) - began < _TRIAL_SECONDS:
+        count = min(count + count // 2, end - sim.steps)
+        sim.step(count)
+        pace = (time.perf_counter() - now) / count
+    seconds = time.perf_counter() - began + pace * (end - sim.steps)
+    return seconds * math.prod(shape) / math.prod(smaller)
+
+
+def seconds_per_run(plan: Plan) -> float:
+    """Average over points spread through the study."""
+    points = plan.layout.points
+    # The golden ratio does not fall into step with any axis.
+    spread = [int(k * 0.6180339887 % 1 * points) for k in range(_TRIALS)]
+    chosen = range(points) if points <= _TRIALS else spread
+    return sum(_trial_seconds(plan, point) for point in chosen) / len(chosen)
+
+
+def peak_bytes(plan: Plan, workers: int) -> float:
+    """Add the result to the largest lattice on every worker."""
+    sizes = plan.axes.get("size") or [plan.job.fixed.get("size", 100)]
+    cells = max(math.prod(Start.from_keywords({"size": size}).grid.shape) for size in sizes)
+    runs = plan.layout.points * plan.layout.replicates
+    return result_bytes(runs, plan.job) + min(workers, runs) * cells * BYTES_PER_CELL

@@ -1,0 +1,201 @@
+"""Turns the arguments of `sweep` into a checked plan."""
+
+import hashlib
+import inspect
+import itertools
+import math
+import numbers
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .. import _checks, _clock, _institution, _rules, _start
+from .._machine import require_memory
+from .._rules import Rules
+from .._start import Start
+from .layout import Layout, require_few_runs
+from .runs import RESERVED, Build, Job, Measure, simulation_keywords
+from .values import Label, label, token
+
+PARAMETERS = (*_start.DEFAULTS, *_rules.NAMES, *_institution.FIELDS)
+_SWEEP_KEYWORDS = ("replicates", "until", "every", "rng", "workers", "executor", "store")
+_MAY_BE_NONE = ("plant", "max_iter", "institution")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Every run of a study, but for its seed."""
+
+    axes: dict[str, list[Any]]
+    layout: Layout
+    job: Job
+
+    def point(self, index: int) -> dict[str, Any]:
+        """Return the values on the axes at one point."""
+        return {name: self.axes[name][at] for name, at in self.layout.positions(index).items()}
+
+    def constants(self) -> dict[str, Any]:
+        """Return what is the same in every run and can affect a result, defaults included."""
+        if self.job.build is not None:
+            return dict(self.job.fixed)
+        values = _start.DEFAULTS | Rules().as_keywords() | self.job.fixed
+        by_fields = "strength" in values or "strength" in self.axes
+        if by_fields and "institution" not in self.axes and values["institution"] is None:
+            del values["institution"]
+            values = vars(_institution.Institution(0)) | values
+        return {k: v for k, v in values.items() if k not in self.axes and k != "threads"}
+
+
+def described(point: Mapping[str, Any]) -> str:
+    """Name a point in an error."""
+    return ", ".join(f"{name}={_checks.shown(value)}" for name, value in point.items())
+
+
+def root_seed(rng: object) -> int | None:
+    """Reduce `rng` to the integer from which all the seeds of a study follow."""
+    if rng is None:
+        return None
+    bits, seed = _start.bit_source(rng)
+    return int(_start.raw_words(bits, 1)[0]) % _start.SEED_LIMIT if seed is None else seed
+
+
+def replicate_seeds(root: int, replicates: int) -> NDArray[np.int64]:
+    """Count up from a hash of the root: distinct, and the same when the study grows."""
+    first = int.from_bytes(hashlib.sha256(hex(root).encode()).digest()) % _start.SEED_LIMIT
+    return (first + np.arange(replicates, dtype=np.int64)) % _start.SEED_LIMIT
+
+
+def _require_list(name: str, values: Any) -> None:
+    listed = isinstance(values, Sequence) or getattr(values, "ndim", 0) > 0
+    if not listed or isinstance(values, str | bytes):
+        raise TypeError(
+            f"axis {name!r} must be a list of values, not {_checks.shown(values)}; "
+            "pass a single value as a keyword"
+        )
+    if not len(values):
+        raise ValueError(f"axis {name!r} must have at least one value, but it is empty")
+
+
+def _grid_axes(axes: Mapping[str, Any], replicates: int) -> dict[str, list[Any]]:
+    for name, values in axes.items():
+        _require_list(name, values)
+    require_few_runs(math.prod(map(len, axes.values())), replicates)
+    return {
+        name: np.asarray(values).tolist() if hasattr(values, "ndim") else list(values)
+        for name, values in axes.items()
+    }
+
+
+def _table_axes(table: pd.DataFrame, replicates: int) -> tuple[dict[str, list[Any]], list[Label]]:
+    if table.empty:
+        raise ValueError(f"axes must have a row and a column, but its shape is {table.shape}")
+    if not table.columns.is_unique:
+        raise ValueError(f"axes must name each column once, not {list(table.columns)}")
+    require_few_runs(len(table), replicates)
+    axes: dict[Any, list[Any]] = {name: column.tolist() for name, column in table.items()}
+    for name in axes.keys() & _MAY_BE_NONE:
+        # pandas writes None as nan.
+        axes[name] = [None if pd.isna(each) is True else each for each in axes[name]]
+    rows = table.index if table.index.is_unique else range(len(table))
+    return axes, [label(row) for row in rows]
+
+
+def _check_names(axes: Mapping[str, Any], fixed: Mapping[str, Any], build: Build | None) -> None:
+    for name in axes:
+        if name in fixed:
+            raise ValueError(f"{name} must be either an axis or fixed, not both")
+        if build is None and name not in PARAMETERS:
+            raise ValueError(_checks.unknown("axis", name, PARAMETERS))
+    if build is None:
+        _checks.keywords(fixed, PARAMETERS + _SWEEP_KEYWORDS)
+        return
+    for name in (*axes, *fixed):
+        if not isinstance(name, str) or not name or name in RESERVED:
+            raise ValueError(
+                f"a parameter's name must be text other than {', '.join(RESERVED)}; "
+                f"not {_checks.shown(name)}"
+            )
+    try:
+        inspect.signature(build).bind(None, **axes, **fixed)
+    except TypeError as error:
+        call = ", ".join(["rng", *(f"{name}=..." for name in (*axes, *fixed))])
+        raise TypeError(f"build cannot be called as build({call}): {error}") from None
+
+
+def _telling_points(plan: Plan) -> Iterator[dict[str, Any]]:
+    """Yield points that are all valid only if every point is, without walking a huge grid."""
+    if plan.layout.rows is not None:
+        yield from map(plan.point, range(plan.layout.points))
+        return
+    first, extremes = plan.point(0), []
+    for name, values in plan.axes.items():
+        yield from (first | {name: value} for value in values)
+        # Each limit that ties two numbers together is monotonic in both.
+        is_numeric = all(isinstance(value, numbers.Real) for value in values)
+        extremes.append(sorted({min(values), max(values)}) if is_numeric else values)
+    for corner in itertools.product(*extremes):
+        yield dict(zip(plan.axes, corner, strict=True))
+
+
+def _check_points(plan: Plan) -> None:
+    for point in _telling_points(plan):
+        try:
+            keywords = simulation_keywords(plan.job.fixed | point)
+            rules = Rules(**{name: keywords[name] for name in _rules.NAMES if name in keywords})
+            rules.require_stable(*Start.from_keywords(keywords).grid.heaviest())
+            _clock.final_step(plan.job.until, 0, rules.dt)
+        except (TypeError, ValueError, MemoryError) as error:
+            raise type(error)(f"{error} (at {described(point)})" if point else error) from None
+
+
+def _layout(axes: dict[str, list[Any]], rows: list[Label] | None, replicates: int) -> Layout:
+    tokens = {name: list(map(token, values)) for name, values in axes.items()}
+    if rows is None:
+        for name, axis in tokens.items():
+            ((commonest, count),) = Counter(axis).most_common(1)
+            if count > 1:
+                raise ValueError(f"axis {name!r} must not repeat a value, but repeats {commonest}")
+    labels = {name: list(map(label, values)) for name, values in axes.items()}
+    return Layout(tokens, labels, rows, replicates)
+
+
+def result_bytes(runs: int, job: Job) -> float:
+    """Return the size of the dataset."""
+    return runs * (9 + 32 * (2 if job.every is None else job.until / job.every + 2))
+
+
+def make_plan(
+    axes: object,
+    fixed: dict[str, Any],
+    replicates: object = 10,
+    until: object = 50,
+    every: object = None,
+    build: Build | None = None,
+    measure: Measure | None = None,
+) -> Plan:
+    """Check everything that can be checked without running."""
+    count = _checks.integer("replicates", replicates, 1)
+    for name, function in (("build", build), ("measure", measure)):
+        if function is not None and not callable(function):
+            raise TypeError(f"{name} must be a function or None, not {_checks.shown(function)}")
+    interval = None if every is None else _checks.number("every", every, positive=True)
+    job = Job(fixed, _checks.number("until", until, 0), interval, build, measure)
+    if isinstance(axes, pd.DataFrame):
+        values, rows = _table_axes(axes, count)
+    elif axes is None or isinstance(axes, Mapping):
+        values, rows = _grid_axes(axes or {}, count), None
+    else:
+        raise TypeError(f"axes must be a dict of lists or a DataFrame, not {_checks.shown(axes)}")
+    _check_names(values, fixed, build)
+    plan = Plan(values, _layout(values, rows, count), job)
+    runs = plan.layout.points * count
+    remedy = "raise every, or split the study"
+    require_memory(result_bytes(runs, job), f"the result of {runs:,} runs", remedy)
+    if build is None:
+        _check_points(plan)
+    return plan

@@ -1,0 +1,73 @@
+"""Collects runs into the arrays of a dataset."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._checks import Floats
+from .._machine import require_memory
+from .._observables import NAMES
+from .layout import Layout
+from .plan import replicate_seeds
+from .runs import Outcome, record_times
+from .settings import Settings
+from .values import attribute, coordinate, label
+
+# Of the dataset's layout, in memory, netCDF and CSV.
+FORMAT_VERSION = 1
+
+
+class Results:
+    """Runs are numbered ``point * replicates + replicate``."""
+
+    def __init__(self, layout: Layout, settings: Settings, versions: list[str]) -> None:
+        self.layout, self.settings, self.versions = layout, settings, versions
+        self.times = record_times(settings.until, settings.every)
+        runs = layout.points * layout.replicates
+        size = runs * (9 + 32 * len(self.times))
+        require_memory(size, f"the result of {runs:,} runs", "use a larger machine")
+        self.seeds = replicate_seeds(settings.rng, layout.replicates)
+        self.series = np.full((len(NAMES), runs, len(self.times)), np.nan)
+        self.t80, self.done = np.full(runs, np.nan), np.zeros(runs, np.bool_)
+        self.measures: dict[str, Floats] = {}
+        self.unconverged_runs = 0
+
+    def add(self, run: int, outcome: Outcome) -> None:
+        """Enter one run."""
+        self.series[:, run], self.t80[run] = outcome.series.T, outcome.t80
+        for name, value in outcome.measures.items():
+            if name not in self.measures:
+                self.measures[name] = np.full(len(self.done), np.nan)
+            self.measures[name][run] = value
+        self.unconverged_runs += outcome.unconverged > 0
+        self.done[run] = True
+
+    def _attributes(self) -> dict[str, Any]:
+        settings = self.settings
+        values = dict(sorted(settings.labels.items()))
+        values |= {"until": settings.until, "every": settings.every, "rng": label(settings.rng)}
+        values |= {name: "given" for name, each in settings.functions.items() if each is not None}
+        values |= {"radcore_version": ", ".join(self.versions), "format_version": FORMAT_VERSION}
+        return {name: attribute(value) for name, value in values.items()}
+
+    def dataset(self) -> xr.Dataset:
+        """Wrap the arrays, without copying them."""
+        layout = self.layout
+        coords: dict[str, Any] = {name: coordinate(axis) for name, axis in layout.labels.items()}
+        dims = (*layout.labels, "replicate")
+        if layout.rows is not None:
+            coords = {"point": coordinate(layout.rows)} | {
+                name: ("point", column) for name, column in coords.items()
+            }
+            dims = ("point", "replicate")
+        coords |= {"replicate": np.arange(layout.replicates), "t": self.times}
+        coords["seed"] = "replicate", self.seeds
+        shape = (*layout.shape, layout.replicates)
+        variables: dict[str, Any] = {
+            name: ((*dims, "t"), series.reshape(*shape, -1))
+            for name, series in zip(NAMES, self.series, strict=True)
+        }
+        finals = {"t80": self.t80, **dict(sorted(self.measures.items())), "done": self.done}
+        variables |= {name: (dims, values.reshape(shape)) for name, values in finals.items()}
+        return xr.Dataset(variables, coords, self._attributes())

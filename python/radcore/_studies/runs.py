@@ -1,0 +1,173 @@
+"""What a worker does: builds, runs and measures simulations, a batch at a time."""
+
+import numbers
+import time
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .. import _checks, _clock, _institution, _observables, _version
+from .._checks import Floats
+from .._institution import Institution
+from .._runner import BETWEEN_SLICES, Recording
+from .._simulation import Simulation
+
+Build: TypeAlias = Callable[..., Simulation]
+Measure: TypeAlias = Callable[[Simulation], Mapping[str, float]]
+
+# The variables, coordinates, attributes and CSV columns of every result.
+RESERVED = (
+    *_observables.NAMES,
+    *("t80", "done", "t", "replicate", "seed", "point"),
+    *("until", "every", "rng", "build", "measure", "radcore_version", "format_version"),
+)
+# A batch that has taken this long hands back its other runs, so that results are not held up.
+_PATIENCE = 0.25
+
+
+class Job(NamedTuple):
+    """What all runs of a study share."""
+
+    fixed: dict[str, Any]
+    until: float
+    every: float | None
+    build: Build | None
+    measure: Measure | None
+
+
+class Outcome(NamedTuple):
+    """One finished run. `series` has a row of observables for each time."""
+
+    series: Floats
+    t80: float
+    measures: dict[str, float]
+    unconverged: int
+
+
+class Failure(NamedTuple):
+    """A run that raised; as text, because not every exception can be pickled."""
+
+    summary: str
+    trace: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        """Describe an exception."""
+        return cls(f"{type(error).__name__}: {error}", "".join(traceback.format_exception(error)))
+
+
+class Report(NamedTuple):
+    """The results of the first runs of a batch, in order."""
+
+    results: list[Outcome | Failure]
+    seconds: float
+    interrupted: bool
+
+
+class VersionError(RuntimeError):
+    """A worker has another radcore."""
+
+
+def require_version(expected: str) -> None:
+    """On a worker, refuse work from another version, whose results might differ."""
+    if _version.__version__ != expected:
+        raise VersionError(
+            f"a worker has radcore {_version.__version__}, but the sweep has {expected}; "
+            "install the same version on every machine"
+        )
+
+
+def record_times(until: float, every: float | None) -> Floats:
+    """List 0, the multiples of `every` and `until`, rounded so that ``sel(t=0.3)`` finds them."""
+    count = 1 if every is None else _clock.step_at(until, every)
+    earlier = [float(f"{k * (every or 0):.15g}") for k in range(max(count, 1) if until else 0)]
+    return np.array([*earlier, until], np.float64)
+
+
+def simulation_keywords(point: Mapping[str, Any]) -> dict[str, Any]:
+    """Fold a point's Institution fields into its `institution`."""
+    keywords = {name: value for name, value in point.items() if name not in _institution.FIELDS}
+    if fields := {name: point[name] for name in _institution.FIELDS if name in point}:
+        given = _institution.institutions_in(keywords.get("institution"))
+        if len(given) > 1:
+            raise ValueError(
+                f"{', '.join(fields)} cannot say which of {len(given)} institutions it sets; "
+                "make institution an axis of lists"
+            )
+        if not given and "strength" not in fields:
+            raise ValueError(f"{', '.join(fields)} needs an institution: give strength as well")
+        keywords["institution"] = replace(given[0], **fields) if given else Institution(**fields)
+    return keywords
+
+
+def simulation_for(build: Build | None, point: Mapping[str, Any], seed: int) -> Simulation:
+    """Set up one run."""
+    if build is None:
+        return Simulation(rng=seed, **simulation_keywords(point))
+    built = build(np.random.Generator(np.random.PCG64(seed)), **point)
+    if not isinstance(built, Simulation):
+        raise TypeError(f"build must return a Simulation, not {_checks.shown(built)}")
+    # It may hand out the same one every time.
+    return built.copy()
+
+
+def _measures(found: object, point: Mapping[str, Any]) -> dict[str, float]:
+    if not isinstance(found, Mapping):
+        raise TypeError(f"measure must return a dict of numbers, not {_checks.shown(found)}")
+    for name, value in found.items():
+        if not isinstance(name, str) or not name or name in RESERVED or name in point:
+            raise ValueError(
+                f"measure must name a value with text that is no parameter and none of "
+                f"{', '.join(RESERVED)}; not {_checks.shown(name)}"
+            )
+        if not isinstance(_checks.plain(value), numbers.Real):
+            raise TypeError(f"measure must give a number for {name!r}, not {_checks.shown(value)}")
+    return {name: float(value) for name, value in found.items()}
+
+
+def run_one(job: Job, times: Floats, point: Mapping[str, Any], seed: int) -> Outcome:
+    """Run one simulation to the end, noting the step on which it reaches 80%."""
+    point = {**job.fixed, **point}
+    sim = simulation_for(job.build, point, seed)
+    runner, due = sim._runner, _clock.steps_at(times, sim.dt)
+    end, enough = _clock.final_step(job.until, sim.steps, sim.dt), runner.radicals_for(0.8)
+    recording = Recording(due[due >= sim.steps])
+    runner.advance(end, enough, recording)
+    t80 = sim.t if runner.engine.society.radicals >= enough else np.nan
+    if sim.steps < end:
+        runner.advance(end, recording=recording)
+    series = np.full((len(times), len(_observables.NAMES)), np.nan)
+    series[len(times) - recording.written :] = recording.records
+    measures = {} if job.measure is None else _measures(job.measure(sim), point)
+    return Outcome(series, t80, measures, runner.engine.unconverged)
+
+
+def run_batch(
+    version: str,
+    job: Job,
+    runs: list[tuple[dict[str, Any], int]],
+    check_stop: Callable[[], None] | None = None,
+) -> Report:
+    """Run (point, seed) pairs. `check_stop` raises KeyboardInterrupt to end the batch early."""
+    require_version(version)
+    began, times = time.monotonic(), record_times(job.until, job.every)
+    results: list[Outcome | Failure] = []
+    outer = BETWEEN_SLICES.set(check_stop)
+    try:
+        for point, seed in runs:
+            if check_stop is not None:
+                check_stop()
+            try:
+                results.append(run_one(job, times, point, seed))
+            except (Exception, SystemExit) as error:
+                results.append(Failure.of(error))
+            if time.monotonic() - began > _PATIENCE:
+                break
+    except KeyboardInterrupt:
+        return Report(results, time.monotonic() - began, True)
+    finally:
+        BETWEEN_SLICES.reset(outer)
+    return Report(results, time.monotonic() - began, False)

@@ -1,0 +1,110 @@
+"""Reads a study from TOML. docs/studies.md describes the file."""
+
+import codecs
+import tomllib
+from collections.abc import Collection
+from fractions import Fraction
+from typing import Any
+
+from .. import _checks, _institution
+from .._typed import parse_number, parse_size
+from .plan import PARAMETERS
+
+VERSION = 1
+_SETTINGS = ("replicates", "until", "every", "rng")
+_RANGE = ("start", "stop", "count")
+_LARGEST_FILE = 16 * 2**20
+_LONGEST_RANGE = 1_000_000
+# UTF-32's little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def _decoded(raw: bytes) -> str:
+    # Without a mark, UTF-16 shows by the zero half of its first character.
+    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8")
+    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), unmarked)
+    # Every valid key and value is ASCII, so a legacy code page can only garble a comment.
+    text = raw.decode(encoding, "replace").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+
+
+def _table(where: str, value: object, valid: Collection[str]) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise ValueError(f"{where} must be a table, not {_checks.shown(value)}")
+    for key in value:
+        if key in valid:
+            continue
+        if where == "the study" and key in PARAMETERS:
+            raise ValueError(f"{key} belongs under [fixed] or [axes]")
+        if where in ("[fixed]", "[axes]") and key in _SETTINGS:
+            raise ValueError(f"{key} belongs at the top of the file, not under {where}")
+        raise ValueError(f"in {where}: {_checks.unknown('key', key, valid)}")
+    return value
+
+
+def _value(name: str, value: Any) -> Any:
+    if isinstance(value, str):
+        return parse_size(value) if name == "size" else parse_number(name, value)
+    if name == "institution" and isinstance(value, list):
+        return [_value(name, each) for each in value]
+    if name == "institution":
+        fields = _table("institution", value, _institution.FIELDS)
+        if "strength" not in fields:
+            raise ValueError(f"institution must have a strength, but has only {list(fields)}")
+        return _institution.Institution(**{key: _value(key, v) for key, v in fields.items()})
+    return value
+
+
+def _evenly_spaced(name: str, table: dict[str, Any]) -> list[float]:
+    """Work in decimals, so that 0.3 comes out as typed and a finer range reuses stored runs."""
+    where = f"axes.{name}"
+    if missing := [key for key in _RANGE if key not in _table(where, table, _RANGE)]:
+        raise ValueError(f"{where} must have start, stop and count, but lacks {missing[0]}")
+    start, stop = (
+        Fraction(str(_checks.number(f"{where}.{key}", _value(f"{where}.{key}", table[key]))))
+        for key in ("start", "stop")
+    )
+    count = _checks.integer(f"{where}.count", table["count"], 1 + (start != stop), _LONGEST_RANGE)
+    scale, gaps = start.denominator * stop.denominator, max(count - 1, 1)
+    first, last = int(start * scale), int(stop * scale)
+    return [(first * gaps + (last - first) * k) / (scale * gaps) for k in range(count)]
+
+
+def _axis(name: str, values: object) -> list[Any]:
+    if isinstance(values, dict):
+        return _evenly_spaced(name, values)
+    if not isinstance(values, list):
+        raise ValueError(
+            f"axes.{name} must be a list, or a table of start, stop and count, "
+            f"not {_checks.shown(values)}; a single value belongs under [fixed]"
+        )
+    return [_value(name, each) for each in values]
+
+
+def read_study(path: str) -> tuple[dict[str, list[Any]], dict[str, Any], dict[str, Any]]:
+    """Return a study's axes, its fixed values, and its other keywords for `sweep`."""
+    with open(path, "rb") as file:
+        raw = file.read(_LARGEST_FILE + 1)
+    if len(raw) > _LARGEST_FILE:
+        raise ValueError("a study file may hold at most 16 MB")
+    try:
+        study = tomllib.loads(_decoded(raw))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise ValueError(f'not valid TOML: {error}. A fraction needs quotes: "3/7"') from None
+    if not study:
+        raise ValueError("the study is empty; it needs [axes], [fixed] or a setting such as until")
+    if _checks.integer("version", study.get("version", VERSION), 1) > VERSION:
+        raise ValueError(f"version {study['version']} is newer than {VERSION}; upgrade radcore")
+    _table("the study", study, ("version", *_SETTINGS, "fixed", "axes"))
+    axes, fixed = (_table(f"[{key}]", study.get(key, {}), PARAMETERS) for key in ("axes", "fixed"))
+    return (
+        {name: _axis(name, values) for name, values in axes.items()},
+        {name: _value(name, value) for name, value in fixed.items()},
+        {name: _value(name, study[name]) for name in _SETTINGS if name in study},
+    )
