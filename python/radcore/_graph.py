@@ -67,6 +67,11 @@ class Graph:
         """Return the node that each link starts from."""
         return np.repeat(np.arange(len(self.nodes), dtype=np.int32), np.diff(self.starts))
 
+    def open_pairs(self) -> NDArray[np.int32]:
+        """Return the two ends of each link that has no wall."""
+        pairs = np.column_stack((self.sources(), self.to))
+        return pairs if self.walls is None else pairs[~self.walls]
+
     def _totals(self) -> NDArray[Any]:
         return np.bincount(self.sources(), self.weight, len(self.nodes))
 

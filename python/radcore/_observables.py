@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _checks
 from ._checks import Flags, Floats
@@ -38,6 +39,8 @@ class Observables:
         With ``fields=True``, the whole state at each record; time is the first axis.
     nodes : tuple or None
         For a network, the labels along the second axis of those frames.
+    links : ndarray or None
+        With a network's frames, its open links as rows of two positions in `nodes`.
     """
 
     t: Floats
@@ -48,6 +51,7 @@ class Observables:
     belief: Floats | None = None
     radical: Flags | None = None
     nodes: tuple[Hashable, ...] | None = None
+    links: NDArray[np.int32] | None = None
 
     def time_to(self, fraction: float) -> float:
         """Return the time of the first record with at least this radical fraction, else nan."""

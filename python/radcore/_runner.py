@@ -145,11 +145,12 @@ class Runner:
             self.advance(now, recording=recording)
         count = recording.written
         fraction, ratio, mean, polarity = recording.records[:count].T.copy()
-        belief = radical = None
+        belief = radical = links = None
         if recording.frames is not None:
             belief, radical = recording.frames[0][:count], recording.frames[1][:count]
-        t = recording.due[:count] * self.rules.dt
-        return Observables(t, fraction, ratio, mean, polarity, belief, radical, self.topology.nodes)
+            links = self.topology.open_pairs() if isinstance(self.topology, Graph) else None
+        t, nodes = recording.due[:count] * self.rules.dt, self.topology.nodes
+        return Observables(t, fraction, ratio, mean, polarity, belief, radical, nodes, links)
 
 
 def _threading(rules: Rules) -> tuple[int, int]:

@@ -1,0 +1,75 @@
+"""The `radcore` command. A failure is one line and a non-zero status."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .. import _checks, _kernels
+from .._version import __version__
+from . import paper, run, sweep
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation would stop working when a later release adds a flag.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"radcore: error: {message}\n")
+
+
+def _info(_: argparse.Namespace) -> None:
+    for name, value in _kernels.info().items():
+        print(f"{name}: {', '.join(value) if isinstance(value, list) else value}")
+
+
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(prog="radcore", description="Simulate belief and radicalization.")
+    parser.add_argument("--version", action="version", version=f"radcore {__version__}")
+    commands = parser.add_subparsers(required=True, dest="command")
+    for name, module in (("run", run), ("sweep", sweep), ("paper", paper)):
+        command = commands.add_parser(name, help=module.HELP, description=module.HELP)
+        module.add_arguments(command)
+        command.set_defaults(act=module.act)
+    commands.add_parser("info", help="describe this installation").set_defaults(act=_info)
+    parsed, unknown = parser.parse_known_args(arguments)
+    if unknown:
+        usage = commands.choices[parsed.command].format_usage().split()
+        flags = [word.strip("[]") for word in usage if word.startswith("[--")]
+        parser.error(_checks.unknown("argument", unknown[0].partition("=")[0], flags))
+    return parsed
+
+
+def _complain(kind: str, message: object) -> None:
+    lines = (line.strip() for line in str(message).splitlines())
+    print(f"radcore: {kind}: {' '.join(lines)}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    parsed = _parse(arguments)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
+            parsed.act(parsed)
+        sys.stdout.flush()
+    except KeyboardInterrupt as interrupt:
+        _complain("interrupted", str(interrupt) or "nothing more was written")
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`. Python would complain once more on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        _complain("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        return 1
+    except (ValueError, TypeError, MemoryError, RuntimeError, ImportError) as error:
+        _complain("error", error)
+        return 1
+    return 0

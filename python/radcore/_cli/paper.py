@@ -1,0 +1,43 @@
+"""`radcore paper`: the reproduction."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+from .. import _checks
+from .._files import path_of
+
+HELP = "recompute the paper's figures and judge its claims; run it again to resume"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    parser.add_argument("--out", metavar="DIR", help="where to write (paper, or paper-quick)")
+    parser.add_argument("--quick", action="store_true", help="a small version, in about a minute")
+    parser.add_argument(
+        "--figure",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="only this one: 1b, 4, 5, 6, 7, 8, 9 or dt; repeatable",
+    )
+    parser.add_argument("--workers", metavar="N", type=int, help="threads (one for each core)")
+
+
+def act(args: argparse.Namespace) -> None:
+    """Reproduce."""
+    from .._paper import scale
+    from .._paper.figures import FIGURES
+    from .._paper.reproduce import reproduce
+
+    for name in args.figure:
+        if name not in FIGURES:
+            raise ValueError(_checks.unknown("--figure", name, FIGURES))
+    workers = None if args.workers is None else _checks.integer("--workers", args.workers, 1)
+    size, default = (scale.QUICK, "paper-quick") if args.quick else (scale.FULL, "paper")
+    out = Path(path_of("--out", default if args.out is None else args.out))
+    try:
+        report = reproduce(out, size, args.figure, workers, partial(print, flush=True))
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt(f"finished runs are in {out}; run again to resume") from None
+    print(f"wrote {report}")

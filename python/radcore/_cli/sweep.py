@@ -1,0 +1,123 @@
+"""`radcore sweep`: a study from a TOML file."""
+
+import argparse
+import os
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, Any
+
+import radcore as rc
+
+from .. import _checks, _machine
+from .._files import path_of
+from .paths import require_distinct
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from .._studies.plan import Plan
+
+HELP = "run a study from a TOML file; run it again to resume"
+_ROWS_SHOWN = 30
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    parser.add_argument("study", help="the TOML file")
+    parser.add_argument("--store", metavar="FILE", help="where runs are kept (STUDY as .sqlite)")
+    parser.add_argument(
+        "--out",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="export as .nc or .csv; repeatable",
+    )
+    parser.add_argument("--workers", metavar="N", type=int, help="threads (one for each core)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    parser.add_argument("--dry-run", action="store_true", help="count and forecast; write nothing")
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"
+
+
+def _dry_run(plan: "Plan", root: int | None, store: str, workers: int) -> None:
+    from .._studies import forecast
+    from .._studies.results import Results
+    from .._studies.store import Store
+    from .._studies.sweep import settings_for
+
+    layout, stored = plan.layout, 0
+    runs = layout.points * layout.replicates
+    if os.path.exists(store):
+        with Store.reading(store) as opened:
+            results = Results(layout, settings_for(plan, root, opened), [])
+            if opened.has_runs():
+                opened.require_same(results.settings)
+                opened.fill(results)
+        stored = int(results.done.sum())
+    print(
+        f"{runs:,} runs ({layout.points:,} points x {layout.replicates:,} replicates), {stored:,} stored"
+    )
+    left = runs - stored
+    seconds = forecast.seconds_per_run(plan) * left / min(workers, left) if left else 0
+    print(f"time: roughly {_duration(seconds)} on {workers} worker(s) like this machine's cores")
+    print(
+        f"memory: about {_machine.in_bytes(forecast.peak_bytes(plan, workers))}, beside Python's own"
+    )
+
+
+def _executor(address: str | None) -> AbstractContextManager[Any]:
+    if address is None:
+        return nullcontext()
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ModuleNotFoundError("--scheduler needs radcore's dask extra (distributed)") from None
+    client: AbstractContextManager[Any] = Client(address, timeout=10, set_as_default=False)
+    return client
+
+
+def _print_summary(dataset: "xr.Dataset") -> None:
+    names = ["radical_fraction_mean", "radical_fraction_std", "takeoff_share", "t80_mean"]
+    summary = rc.summarize(dataset.isel(t=[-1]))[names]
+    table = summary.to_dataframe([str(dim) for dim in summary[names[0]].dims]).reset_index()
+    print(table.to_string(index=False, max_rows=_ROWS_SHOWN, float_format="{:.4g}".format))
+    print(f"{dataset.done.size:,} runs from rng = {dataset.attrs['rng']}")
+
+
+def act(args: argparse.Namespace) -> None:
+    """Check, then forecast or run."""
+    from .._studies.export import require_exportable
+    from .._studies.plan import make_plan, root_seed
+    from .._studies.study_file import read_study
+
+    study = path_of("study", args.study)
+    store = os.path.splitext(study)[0] + ".sqlite" if args.store is None else args.store
+    store = path_of("--store", store)
+    require_distinct([("the study", study), ("--store", store), *(("--out", p) for p in args.out)])
+    for path in args.out:
+        require_exportable(path_of("--out", path))
+    workers = None if args.workers is None else _checks.integer("--workers", args.workers, 1)
+    try:
+        axes, fixed, settings = read_study(study)
+        root = root_seed(settings.pop("rng", None))
+        plan = make_plan(axes, fixed, **settings)
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{study}: {error}") from None
+    if args.dry_run:
+        _dry_run(plan, root, store, workers or _machine.usable_cores())
+        return
+    with _executor(args.scheduler) as executor:
+        options = {"rng": root, "workers": workers, "executor": executor, "store": store}
+        try:
+            dataset = rc.sweep(axes, **options | settings | fixed)
+        except KeyboardInterrupt:
+            raise KeyboardInterrupt(f"finished runs are in {store}; run again to resume") from None
+    for path in args.out:
+        rc.save_sweep(dataset, path)
+    _print_summary(dataset)
+    for path in (store, *args.out):
+        print(f"wrote {path}")

@@ -1,0 +1,1 @@
+"""Recomputes the paper's figures and judges its claims, through the public interface."""

@@ -1,0 +1,75 @@
+"""From replicates to verdicts: a check holds if its whole 95% interval is in the range."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+import radcore as rc
+
+
+@dataclass(frozen=True)
+class Check:
+    quantity: str
+    estimate: rc.Estimate
+    least: float = -math.inf
+    most: float = math.inf
+
+    @property
+    def holds(self) -> bool | None:
+        """None if the interval straddles a limit, or there is none."""
+        _, low, high = self.estimate
+        # Strictly inside, so that no change at all does not count as a rise.
+        if self.least < low and high < self.most:
+            return True
+        return False if high <= self.least or low >= self.most else None
+
+    @property
+    def margin(self) -> float:
+        """How far inside the range the estimate is."""
+        return min(self.estimate.value - self.least, self.most - self.estimate.value)
+
+    @property
+    def criterion(self) -> str:
+        """The range, in words."""
+        if self.most == math.inf:
+            return f"above {self.least:g}"
+        return (
+            f"below {self.most:g}"
+            if self.least == -math.inf
+            else f"{self.least:g} to {self.most:g}"
+        )
+
+
+def estimates(values: xr.DataArray) -> list[tuple[str, rc.Estimate]]:
+    """Estimate the mean, or for flags the share, at each point; and say where that is."""
+    summary = rc.summarize(values.astype(float).to_dataset(name="radical_fraction"), takeoff=1)
+    prefix, centre = ("takeoff", "share") if values.dtype == bool else ("radical_fraction", "mean")
+    arrays = [summary[f"{prefix}_{kind}"] for kind in (centre, "low", "high")]
+    found = []
+    for index in np.ndindex(arrays[0].shape):
+        place = zip(arrays[0].dims, index, strict=True)
+        where = ", ".join(f"{dim} = {float(summary[dim][at]):.3g}" for dim, at in place)
+        found.append((where, rc.Estimate(*(float(each[index]) for each in arrays))))
+    return found
+
+
+def check(
+    quantity: str, values: xr.DataArray, least: float = -math.inf, most: float = math.inf
+) -> Check:
+    """Test values over replicates. With further dimensions every point must hold: show the worst."""
+    checks = [
+        Check(f"{quantity} (worst: {where})" if where else quantity, estimate, least, most)
+        for where, estimate in estimates(values)
+    ]
+    return min(checks, key=lambda each: ((False, None, True).index(each.holds), each.margin))
+
+
+def verdict(checks: Sequence[Check]) -> str:
+    """Judge a claim by its checks."""
+    outcomes = {each.holds for each in checks}
+    if False in outcomes:
+        return "partly" if True in outcomes else "not reproduced"
+    return "undecided" if None in outcomes else "reproduced"

@@ -1,0 +1,63 @@
+"""The report, in Markdown."""
+
+from collections.abc import Iterable, Sequence
+
+import radcore as rc
+
+from .checks import Check, estimates, verdict
+from .claims import CLAIMS
+from .experiments import SEED, Experiments
+
+_METHOD = """\
+A check holds if the whole 95% interval (Student's for a mean, Wilson's for a share) lies in its
+range, fails if it lies wholly outside, and is otherwise undecided. Differences are taken seed by
+seed. A claim is *reproduced* if all its checks hold, *partly* if some hold and some fail, *not
+reproduced* if some fail and none holds, and otherwise *undecided*."""
+_OUTCOMES = {True: "holds", False: "fails", None: "undecided"}
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def judge(data: Experiments, figure: str) -> dict[int, list[Check]]:
+    """Check the claims about one figure, by their numbers."""
+    numbered = enumerate(CLAIMS, 1)
+    return {number: claim.checks(data) for number, claim in numbered if claim.figure == figure}
+
+
+def _time_step_table(data: Experiments) -> str:
+    final = data.dt_spread.radical_fraction.isel(t=-1)
+    columns = {"J₋ that makes a radical": data.dt_threshold.threshold}
+    columns["T80"] = data.dt_spread.t80.sel(strength=0)
+    for strength in final.strength.to_numpy():
+        columns[f"Fraction at t = 50, λ₀ = {strength:g}"] = final.sel(strength=strength)
+    cells = [[estimate for _, estimate in estimates(column)] for column in columns.values()]
+    return _table(["dt", *columns], zip(final["dt"].to_numpy(), *cells, strict=True))
+
+
+def report(data: Experiments, judged: dict[int, list[Check]], pictures: dict[str, str]) -> str:
+    """Word the verdicts, the study of dt if it was run, and links to the pictures."""
+    parts = [
+        "# The paper, recomputed",
+        "Chuang, D'Orsogna and Chou, Quart. Appl. Math. 75(1), 19-37 (2017), "
+        f"with radcore {rc.__version__}, `rng={SEED}` and dt = 0.001. {data.scale.notice()}",
+    ]
+    if judged:
+        verdicts = [
+            (number, CLAIMS[number - 1].figure, CLAIMS[number - 1].statement, verdict(checks))
+            for number, checks in judged.items()
+        ]
+        details = [
+            (number, each.quantity, each.estimate, each.criterion, _OUTCOMES[each.holds])
+            for number, checks in judged.items()
+            for each in checks
+        ]
+        parts += ["## Verdicts", _table(["Claim", "Figure", "The paper says", "Verdict"], verdicts)]
+        header = ["Claim", "Quantity", "Ours (95% interval)", "Range", "Check"]
+        parts += ["## Checks", _METHOD, _table(header, details)]
+    if "dt" in pictures:
+        parts += ["## The time step", "Means with 95% intervals.", _time_step_table(data)]
+    parts += ["## Figures", *(f"![Figure {name}]({path})" for name, path in pictures.items())]
+    return "\n\n".join(parts) + "\n"

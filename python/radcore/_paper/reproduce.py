@@ -1,0 +1,47 @@
+"""Writes the figures, their data and the report into a folder."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import matplotlib
+
+import radcore as rc
+
+from .._files import replacing, require_writable
+from .checks import Check, verdict
+from .experiments import Experiments
+from .figures import FIGURES
+from .report import judge, report
+from .scale import Scale
+
+
+def reproduce(
+    out: Path, scale: Scale, figures: Sequence[str], workers: int | None, say: Callable[[str], None]
+) -> Path:
+    """Make these figures, or all, and return the report's path."""
+    chosen = [name for name in FIGURES if name in figures or not figures]
+    report_path = out / (f"report-{'-'.join(chosen)}.md" if figures else "report.md")
+    (out / "data").mkdir(parents=True, exist_ok=True)
+    require_writable(str(report_path))
+    say(scale.notice())
+    data = Experiments(scale, out / "stores" / scale.name, workers, say)
+    judged: dict[int, list[Check]] = {}
+    pictures = {}
+    for name in chosen:
+        say(f"Figure {name}")
+        figure, stem = FIGURES[name](data), "figure-dt" if name == "dt" else f"figure{name}"
+        # Journals refuse the Type 3 fonts that are the default.
+        with matplotlib.rc_context({"pdf.fonttype": 42}):
+            for suffix in ("png", "pdf"):
+                with replacing(out / f"{stem}.{suffix}") as scratch:
+                    figure.savefig(scratch, dpi=200)
+        pictures[name] = f"{stem}.png"
+        for number, checks in judge(data, name).items():
+            judged[number] = checks
+            say(f"  claim {number}: {verdict(checks)}")
+        while data.data:
+            stem, dataset = data.data.popitem()
+            rc.save_sweep(dataset, out / "data" / f"{stem}.csv")
+    with replacing(report_path) as scratch:
+        Path(scratch).write_text(report(data, judged, pictures), encoding="utf-8")
+    return report_path

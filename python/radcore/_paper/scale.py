@@ -1,0 +1,55 @@
+"""How large a reproduction is."""
+
+from dataclasses import dataclass
+
+
+def _steps(first: float, step: float) -> tuple[float, ...]:
+    return tuple(round(first + step * k, 10) for k in range(11))
+
+
+@dataclass(frozen=True)
+class Scale:
+    name: str = "full"
+    size: int = 100
+    sizes: tuple[int, ...] = (40, 80, 120, 160, 200)
+    # Replicates: the paper's ten; enough for a smooth outcome; enough for an all-or-nothing one.
+    few: int = 10
+    some: int = 20
+    many: int = 40
+    strengths: tuple[float, ...] = _steps(0, 0.4)
+    stances: tuple[float, ...] = _steps(-1, 0.2)
+    breadths: tuple[float, ...] = _steps(0.2, 0.2)
+    time_steps: tuple[float, ...] = (0.05, 0.02, 0.01, 0.005, 0.001, 0.0001)
+
+    def described(self) -> str:
+        """Say what is run."""
+        replicates = self.few if self.few == self.many else f"{self.few} to {self.many}"
+        return (
+            f"N = {self.size} (T80: up to {max(self.sizes)}), {replicates} replicates, heat maps "
+            f"of {len(self.strengths)} x {len(self.stances)}, time steps down to "
+            f"{min(self.time_steps):g}"
+        )
+
+    def notice(self) -> str:
+        """Say what is run, and what of the full scale is cut."""
+        if self == FULL:
+            return f"Full scale: {self.described()}."
+        return (
+            f"Cut to {self.described()}; the full scale has {FULL.described()}. "
+            "Verdicts at this scale say little about the paper."
+        )
+
+
+FULL = Scale()
+QUICK = Scale(
+    "quick",
+    size=40,
+    sizes=(20, 30, 40, 50, 60),
+    few=3,
+    some=3,
+    many=3,
+    strengths=(0, 1.2, 2, 3.2, 4),
+    stances=(-1, -0.6, 0, 0.6, 1),
+    breadths=(0.2, 0.6, 1, 1.6, 2.2),
+    time_steps=(0.05, 0.01, 0.001),
+)

@@ -1,0 +1,25 @@
+"""Figures, on matplotlib.
+
+Each helper draws on `ax`, or on a new figure one journal column wide, labels what it draws and
+returns the Axes. None calls ``show`` or changes a global setting.
+"""
+
+from ._animation import animate
+from ._maps import belief, network, radical, snapshots, tension
+from ._rules import hysteresis, influence
+from ._series import series
+from ._sweeps import curve, heatmap
+
+__all__ = [
+    "animate",
+    "belief",
+    "curve",
+    "heatmap",
+    "hysteresis",
+    "influence",
+    "network",
+    "radical",
+    "series",
+    "snapshots",
+    "tension",
+]

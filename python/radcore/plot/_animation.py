@@ -1,0 +1,88 @@
+"""A run as a film."""
+
+import os
+from typing import Any
+
+from matplotlib import animation
+from matplotlib.axes import Axes
+
+from .. import _checks
+from .._files import PathLike, path_of, replacing, require_writable
+from .._observables import Observables
+from . import _style
+from ._frames import Frames
+from ._maps import FIELDS, add_key, paint
+
+
+class _Film(animation.FuncAnimation):
+    def _repr_html_(self) -> str:
+        """Play in a notebook, whatever the global setting for animations."""
+        return self.to_jshtml()
+
+
+def writer_for(path: str) -> str:
+    """Name the writer that a film's path needs, if it can be written."""
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in (".gif", ".mp4"):
+        raise ValueError(f"an animation's path must end in .gif or .mp4, not {path!r}")
+    if suffix == ".mp4" and not animation.writers.is_available("ffmpeg"):
+        raise ValueError(f"{path!r} needs ffmpeg, which is not installed; a .gif does not")
+    require_writable(path)
+    return "pillow" if suffix == ".gif" else "ffmpeg"
+
+
+def animate(
+    source: Observables,
+    path: PathLike | None = None,
+    *,
+    field: str = "belief",
+    fps: float = 10,
+    pos: Any = None,
+    ax: Axes | None = None,
+) -> animation.FuncAnimation:
+    """Animate a run's frames. As the last line of a notebook cell, the result plays.
+
+    Parameters
+    ----------
+    source : Observables
+        A run recorded with ``fields=True``.
+    path : path, optional
+        Also save it, as ``.gif``, or as ``.mp4`` where ffmpeg is installed.
+    field : {"belief", "radical"}
+        What to show.
+    fps : float
+        Frames a second, from 0.1 to 100.
+    pos, ax
+        As in `belief`.
+
+    Returns
+    -------
+    matplotlib.animation.FuncAnimation
+    """
+    frames = Frames(source, _style.choice("field", field, FIELDS))
+    interval, places = 1000 / _checks.number("fps", fps, 0.1, 100), frames.positions(pos)
+    named = None if path is None else path_of("path", path)
+    writer = None if named is None else writer_for(named)
+    axes = _style.panel(ax, 2.8)
+    figure: Any = axes.figure.figure
+    colours = paint(axes, frames, 0, places)
+    add_key(axes, colours, field)
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        # Laid out once, so that the picture holds still; closed, or a notebook shows it twice.
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+        if "inline" in plt.get_backend() or named is not None:
+            plt.close(figure)
+
+    def show(frame: int) -> list[Any]:
+        colours.set_array(frames.values(frame))
+        axes.title.set_text(frames.caption(frame))
+        return [colours, axes.title]
+
+    film = _Film(figure, show, len(frames.t), interval=interval)
+    if named is not None:
+        with replacing(named) as scratch:
+            film.save(scratch, writer)
+    return film

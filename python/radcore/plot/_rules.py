@@ -1,0 +1,50 @@
+"""Diagrams of the model's rules."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._institution import Institution, institutions_in
+from .._rules import Rules
+from . import _style
+
+
+def influence(institution: Institution | Sequence[Institution], *, ax: Axes | None = None) -> Axes:
+    """Draw G(φ) for an institution, or a curve for each of several, shaded where it appeases."""
+    several = institutions_in(institution)
+    if not several:
+        raise ValueError(f"institution must hold at least one Institution, not {institution!r}")
+    ax, beliefs, lines, labels = _style.panel(ax), np.linspace(-1, 1, 401), [], []
+    for position, each in enumerate(several):
+        style, felt = _style.line_style(position), each(beliefs)
+        lines += ax.plot(beliefs, felt, **style)
+        ax.fill_between(beliefs, np.minimum(felt, 0), color=style["color"], alpha=0.15, lw=0)
+        fields = ("strength", "stance", "breadth")
+        labels.append(", ".join(f"{_style.symbol(k)} = {getattr(each, k):.3g}" for k in fields))
+    ax.axhline(0, color="0.5", linewidth=0.6)
+    ax.set(xlim=(-1, 1), xlabel=_style.title("belief"), ylabel=r"added tension $G(\phi)$")
+    _style.add_legend(ax, lines, labels)
+    return ax
+
+
+def hysteresis(
+    pacify_below: float = 0.1, radicalize_above: float = 1.0, *, ax: Axes | None = None
+) -> Axes:
+    """Draw the radical flag against tension: it rises above E, and falls only below D."""
+    rules = Rules(pacify_below=pacify_below, radicalize_above=radicalize_above)
+    low, high = rules.pacify_below, rules.radicalize_above
+    margin = 0.3 * (high - low) or 0.5
+    ax = _style.panel(ax, 2.0)
+    for position, (threshold, towards) in enumerate([(low, 0.35), (high, 0.65)]):
+        style = _style.line_style(position) | {"linestyle": "--" if threshold == low else "-"}
+        ax.plot([low - margin, threshold, threshold, high + margin], [0, 0, 1, 1], **style)
+        arrow = {"arrowstyle": "-|>", "color": style["color"], "linewidth": 0}
+        ax.annotate("", (threshold, towards), (threshold, 0.5), arrowprops=arrow)
+    ax.set_xticks(
+        [low, high],
+        [f"$D$ = {low:g}", f"$E$ = {high:g}"] if low < high else ["", f"$D = E$ = {low:g}"],
+    )
+    ax.set(xlabel=_style.title("tension"), ylabel=r"radical flag $\rho$", yticks=[0, 1])
+    ax.margins(x=0, y=0.12)
+    return ax

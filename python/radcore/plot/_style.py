@@ -1,0 +1,128 @@
+"""The look that all plots share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
+from numpy.typing import NDArray
+
+from .. import _checks
+
+COLUMN, PAGE = 3.4, 7.0  # inches
+RED, BLUE, NEITHER, MISSING = "#b2182b", "#2166ac", "#404040", "#c8c8c8"
+# Okabe and Ito's colours, which colour-blind readers can tell apart; dashes serve in greyscale.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASHES = ("-", "--", ":", "-.")
+_MARKERS = "os^Dv"
+
+_SYMBOLS = {
+    "j_minus": "$J_-$",
+    "j_plus": "$J_+$",
+    "pacify_below": "$D$",
+    "radicalize_above": "$E$",
+    "ratio": "$R(0)$",
+    "size": "$N$",
+    "strength": r"$\lambda_0$",
+    "stance": r"$\phi_0$",
+    "breadth": r"$\ell$",
+    "t": "$t$",
+    "t80": "$T_{80}$",
+}
+_NAMES = {
+    "ratio": "initial red-to-blue ratio $R(0)$",
+    "size": "lattice side $N$",
+    "strength": r"strength $\lambda_0$",
+    "stance": r"stance $\phi_0$",
+    "breadth": r"breadth $\ell$",
+    "t": "time $t$",
+    "dt": "time step",
+    "enclave_size": "enclave size",
+    "radical_fraction": "radical fraction",
+    "red_blue_ratio": "red-to-blue ratio",
+    "mean_belief": "mean belief",
+    "takeoff": "share of runs that took off",
+    "belief": r"belief $\phi$",
+    "tension": r"tension $\sigma$",
+}
+
+
+def literal(text: object) -> str:
+    """Keep a user's text from being read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def symbol(name: str) -> str:
+    """Give a quantity's short label."""
+    return _SYMBOLS.get(name) or _NAMES.get(name) or literal(name)
+
+
+def title(name: str) -> str:
+    """Give a quantity's full label."""
+    return _NAMES.get(name) or symbol(name)
+
+
+def line_style(position: int, markers: bool = False) -> dict[str, Any]:
+    """Return the look of one line among several."""
+    style = {"color": _COLOURS[position % 7], "linestyle": _DASHES[position % 4], "linewidth": 1.3}
+    return style | ({"marker": _MARKERS[position % 5], "markersize": 3.5} if markers else {})
+
+
+def small_type(ax: Axes) -> None:
+    """Set type that reads well at column width."""
+    ax.tick_params(labelsize=8, length=2.5)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(9)
+
+
+def panels(ax: Any, shape: tuple[int, int], size: tuple[float, float]) -> NDArray[Any]:
+    """Return the caller's Axes as a flat array, or those of a new figure."""
+    count = shape[0] * shape[1]
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        _, ax = plt.subplots(*shape, figsize=size, dpi=150, layout="constrained", squeeze=False)
+        for each in ax.flat:
+            small_type(each)
+    found = np.ravel(np.array(ax, object))
+    if len(found) != count or not all(isinstance(each, Axes) for each in found):
+        raise ValueError(f"ax must be {count} matplotlib Axes or None, not {_checks.shown(ax)}")
+    return found
+
+
+def panel(ax: Axes | None, height: float = 2.5) -> Axes:
+    """Return the caller's Axes, or that of a new figure."""
+    found: Axes = panels(ax, (1, 1), (COLUMN, height))[0]
+    return found
+
+
+def type_size(ax: Axes) -> float:
+    """Return the size of an Axes' labels, which all other text on it follows."""
+    return float(ax.xaxis.label.get_fontsize())
+
+
+def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], **options: Any) -> None:
+    """Add a legend, even for labels that start with an underscore."""
+    size = type_size(ax) - 1
+    options = {"fontsize": size, "title_fontsize": size, "frameon": False, **options}
+    legend = ax.legend(handles, ["?"] * len(labels), **options)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
+
+
+def add_colorbar(ax: Axes, colours: ScalarMappable, label: str, **options: Any) -> Colorbar:
+    """Add a colour bar exactly as tall as the Axes."""
+    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1.04, 0, 0.05, 1)), **options)
+    bar.set_label(label, fontsize=type_size(ax))
+    bar.ax.tick_params(labelsize=type_size(ax) - 1, length=2.5)
+    return bar
+
+
+def choice(name: str, value: object, valid: Sequence[str]) -> str:
+    """Return one of the valid names."""
+    if not isinstance(value, str) or value not in valid:
+        raise ValueError(_checks.unknown(name, value, valid))
+    return value
