@@ -16,9 +16,10 @@ SOURCES = Path("src/radcore")
 CHECKED = os.environ.get("RADCORE_BOUNDSCHECK") == "1"
 ABI3 = os.environ.get("RADCORE_ABI3") != "0" and not sysconfig.get_config_var("Py_GIL_DISABLED")
 
+DEBUG_INFO = [] if "-g" in os.environ.get("CFLAGS", "").split() else ["-g0"]
 # Fused multiply-adds would round differently from one instruction set to the next.
 GNU_FLAGS = {
-    "all": ["-O3", "-g0", "-ffp-contract=off", "-fno-fast-math", "-fno-trapping-math"],
+    "all": ["-O3", *DEBUG_INFO, "-ffp-contract=off", "-fno-fast-math", "-fno-trapping-math"],
     "avx2": ["-mavx2"],
     "avx512": [
         *(f"-mavx512{part}" for part in ("f", "dq", "cd", "bw", "vl")),
@@ -77,7 +78,7 @@ setup(
     ),
     cmdclass={"build_ext": BuildKernels},
     options={
-        "build_ext": {"force": True},
+        "build_ext": {"force": True, "parallel": min(os.cpu_count() or 1, 4)},
         **({"bdist_wheel": {"py_limited_api": "cp311"}} if ABI3 else {}),
     },
 )

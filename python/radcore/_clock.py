@@ -44,6 +44,7 @@ def record_steps(first: int, last: int, every: float | None, dt: float) -> NDArr
     require_memory(64 * count, f"recording {count:.3g} times (every={every})", "raise every")
     if every <= dt:
         return np.arange(first, last + 1, dtype=np.int64)
-    multiples = np.arange(math.floor(first * dt / every), math.ceil(last * dt / every) + 1)
+    lowest, highest = math.floor(first * dt / every), math.ceil(last * dt / every)
+    multiples = np.arange(lowest, highest + 1, dtype=np.float64)
     steps = steps_at(multiples * every, dt)
     return np.unique(np.clip(np.append(steps, (first, last)), first, last))

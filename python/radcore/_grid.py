@@ -44,7 +44,7 @@ class Grid:
     @classmethod
     def of_size(cls, size: Any) -> "Grid":
         """Read the `size` argument."""
-        is_pair = isinstance(size, tuple | list) or getattr(size, "ndim", 0)
+        is_pair = isinstance(size, tuple | list) or getattr(size, "ndim", 0) > 0
         sides = list(size) if is_pair else [size, size]
         if len(sides) != 2:
             raise ValueError(f"size must be one number or (rows, cols), not {_checks.shown(size)}")

@@ -89,6 +89,7 @@ def institutions_in(value: object) -> tuple[Institution, ...]:
     several = tuple(value) if isinstance(value, list | tuple) else (value,)
     if not all(isinstance(each, Institution) for each in several):
         raise TypeError(
-            f"institution must be an Institution, a list of them or None, not {_checks.shown(value)}"
+            "institution must be an Institution, a list of them or None, "
+            f"not {_checks.shown(value)}"
         )
     return several

@@ -66,7 +66,7 @@ class Observables:
         return pd.DataFrame(series, index=pd.Index(self.t, name="t"))
 
     def to_xarray(self) -> "xr.Dataset":
-        """Return the time series over ``t``, and any frames over ``row`` and ``col``, or ``node``."""
+        """Return the series over ``t``, and any frames over ``row`` and ``col``, or ``node``."""
         import pandas as pd
         import xarray as xr
 

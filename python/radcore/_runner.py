@@ -149,7 +149,7 @@ class Runner:
         if recording.frames is not None:
             belief, radical = recording.frames[0][:count], recording.frames[1][:count]
             links = self.topology.open_pairs() if isinstance(self.topology, Graph) else None
-        t, nodes = recording.due[:count] * self.rules.dt, self.topology.nodes
+        t, nodes = recording.due[:count].astype(np.float64) * self.rules.dt, self.topology.nodes
         return Observables(t, fraction, ratio, mean, polarity, belief, radical, nodes, links)
 
 

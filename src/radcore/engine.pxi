@@ -3,7 +3,7 @@
 cdef enum:
     OBSERVABLES = 4
     # Work between returns to Python, in swept agents: some tens of milliseconds.
-    SLICE = 60_000_000
+    SLICE = 30_000_000
     STEP_COST = 300
 
 

@@ -112,7 +112,7 @@ def _draw(args: argparse.Namespace, sim: Simulation, obs: Observables) -> None:
 
     if args.figure:
         figure = Figure((_style.PAGE, 6.4), layout="constrained")
-        top, bottom = figure.subfigures(2, height_ratios=(3, 4))
+        top, bottom = figure.subfigures(2, height_ratios=(3, 4), squeeze=False).flat
         maps, lines = top.subplots(1, 2), bottom.subplots(2, 2)
         for ax in (*maps, *lines.flat):
             _style.small_type(ax)
@@ -148,9 +148,8 @@ def act(args: argparse.Namespace) -> None:
         names = ("t", *_observables.NAMES)
         write_csv(args.csv, names, zip(*(getattr(obs, name) for name in names), strict=True))
     where = " x ".join(map(str, sim.shape)) + (" nodes" if sim.nodes else " lattice")
-    print(
-        f"{where} to t = {sim.t:g}: {sim.steps - first:,} steps in {seconds:.2f} s ({_kernels.SIMD})"
-    )
+    pace = f"{sim.steps - first:,} steps in {seconds:.2f} s ({_kernels.SIMD})"
+    print(f"{where} to t = {sim.t:g}: {pace}")
     print(f"seed              {sim.seed}")
     for name in _observables.NAMES:
         print(f"{name:<18}{getattr(obs, name)[-1]:.4f}")

@@ -54,19 +54,14 @@ def _dry_run(plan: "Plan", root: int | None, store: str, workers: int) -> None:
     if os.path.exists(store):
         with Store.reading(store) as opened:
             results = Results(layout, settings_for(plan, root, opened), [])
-            if opened.has_runs():
-                opened.require_same(results.settings)
-                opened.fill(results)
+            opened.fill(results)
         stored = int(results.done.sum())
-    print(
-        f"{runs:,} runs ({layout.points:,} points x {layout.replicates:,} replicates), {stored:,} stored"
-    )
-    left = runs - stored
+    extent = f"{layout.points:,} points x {layout.replicates:,} replicates"
+    print(f"{runs:,} runs ({extent}), {stored:,} stored", flush=True)
+    left, memory = runs - stored, forecast.peak_bytes(plan, workers)
     seconds = forecast.seconds_per_run(plan) * left / min(workers, left) if left else 0
     print(f"time: roughly {_duration(seconds)} on {workers} worker(s) like this machine's cores")
-    print(
-        f"memory: about {_machine.in_bytes(forecast.peak_bytes(plan, workers))}, beside Python's own"
-    )
+    print(f"memory: about {_machine.in_bytes(memory)}, beside Python's own")
 
 
 def _executor(address: str | None) -> AbstractContextManager[Any]:

@@ -59,7 +59,7 @@ def estimates(values: xr.DataArray) -> list[tuple[str, rc.Estimate]]:
 def check(
     quantity: str, values: xr.DataArray, least: float = -math.inf, most: float = math.inf
 ) -> Check:
-    """Test values over replicates. With further dimensions every point must hold: show the worst."""
+    """Test values over replicates. Where there are several points, the worst one decides."""
     checks = [
         Check(f"{quantity} (worst: {where})" if where else quantity, estimate, least, most)
         for where, estimate in estimates(values)

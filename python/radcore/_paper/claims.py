@@ -19,7 +19,7 @@ class Claim(NamedTuple):
 
 
 def _final(dataset: xr.Dataset) -> xr.DataArray:
-    return dataset.radical_fraction.isel(t=-1, drop=True)
+    return dataset["radical_fraction"].isel(t=-1, drop=True)
 
 
 def _change(values: xr.DataArray, axis: str, first: float, last: float) -> xr.DataArray:
@@ -103,9 +103,9 @@ def _arrest(data: Experiments) -> list[Check]:
 
 
 def _spread_threshold(data: Experiments) -> list[Check]:
-    fraction = _final(data.spread)
+    fraction, onset = _final(data.spread), _final(data.spread_onset)
     return [
-        check("radical fraction at J₊ = 0.25", fraction.sel(j_plus=0.25), most=0.01),
+        check("radical fraction at J₊ = 0.25", onset.sel(j_plus=0.25), most=0.01),
         check("radical fraction at J₊ = 0.35", fraction.sel(j_plus=0.35), least=0.01),
         check("its gain from J₊ = 0.4 to 0.6", _change(fraction, "j_plus", 0.4, 0.6), least=0),
     ]
@@ -137,12 +137,9 @@ def _d_is_idle(data: Experiments) -> list[Check]:
 
 
 def _neutral_helps(data: Experiments) -> list[Check]:
-    fraction = _final(data.neutral)
     return [
-        check(
-            f"reduction at λ₀ = {strength}", _change(fraction, "strength", strength, 0), least=0.1
-        )
-        for strength in (1.6, 2.5)
+        check(f"reduction at λ₀ = {at}", _change(_final(runs), "strength", at, 0), least=0.1)
+        for at, runs in ((1.6, data.neutral_onset), (2.5, data.neutral))
     ]
 
 

@@ -16,6 +16,7 @@ from .scale import Scale
 SEED = 1
 REGIMES = {"calm": (0.01, 0.1), "seeded": (0.03, 0.6), "spontaneous": (0.06, 0.4)}
 SNAPSHOT_TIMES = (0, 1, 5, 10, 50)
+_RATIOS = (0.25, 3 / 7, 1)
 _TILES = 4
 
 
@@ -71,7 +72,12 @@ class Experiments:
     def nucleation(self) -> xr.Dataset:
         """Where radicals are at t = 1 in the spontaneous regime, with none planted."""
         j_minus, j_plus = REGIMES["spontaneous"]
-        rules = {"j_minus": j_minus, "j_plus": j_plus, "plant": None, "measure": tile_coverage}
+        rules: dict[str, Any] = {
+            "j_minus": j_minus,
+            "j_plus": j_plus,
+            "plant": None,
+            "measure": tile_coverage,
+        }
         return self._sweep("nucleation", {}, self.scale.some, until=1, **rules)
 
     @cached_property
@@ -91,8 +97,14 @@ class Experiments:
     def spread(self) -> xr.Dataset:
         """Figure 8b."""
         j_plus = [0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.8]
-        axes = {"ratio": [0.25, 3 / 7, 1], "j_plus": j_plus}
+        axes = {"ratio": _RATIOS, "j_plus": j_plus}
         return self._sweep("figure8b", axes, self.scale.some, until=10)
+
+    @cached_property
+    def spread_onset(self) -> xr.Dataset:
+        """Figure 8b where spread is said to begin, on more seeds."""
+        axes = {"ratio": _RATIOS, "j_plus": [0.25]}
+        return self._sweep("spread-onset", axes, self.scale.most, store="figure8b", until=10)
 
     @cached_property
     def balance(self) -> xr.Dataset:
@@ -124,6 +136,11 @@ class Experiments:
         return self._institutions("figure9a", self.scale.many, strength=strengths)
 
     @cached_property
+    def neutral_onset(self) -> xr.Dataset:
+        """Figure 9a where help is said to begin, on more seeds."""
+        return self._institutions("neutral-onset", self.scale.most, strength=[0, 1.6])
+
+    @cached_property
     def breadth_by_strength(self) -> xr.Dataset:
         """Figure 9b."""
         axes = {"strength": self.scale.strengths, "breadth": self.scale.breadths}
@@ -144,13 +161,13 @@ class Experiments:
     @cached_property
     def stances(self) -> xr.Dataset:
         """The point that Figures 9c and 9d share, on more seeds."""
-        return self._institutions("stances", self.scale.many, stance=[-0.5, 0, 0.5])
+        return self._institutions("stances", self.scale.most, stance=[-0.5, 0, 0.5])
 
     @cached_property
     def dt_threshold(self) -> xr.Dataset:
         """The J₋ above which the first step makes a radical."""
         # Any time before the smallest dt is reached at the first step.
-        options = {"until": 1e-6, "plant": None, "measure": onset_threshold}
+        options: dict[str, Any] = {"until": 1e-6, "plant": None, "measure": onset_threshold}
         return self._sweep(
             "dt-threshold", {"dt": self.scale.time_steps}, self.scale.many, **options
         )

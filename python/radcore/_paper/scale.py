@@ -12,10 +12,12 @@ class Scale:
     name: str = "full"
     size: int = 100
     sizes: tuple[int, ...] = (40, 80, 120, 160, 200)
-    # Replicates: the paper's ten; enough for a smooth outcome; enough for an all-or-nothing one.
+    # Replicates: the paper's ten; enough for a smooth outcome; enough for an all-or-nothing one;
+    # and for such an outcome close to its criterion.
     few: int = 10
     some: int = 20
     many: int = 40
+    most: int = 120
     strengths: tuple[float, ...] = _steps(0, 0.4)
     stances: tuple[float, ...] = _steps(-1, 0.2)
     breadths: tuple[float, ...] = _steps(0.2, 0.2)
@@ -23,7 +25,7 @@ class Scale:
 
     def described(self) -> str:
         """Say what is run."""
-        replicates = self.few if self.few == self.many else f"{self.few} to {self.many}"
+        replicates = self.few if self.few == self.most else f"{self.few} to {self.most}"
         return (
             f"N = {self.size} (T80: up to {max(self.sizes)}), {replicates} replicates, heat maps "
             f"of {len(self.strengths)} x {len(self.stances)}, time steps down to "
@@ -48,6 +50,7 @@ QUICK = Scale(
     few=3,
     some=3,
     many=3,
+    most=3,
     strengths=(0, 1.2, 2, 3.2, 4),
     stances=(-1, -0.6, 0, 0.6, 1),
     breadths=(0.2, 0.6, 1, 1.6, 2.2),

@@ -1,6 +1,6 @@
 """The best use of a budget."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -136,22 +136,23 @@ def best_institution(
         raise TypeError(f"build must be a function or None, not {_checks.shown(build)}")
     society = partial(_with_institution, build or _drawn)
     society(np.random.default_rng(0), 0, 0, 1, **fixed)
-    if hasattr(build, "store_id"):
-        vars(society)["store_id"] = build.store_id
+    vars(society)["store_id"] = getattr(build, "store_id", None)
     root = root_seed(rng)
     if root is None and store is None:
         root = _start.fresh_seed()
     shared = {"workers": workers, "executor": executor, "store": store, "progress": progress}
-    study = partial(sweep, until=until, rng=root, build=society, **shared, **fixed)
+    study: Callable[..., xr.Dataset] = partial(
+        sweep, until=until, rng=root, build=society, **shared, **fixed
+    )
 
     search = study({"budget": [budget], **axes}, replicates=replicates).isel(budget=0)
-    means = search.radical_fraction.isel(t=-1).mean("replicate").to_numpy()
-    row, column = np.unravel_index(means.argmin(), means.shape)
+    scores = search.radical_fraction.isel(t=-1).mean("replicate").to_numpy()
+    row, column = np.unravel_index(scores.argmin(), scores.shape)
     stance, breadth = axes["stance"][row], axes["breadth"][column]
 
     finalists = {"budget": [0.0, budget], "stance": [stance], "breadth": [breadth]}
     check = study(finalists, replicates=total)
     check = check.isel(stance=0, breadth=0, replicate=slice(replicates, None))
     untreated, treated = check.radical_fraction.isel(t=-1).to_numpy()
-    estimates = map(mean_estimate, (treated, untreated, treated - untreated))
-    return Allocation(_bought(budget, stance, breadth), *estimates, search=search, check=check)
+    means = mean_estimate(treated), mean_estimate(untreated), mean_estimate(treated - untreated)
+    return Allocation(_bought(budget, stance, breadth), *means, search, check)

@@ -39,7 +39,8 @@ def _rows(dataset: xr.Dataset, names: list[Any], constants: list[Any]) -> Iterat
     """Yield a row for each cell of the dataset, without building the whole table."""
     widest = max(dataset.variables.values(), key=lambda variable: variable.ndim)
     sizes = {dim: dataset.sizes[dim] for dim in (*widest.dims, *dataset.dims)}
-    columns = [np.asarray(dataset.variables[name].set_dims(sizes).values) for name in names]
+    variables: list[Any] = [dataset.variables[name] for name in names]
+    columns = [np.asarray(variable.set_dims(sizes).values) for variable in variables]
     for first in range(0, columns[0].size, _SLAB):
         slabs = [column.flat[first : first + _SLAB].tolist() for column in columns]
         for row in zip(*slabs, strict=True):

@@ -3,11 +3,14 @@
 import dis
 import functools
 import hashlib
+import marshal
 import os
 import sys
 import sysconfig
 import types
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from contextvars import ContextVar
 from itertools import pairwise
 from typing import Any
 
@@ -21,15 +24,37 @@ _LIBRARIES = (
 )
 # A variable on which only these are called is a log, and cannot reach a result.
 _SINKS = {"append", "add", "extend", "put", "write"}
+# The packages that define the function in hand: its code is read even if they are installed.
+_OWN_PACKAGES: ContextVar[frozenset[str]] = ContextVar("own_packages", default=frozenset())
 _LOADS = {"LOAD_GLOBAL", "LOAD_DEREF", "LOAD_NAME"}
 
 
 def _is_library(module_name: str | None) -> bool:
+    """Tell whether code counts by its name alone."""
     module = sys.modules.get(module_name or "")
-    if module is None or module_name == "__main__":
+    if module is None or module_name == "__main__" or _package(module_name) in _OWN_PACKAGES.get():
         return False
     path = getattr(module, "__file__", None)
     return path is None or path.startswith(_LIBRARIES) or "site-packages" in path
+
+
+def _package(module_name: str | None) -> str:
+    return (module_name or "").partition(".")[0]
+
+
+def _packages_behind(function: Any) -> set[str]:
+    if isinstance(function, functools.partial):
+        return {name for each in (function.func, *function.args) for name in _packages_behind(each)}
+    return {_package(getattr(function, "__module__", None))} if callable(function) else set()
+
+
+def _enclosed(function: types.FunctionType) -> dict[str, Any]:
+    found = {}
+    for position, cell in enumerate(function.__closure__ or ()):
+        # A cell may still be empty.
+        with suppress(ValueError):
+            found[function.__code__.co_freevars[position]] = cell.cell_contents
+    return found
 
 
 def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
@@ -41,14 +66,8 @@ def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
 
 def _variables(function: types.FunctionType) -> dict[str, Any]:
     """Return the globals and enclosed variables that a function reads."""
-    codes, scope = list(_nested(function.__code__)), dict(function.__globals__)
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
-        try:
-            scope[name] = cell.cell_contents
-        except ValueError:
-            scope.pop(name, None)
-    found = {}
-    for code in codes:
+    scope, found = function.__globals__ | _enclosed(function), {}
+    for code in _nested(function.__code__):
         for load, after in pairwise(dis.get_instructions(code)):
             if load.opname not in _LOADS or load.argval not in scope:
                 continue
@@ -77,9 +96,9 @@ def _contents(value: Any) -> Any:
     if isinstance(value, types.ModuleType):
         return value.__name__
     if isinstance(value, types.FunctionType | type) and _is_library(value.__module__):
-        enclosed = [cell.cell_contents for cell in getattr(value, "__closure__", None) or ()]
         # A decorator from a library holds the user's function.
-        wrapped = [each for each in enclosed if isinstance(each, types.FunctionType)]
+        held = _enclosed(value).values() if isinstance(value, types.FunctionType) else ()
+        wrapped = [each for each in held if isinstance(each, types.FunctionType)]
         return value.__module__, value.__qualname__, wrapped
     if isinstance(value, types.FunctionType):
         return sorted(_function_parts(value).items())
@@ -96,7 +115,11 @@ def _contents(value: Any) -> Any:
         held = value.tolist() if value.dtype.hasobject else value.tobytes()
         return value.dtype.str, value.shape, held
     if hasattr(value, "edges") and hasattr(value, "is_directed"):
-        return value.graph, list(value.nodes(data=True)), list(value.edges(data=True))
+        parts = value.graph, list(value.nodes(data=True)), list(value.edges(data=True))
+        # Far quicker where all is plain data. Version 2 does not depend on object identity.
+        with suppress(ValueError):
+            return marshal.dumps(parts, 2)
+        return parts
     if hasattr(value, "tocoo"):
         entries = value.tocoo()
         return entries.shape, entries.row, entries.col, entries.data
@@ -136,11 +159,20 @@ def digest(value: Any) -> str:
     return _digest([value], ())[:16]
 
 
+def _parts(function: Callable[..., Any]) -> dict[str, Any]:
+    if isinstance(function, functools.partial):
+        bound = {f"argument {name}": value for name, value in function.keywords.items()}
+        return _parts(function.func) | bound | {"arguments": function.args}
+    if isinstance(function, types.FunctionType) and not _is_library(function.__module__):
+        return _function_parts(function)
+    return {"code or state": function}
+
+
 def function_digests(function: Callable[..., Any]) -> dict[str, str]:
     """Digest a function part by part, so that an error can say which part differs."""
-    if isinstance(function, functools.partial):
-        bound = {f"argument {name}": digest(value) for name, value in function.keywords.items()}
-        return function_digests(function.func) | bound | {"arguments": digest(function.args)}
-    if isinstance(function, types.FunctionType) and not _is_library(function.__module__):
-        return {name: digest(part) for name, part in _function_parts(function).items()}
-    return {"code or state": digest(function)}
+    own = _packages_behind(function) - sys.stdlib_module_names - {"radcore"}
+    outer = _OWN_PACKAGES.set(frozenset(own))
+    try:
+        return {name: digest(part) for name, part in _parts(function).items()}
+    finally:
+        _OWN_PACKAGES.reset(outer)

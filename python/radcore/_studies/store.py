@@ -88,7 +88,8 @@ class Store:
         self.versions: list[str] = []
         connection.execute("PRAGMA trusted_schema = OFF")
         with self._transaction("BEGIN"):
-            if self._value("PRAGMA application_id") or self._value("PRAGMA schema_version"):
+            # The query takes the lock. SQLite alone would take a file of one byte for empty.
+            if self._value("PRAGMA schema_version") or os.path.getsize(path):
                 self._read_study()
 
     @classmethod
@@ -120,7 +121,7 @@ class Store:
 
     def _read_study(self) -> None:
         if self._value("PRAGMA application_id") != APPLICATION_ID:
-            raise ValueError(f"{self.path} is not a radcore sweep store, but another database")
+            raise ValueError(f"{self.path} is not a radcore sweep store, but some other file")
         if (version := self._value("PRAGMA user_version")) > VERSION:
             raise ValueError(
                 f"{self.path}: store format version {version} is newer than version {VERSION}, "
@@ -134,23 +135,14 @@ class Store:
             raise sqlite3.DatabaseError(error) from error
         self.versions = study["radcore_versions"]
 
-    def has_runs(self) -> bool:
+    def _has_runs(self) -> bool:
         """Tell whether there is anything to protect: if every run failed, settings may change."""
         return self.settings is not None and bool(self._value("SELECT EXISTS (SELECT 1 FROM runs)"))
 
-    def require_same(self, settings: Settings) -> None:
-        """Refuse to serve the stored runs to another study."""
-        if self.settings and (differences := list(settings.differences(self.settings))):
-            raise ValueError(
-                f"{self.path} holds another study: {'; '.join(differences)}. "
-                "Use those settings, or another store"
-            )
-
     def enter(self, settings: Settings, layout: Layout) -> None:
-        """Record a study, or widen the one that is stored."""
-        resumed = self.has_runs()
+        """Record a study that `fill` has accepted, or widen the stored one to it."""
+        resumed = self._has_runs()
         if self.settings is not None and resumed:
-            self.require_same(settings)
             settings, layout = self.settings, layout.merged(self.layout)
             require_few_runs(layout.points, layout.replicates)
         versions = list(dict.fromkeys([*(self.versions if resumed else []), __version__]))
@@ -176,7 +168,14 @@ class Store:
             self._connection.executemany("INSERT OR IGNORE INTO runs VALUES (?,?,?,?,?,?)", rows)
 
     def fill(self, results: Results) -> None:
-        """Enter the stored runs that belong to a layout."""
+        """Serve the stored runs that belong to a layout, unless they are another study's."""
+        if self.settings is None or not self._has_runs():
+            return
+        if differences := list(results.settings.differences(self.settings)):
+            raise ValueError(
+                f"{self.path} holds another study: {'; '.join(differences)}. "
+                "Use those settings, or another store"
+            )
         layout, last = results.layout, 0
         query = "SELECT rowid, * FROM runs WHERE rowid > ? ORDER BY rowid LIMIT ?"
         # A page at a time, because a reader holds up the writer.

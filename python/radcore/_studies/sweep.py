@@ -171,8 +171,8 @@ def sweep(
     with opening as opened:
         results = Results(plan.layout, settings_for(plan, root, opened), [__version__])
         if opened is not None:
-            opened.enter(results.settings, plan.layout)
             opened.fill(results)
+            opened.enter(results.settings, plan.layout)
             results.versions = opened.versions
         with Progress(progress, len(results.done), "run", int(results.done.sum())) as bar:
             _Study(plan, results, opened, bar).finish(dispatcher)

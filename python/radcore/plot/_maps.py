@@ -47,7 +47,8 @@ def paint(ax: Axes, frames: Frames, frame: int, places: Floats | None) -> Scalar
     ax.spines[:].set_visible(False)
     side = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi * 72
     area = min(side**2 / 25 / len(values), 50)
-    return ax.scatter(*places.T, s=area, c=values, edgecolors="0.3", lw=0.3, zorder=3, **colours)
+    x, y = places.T
+    return ax.scatter(x, y, s=area, c=values, edgecolors="0.3", lw=0.3, zorder=3, **colours)
 
 
 def add_key(ax: Axes, colours: ScalarMappable, field: str) -> None:

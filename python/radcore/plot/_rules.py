@@ -23,7 +23,8 @@ def influence(institution: Institution | Sequence[Institution], *, ax: Axes | No
         fields = ("strength", "stance", "breadth")
         labels.append(", ".join(f"{_style.symbol(k)} = {getattr(each, k):.3g}" for k in fields))
     ax.axhline(0, color="0.5", linewidth=0.6)
-    ax.set(xlim=(-1, 1), xlabel=_style.title("belief"), ylabel=r"added tension $G(\phi)$")
+    ax.set(xlim=(-1, 1), xticks=[-1, -0.5, 0, 0.5, 1])
+    ax.set(xlabel=_style.title("belief"), ylabel=r"added tension $G(\phi)$")
     _style.add_legend(ax, lines, labels)
     return ax
 
@@ -37,9 +38,10 @@ def hysteresis(
     margin = 0.3 * (high - low) or 0.5
     ax = _style.panel(ax, 2.0)
     for position, (threshold, towards) in enumerate([(low, 0.35), (high, 0.65)]):
-        style = _style.line_style(position) | {"linestyle": "--" if threshold == low else "-"}
+        style = _style.line_style(position)
+        style["linestyle"] = "-" if position else "--"
         ax.plot([low - margin, threshold, threshold, high + margin], [0, 0, 1, 1], **style)
-        arrow = {"arrowstyle": "-|>", "color": style["color"], "linewidth": 0}
+        arrow = {"arrowstyle": "-|>", "color": style["color"], "linewidth": 0, "mutation_scale": 16}
         ax.annotate("", (threshold, towards), (threshold, 0.5), arrowprops=arrow)
     ax.set_xticks(
         [low, high],

@@ -50,11 +50,11 @@ def _statistics(
     kinds = ("share", "low", "high") if value == "takeoff" else ("mean", "std", "low", "high")
     found = xr.Dataset({kind: summary[f"{value}_{kind}"] for kind in kinds})
     found = _on_grid(found.rename({kinds[0]: "centre"}), axes)
-    for name, size in found.sizes.items():
-        if name not in axes and size > 1:
+    for dim, size in found.sizes.items():
+        if dim not in axes and size > 1:
             raise ValueError(
-                f"the dataset also varies over {name!r}: plot by it, or pick a value with "
-                f"dataset.sel({name}=...)"
+                f"the dataset also varies over {dim!r}: plot by it, or pick a value with "
+                f"dataset.sel({dim}=...)"
             )
     found = found.squeeze([name for name in found.dims if name not in axes])
     numeric = [name for name in axes if _is_numeric(found[name])]
@@ -75,7 +75,7 @@ def _places(axis: Axis, coordinate: xr.DataArray) -> Floats:
     """Label an axis, and return where its values go: text, None and inf are evenly spaced."""
     axis.set_label_text(_style.title(str(coordinate.name)))
     if _is_numeric(coordinate):
-        return coordinate.to_numpy().astype(np.float64)
+        return np.array(coordinate.to_numpy().tolist(), np.float64)
     places = np.arange(coordinate.size, dtype=np.float64)
     axis.set_ticks(places, [_text(each) for each in coordinate.to_numpy().tolist()])
     return places

@@ -1,0 +1,69 @@
+# Every target sets up what it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
+KERNEL_SOURCES := $(wildcard src/radcore/*) setup.py pyproject.toml
+KERNEL_TESTS := tests/test_kernels.py tests/test_checkpoints.py tests/test_societies.py
+PYTEST := -m pytest --quiet --numprocesses auto --maxprocesses 8 --dist loadgroup
+
+.PHONY: demo test test-checked sanitize lint bench wheel clean
+
+demo: .venv/radcore
+	mkdir -p demo
+	$(BIN)/radcore run --rng 1 --figure demo/run.png --animation demo/run.gif
+
+test: .venv/with-test
+	$(BIN)/python $(PYTEST)
+
+# The kernel tests again, on a separate build with bounds checks.
+test-checked: export RADCORE_BOUNDSCHECK = 1
+test-checked: .venv/with-test
+	$(PIP) --no-deps --upgrade --target build/checked-site .
+	PYTHONPATH=$(CURDIR)/build/checked-site $(BIN)/python $(PYTEST) $(KERNEL_TESTS)
+
+# ... and under AddressSanitizer and UBSan. Needs Linux and GCC.
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+sanitize: .venv/with-test
+	CC=gcc CFLAGS="$(SANITIZERS) -g" LDFLAGS="$(SANITIZERS)" \
+		$(PIP) --no-deps --upgrade --target build/sanitized-site .
+	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+		ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(CURDIR)/build/sanitized-site \
+		$(BIN)/python $(PYTEST) --capture sys $(KERNEL_TESTS)
+
+lint wheel: export PATH := $(CURDIR)/$(BIN):$(PATH)
+lint: .venv/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint src/radcore/*.pyx src/radcore/*.pxd src/radcore/*.pxi
+	$(BIN)/mypy
+
+# ONLY="lattice sweeps" picks sections.
+bench: .venv/with-bench
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+# sdist, wheel from that sdist, repair, and the tests in a clean environment. Needs Linux.
+wheel: .venv/with-wheel
+	rm -rf build/dist build/repaired build/wheel-venv
+	$(BIN)/python -m build --outdir build/dist
+	$(BIN)/auditwheel repair --wheel-dir build/repaired build/dist/*.whl
+	$(PYTHON) -m venv build/wheel-venv
+	build/wheel-venv/bin/python -m pip install --quiet "$$(echo build/repaired/*.whl)[test]"
+	build/wheel-venv/bin/python $(PYTEST)
+	cp build/repaired/*.whl build/dist/*.tar.gz wheels/
+
+clean:
+	rm -rf .venv build demo python/*.egg-info python/radcore/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/radcore: $(KERNEL_SOURCES) | $(BIN)/python
+	env -u RADCORE_BOUNDSCHECK $(PIP) --editable .
+	touch $@
+
+# An extra's requirements alone, since naming the project would compile it again.
+.PRECIOUS: .venv/with-%
+.venv/with-%: pyproject.toml | .venv/radcore
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("$<", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
+	$(PIP) --requirement $@.txt
+	touch $@

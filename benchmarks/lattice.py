@@ -1,0 +1,63 @@
+"""N = 100 to t = 50 on one core, against the Numba baseline."""
+
+from functools import partial
+from unittest import mock
+
+import numpy as np
+
+import baseline
+import radcore as rc
+from harness import interleave, ratio, require, seconds, show
+from radcore import _kernels
+
+WORKLOADS = {
+    "seeded": {},
+    "calm": {"j_minus": 0.01, "j_plus": 0.1},
+    "contested": {"strength": 2, "stance": -0.5, "breadth": 0.5},
+}
+TARGETS = {"seeded": 15, "calm": 12, "contested": 3}
+
+
+def start(size=100):
+    sim = rc.Simulation(size, rng=1)
+    return sim.belief, sim.radical
+
+
+def product(state, steps, simd=_kernels.SIMD, **rules):
+    """From arrays to arrays, like the peers. `simd` sets what RADCORE_SIMD sets."""
+    if "strength" in rules:
+        rules = {"institution": rc.Institution(**rules)}
+    with mock.patch.object(_kernels, "SIMD", simd):
+        sim = rc.Simulation.from_state(*state, **rules)
+    sim.step(steps)
+    return sim.belief, sim.radical
+
+
+def require_same_state(ours, theirs):
+    require(np.abs(ours[0] - theirs[0]).max() < 1e-9, "beliefs")
+    require(np.array_equal(ours[1], theirs[1]), "flags")
+
+
+def require_same_outcome(ours, theirs):
+    """Contested runs amplify rounding, so long runs are compared by their observables."""
+    require(abs(ours[1].mean() - theirs[1].mean()) < 0.005, "radical fraction")
+    require(abs(ours[0].mean() - theirs[0].mean()) < 0.005, "mean belief")
+    require(abs(ours[0].std() - theirs[0].std()) < 0.005, "polarity")
+
+
+def main():
+    state = start()
+    for name, rules in WORKLOADS.items():
+        require_same_state(product(state, 500, **rules), baseline.run(*state, 500, **rules))
+        contenders = {"numba": partial(baseline.run, *state, 50_000, **rules)}
+        for simd in _kernels.AVAILABLE:
+            contenders[simd] = partial(product, state, 50_000, simd, **rules)
+        times, results = interleave(contenders, 5)
+        best = _kernels.SIMD
+        require_same_outcome(results[best], results["numba"])
+        note = seconds(times, best, "numba")
+        show(f"{name}: speed over Numba", ratio(times, "numba", best), TARGETS[name], note=note)
+        for simd in _kernels.AVAILABLE:
+            if simd != best:
+                least = 0.6 if simd == "avx2" else None
+                show(f"{name}: {simd}'s share of {best}'s speed", ratio(times, best, simd), least)

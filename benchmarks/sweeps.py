@@ -1,0 +1,62 @@
+"""Stored sweeps: workers, overhead, and cost as they grow."""
+
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+import radcore as rc
+from harness import in_new_process, interleave, ratio, require, reset_peak, resident, seconds, show
+
+TINY = {"size": 3, "until": 0.001}
+
+
+def stored(runs, workers=1, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        store = Path(folder) / "store"
+        return rc.sweep(
+            replicates=runs, rng=1, workers=workers, store=store, progress=False, **options
+        )
+
+
+def bare_loop(runs, size=100, until=50):
+    first = stored(1, **TINY).seed.item()
+    sims = (rc.Simulation(size, rng=first + run) for run in range(runs))
+    return [sim.run(until).polarity[-1] for sim in sims]
+
+
+def growth(runs):
+    """Milliseconds per run, and megabytes at the peak beside the result."""
+    stored(10, **TINY)
+    reset_peak()
+    before, began = resident(), time.perf_counter()
+    dataset = stored(runs, **TINY)
+    elapsed = time.perf_counter() - began
+    return 1e3 * elapsed / runs, (resident("VmHWM") - before - dataset.nbytes) / 1e6
+
+
+def main():
+    contenders = {"bare": partial(bare_loop, 24)} | {k: partial(stored, 24, k) for k in (1, 2)}
+    times, results = interleave(contenders, 5)
+    require(np.array_equal(results[2].polarity[:, -1], results["bare"]), "polarity")
+    show("24 default runs: 2 workers over one", ratio(times, 1, 2), 1.8, note=seconds(times, 2, 1))
+    show(
+        "24 default runs: one worker's time over a bare loop's", ratio(times, 1, "bare"), most=1.05
+    )
+
+    contenders = {k: partial(stored, 10_000, k, **TINY) for k in (1, 2)}
+    times, _ = interleave(contenders | {"bare": partial(bare_loop, 10_000, **TINY)}, 3)
+    for workers in (1, 2):
+        extra = median(a - b for a, b in zip(times[workers], times["bare"], strict=True)) / 10
+        note = f"{median(times[workers]) / 10:.2f} ms in all"
+        show(
+            f"10,000 tiny runs, {workers} worker(s): ms of overhead each", extra, most=1, note=note
+        )
+
+    for runs in (10_000, 100_000) if sys.platform == "linux" else ():
+        each, megabytes = in_new_process("sweeps", f"growth({runs})")
+        show(f"{runs:,} tiny runs: ms each", each, note=f"{megabytes:.1f} MB beside the result")

@@ -1,0 +1,23 @@
+"""Which parameters decide the radical fraction: Sobol indices with SALib."""
+
+import pandas as pd
+from SALib.analyze.sobol import analyze
+from SALib.sample.sobol import sample
+
+import radcore as rc
+
+BOUNDS = {"j_minus": [0.01, 0.06], "j_plus": [0.1, 0.8], "ratio": [0.1, 1], "strength": [0, 3]}
+
+
+def main(size=30, replicates=4, samples=256):
+    problem = {"num_vars": len(BOUNDS), "names": list(BOUNDS), "bounds": list(BOUNDS.values())}
+    values = sample(problem, samples, calc_second_order=False, seed=1)
+    points = pd.DataFrame(values, columns=problem["names"])
+    ds = rc.sweep(points, size=size, replicates=replicates, until=5, rng=1)
+    outcome = ds.radical_fraction.isel(t=-1).mean("replicate").to_numpy()
+    indices = analyze(problem, outcome, calc_second_order=False, seed=1)
+    print(pd.DataFrame(indices, index=problem["names"]).round(2))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,288 @@
+import functools
+import shutil
+import signal
+import sqlite3
+import subprocess
+import sys
+import threading
+import time
+import types
+from contextlib import closing, suppress
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import radcore as rc
+from radcore._studies import runs
+from radcore._studies.fingerprint import digest, function_digests
+
+SMALL = {"size": 8, "until": 0.5, "replicates": 2}
+AXES = {"j_plus": [0.2, 0.6], "ratio": [0.5, 1]}
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+
+
+@pytest.fixture
+def store(tmp_path):
+    return tmp_path / "a #%20'; ü.sqlite"
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """The runs that are computed, and not served from a store."""
+    log, run_one = [], runs.run_one
+    monkeypatch.setattr(runs, "run_one", lambda *given: log.append(given) or run_one(*given))
+    return log
+
+
+def test_a_stored_study_loads_and_is_not_run_again(store, started):
+    options = {"every": 0.2, "measure": lambda sim: {"x'); --": np.inf, "y": np.nan}, **SMALL}
+    ds = rc.sweep(AXES, store=store, **options)
+    assert ds.identical(rc.sweep(AXES, store=store, **options))
+    assert len(started) == 8
+    assert ds.identical(rc.load_sweep(store))
+    assert ds.identical(rc.sweep(AXES, rng=ds.attrs["rng"], **options))
+    assert list(store.parent.iterdir()) == [store]
+
+
+def test_a_grown_study_reuses_its_runs_without_an_rng(store, started):
+    first = rc.sweep(AXES, store=store, **SMALL)
+    axes, options = {"ratio": [1.0, 2, 0.5], "j_plus": [0.6, 0.2]}, SMALL | {"replicates": 3}
+    grown = rc.sweep(axes, store=store, threads=2, dt=0.001, **options)
+    assert len(started) == 18
+    assert grown.identical(rc.sweep(axes, rng=first.attrs["rng"], **options))
+
+
+def test_a_smaller_or_other_study_loses_nothing(store):
+    whole = rc.sweep(AXES, store=store, **SMALL)
+    rc.sweep({"j_plus": [0.6], "ratio": [1]}, store=store, **SMALL | {"replicates": 1})
+    assert rc.load_sweep(store).identical(whole)
+    rc.sweep({"j_plus": [0.4], "ratio": [1]}, store=store, **SMALL)
+    loaded = rc.load_sweep(store)
+    assert loaded.done.all("replicate").to_numpy().tolist() == [[1, 1], [0, 1], [1, 1]]
+    assert loaded.sel(j_plus=[0.2, 0.6]).identical(whole)
+
+
+def test_a_table_grows_too(store, started):
+    first = rc.sweep(pd.DataFrame({"tol": [0, 0.1, 0]}), store=store, **SMALL)
+    assert rc.load_sweep(store).identical(first)
+    started.clear()
+    second = rc.sweep(pd.DataFrame({"tol": [0.2, 0]}), store=store, **SMALL)
+    assert len(started) == 2
+    np.testing.assert_array_equal(second.polarity[1], first.polarity[0])
+    assert rc.load_sweep(store).done.all()
+    assert set(rc.load_sweep(store).tol.to_numpy()) == {0, 0.1, 0.2}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"until": 1}, "until was 0.5 and is now 1.0"),
+        ({"every": 0.1}, "every was None and is now 0.1"),
+        ({"rng": 2}, "rng was 1 and is now 2"),
+        ({"size": (8, 9)}, r"size was 8 and is now \[8, 9\]"),
+        ({"dt": 0.01}, "dt was 0.001 and is now 0.01"),
+        ({"strength": 1}, "strength was not given and is now 1"),
+        ({"axes": {"j_plus": [0.2]}}, "axes was"),
+        ({"axes": pd.DataFrame(AXES)}, "given as a dict"),
+        ({"measure": lambda sim: {}}, "measure was None"),
+        ({"build": lambda rng, **point: rc.Simulation(rng=rng, **point)}, "build was None"),
+    ],
+)
+def test_other_settings_are_refused_and_named(store, changes, message):
+    study = {"axes": AXES, "rng": 1, "store": store, **SMALL}
+    rc.sweep(**study)
+    before = store.read_bytes()
+    with pytest.raises(ValueError, match=message):
+        rc.sweep(**study | changes)
+    assert store.read_bytes() == before
+
+
+def defined(source, **variables):
+    """A `build` as a notebook cell would define it."""
+    scope = {"__name__": "__main__", "rc": rc, "functools": functools, **variables}
+    exec(source, scope)
+    return scope["build"]
+
+
+BUILD = """
+def helper(): return sizes["n"]
+def build(rng, j=0.5):
+    log.append(1)
+    return rc.Simulation(helper(), rng=rng, j_plus=j, j_minus=0.01)
+"""
+
+
+@pytest.mark.parametrize(
+    ("source", "size", "part"),
+    [
+        (BUILD.replace("0.01", "0.02"), 5, "code"),
+        (BUILD.replace("j=0.5", "j=0.6"), 5, "default arguments"),
+        (BUILD.replace('["n"]', '["n"] + 1'), 5, "variable helper"),
+        (BUILD, 6, "variable helper"),
+        (BUILD + "build = functools.partial(build, j=0.7)", 5, "argument j"),
+    ],
+)
+def test_another_build_is_refused_unless_vouched_for(store, started, source, size, part):
+    study = {"until": 0.1, "replicates": 2, "store": store}
+    rc.sweep(build=defined(BUILD, sizes={"n": 5}, log=[]), **study)
+    rc.sweep(build=defined("\n# Moved down.\n" + BUILD, sizes={"n": 5}, log=[1]), **study)
+    other = defined(source, sizes={"n": size}, log=[])
+    with pytest.raises(ValueError, match=f"build differs in its {part}") as caught:
+        rc.sweep(build=other, **study)
+    other.store_id = str(caught.value).split("store_id = '")[1][:16]
+    rc.sweep(build=other, **study)
+    assert len(started) == 2
+
+
+def test_a_build_from_an_installed_package_is_read_too(monkeypatch):
+    package = types.ModuleType("lab")
+    package.__file__ = "/usr/lib/site-packages/lab.py"
+    monkeypatch.setitem(sys.modules, "lab", package)
+    builds = [defined(BUILD, __name__="lab", sizes={"n": n}, log=[]) for n in (5, 5, 6)]
+    first, same, other = map(function_digests, builds)
+    assert first == same != other
+
+
+class Town:
+    def __init__(self, size):
+        self.size, self.lock, self.itself = size, threading.Lock(), self
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        Town,
+        nx.path_graph,
+        lambda n: nx.to_scipy_sparse_array(nx.path_graph(n)),
+        lambda n: np.eye(2000) * n,
+        lambda n: pd.DataFrame({"a": [n], "b": ["x"]}),
+        lambda n: {"a", "b", n},
+        lambda n: rc.Simulation(n, rng=1),
+        lambda n: lambda: n,
+        lambda n: functools.cache(lambda: n),
+    ],
+)
+def test_a_digest_follows_contents(make):
+    used = make(3)
+    getattr(used, "degree", None)
+    assert digest(used) == digest(make(3)) != digest(make(4))
+
+
+STUDY = """
+import signal, sys, radcore as rc
+signal.signal(signal.SIGINT, signal.default_int_handler)
+rc.sweep({"j_plus": [0.1, 0.15]}, size=40, until=20, replicates=40, store=sys.argv[1], workers=1)
+"""
+
+
+def stored_runs(store):
+    with suppress(FileNotFoundError, ValueError):
+        return int(rc.load_sweep(store).done.sum())
+    return 0
+
+
+@posix_only
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
+def test_after_a_kill_only_the_rest_is_run(store, started, name):
+    study = {"axes": {"j_plus": [0.1, 0.15]}, "size": 40, "until": 20, "replicates": 40}
+    with subprocess.Popen([sys.executable, "-c", STUDY, store], stderr=subprocess.DEVNULL) as child:
+        while stored_runs(store) < 3:
+            assert child.poll() is None
+            time.sleep(0.02)
+        with pytest.raises(OSError, match="another sweep is writing"):
+            rc.sweep(**study, store=store)
+        child.send_signal(getattr(signal, name))
+    partial = rc.load_sweep(store)
+    assert 3 <= partial.done.sum() < 80
+    assert (partial.polarity.notnull().all("t") == partial.done).all()
+    resumed = rc.sweep(**study, store=store)
+    assert len(started) == 80 - partial.done.sum()
+    assert resumed.done.all()
+    assert resumed.polarity.where(partial.done).equals(partial.polarity)
+
+
+def test_an_interrupt_stops_runs_under_way_and_keeps_finished_ones(store):
+    def build(rng, kind):
+        if kind == "interrupt":
+            time.sleep(0.5)
+            raise KeyboardInterrupt
+        dt = 1e-9 if kind == "endless" else 0.01
+        return rc.Simulation(50, rng=rng, dt=dt)
+
+    axes = {"kind": ["short", "endless", "interrupt"]}
+    with pytest.raises(KeyboardInterrupt):
+        rc.sweep(axes, build=build, until=1, replicates=1, workers=2, store=store)
+    assert rc.load_sweep(store).done.to_numpy().ravel().tolist() == [True, False, False]
+
+
+def test_a_second_writer_in_the_same_process(store):
+    def build(rng):
+        with pytest.raises(OSError, match="another sweep is writing"):
+            rc.sweep(store=store, **SMALL)
+        return rc.Simulation(3, rng=rng)
+
+    assert rc.sweep(build=build, until=0, replicates=2, store=store).done.all()
+
+
+FULL_DISK = """
+import resource, sys, radcore as rc
+resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
+try:
+    rc.sweep(size=5, until=0.1, every=0.001, replicates=50, store=sys.argv[1])
+except OSError as error:
+    print(error)
+"""
+
+
+@posix_only
+def test_a_full_disk_damages_nothing(store):
+    printed = subprocess.check_output([sys.executable, "-B", "-c", FULL_DISK, store], text=True)
+    assert "disk is full" in printed
+    assert 0 < stored_runs(store) < 50
+    assert rc.sweep(size=5, until=0.1, every=0.001, replicates=50, store=store).done.all()
+
+
+def execute(path, statement):
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute(statement)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda path: path.write_text("my,precious\n1,2\n" * 20), "not a radcore sweep store"),
+        (lambda path: path.write_text("x"), "not a radcore sweep store"),
+        (lambda path: path.unlink() or execute(path, "CREATE TABLE mine (x)"), "some other file"),
+        (lambda path: path.write_bytes(path.read_bytes()[:5000]), "damaged"),
+        (lambda path: execute(path, "PRAGMA user_version = 2"), "version 2 is newer"),
+        (lambda path: execute(path, "UPDATE runs SET series = x'00'"), "damaged"),
+        (lambda path: execute(path, "DELETE FROM study"), "damaged"),
+    ],
+)
+def test_a_file_that_is_not_a_store_is_left_alone(store, spoil, message):
+    rc.sweep(store=store, **SMALL)
+    spoil(store)
+    before = store.read_bytes()
+    with pytest.raises(ValueError, match=message):
+        rc.load_sweep(store)
+    with pytest.raises(ValueError, match=message):
+        rc.sweep(store=store, **SMALL)
+    assert store.read_bytes() == before
+
+
+def test_a_missing_store_is_not_created_by_reading(store):
+    with pytest.raises(FileNotFoundError):
+        rc.load_sweep(store)
+    assert not store.exists()
+
+
+def test_version_1_opens_and_resumes(store, started):
+    shutil.copy(Path(__file__).parent / "data" / "store-v1.sqlite", store)
+    study = {"size": 6, "until": 0.2, "every": 0.1, "replicates": 2, "breadth": 0.5}
+    loaded = rc.load_sweep(store)
+    rc.sweep({"strength": [0, 2], "plant": [None, 0.9]}, store=store, **study)
+    assert not started
+    assert loaded.equals(rc.sweep({"strength": [0, 2], "plant": [None, 0.9]}, rng=7, **study))
