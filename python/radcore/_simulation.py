@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Never, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks, _clock, _rules, _start
+from . import _checks, _clock, _core, _rules, _start
 from ._checks import Flags, Floats
 from ._files import PathLike
 from ._graph_input import node_values, read_graph
@@ -20,6 +20,7 @@ from ._runner import NEVER, Recording, Runner, warn_unconverged
 from ._segregation import segregation
 from ._start import Rng, Start
 
+_LARGE = 4_000_000
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
@@ -92,8 +93,9 @@ class Simulation:
         # A refusal must come before the draw, which advances a Generator.
         rules.require_stable(*start.grid.heaviest())
         bits, seed = _start.bit_source(rng)
-        del given
         self._adopt(Runner(start.grid, *start.draw(bits), rules), seed)
+        if self._runner.engine.society.agents > _LARGE:
+            _core.release_free_memory()
 
     def _adopt(self, runner: Runner, seed: int | None) -> Self:
         self._runner, self._seed, self._lock = runner, seed, threading.RLock()

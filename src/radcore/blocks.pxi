@@ -63,39 +63,81 @@ cdef inline pack drift_of_pack(
     return pack_sub(pack_add(pack_add(left, middle), right), pack_mul(rates, own))
 
 
+cdef struct Zones:
+    pack_table zone_floor
+    pack_table zone_ceiling
+    pack_table hold_floor
+    pack_table hold_ceiling
+
+
+cdef inline void load_zones(const Stencil* stencil, Zones* zones) noexcept nogil:
+    zones.zone_floor = table_of(stencil.zone_floor)
+    zones.zone_ceiling = table_of(stencil.zone_ceiling)
+    zones.hold_floor = table_of(stencil.hold_floor)
+    zones.hold_ceiling = table_of(stencil.hold_ceiling)
+
+
+cdef inline bint move_pack(
+    const Motion* motion, const Zones* zones, const Listed* cells, Py_ssize_t i, pack drift,
+    double* pending,
+) noexcept nogil:
+    """`moved` and `leaves_zone`, for a pack."""
+    cdef pack old = pack_load(cells.belief + i), new
+    cdef pack_codes state = codes_of_bytes(cells.state + i)
+    if motion.sway != 0:
+        new = pack_sub(pack_fill(motion.target), old)
+        drift = pack_add(drift, pack_mul(pack_fill(motion.sway), new))
+    new = pack_add(old, pack_mul(pack_fill(motion.dt), drift))
+    new = pack_min(pack_max(new, pack_fill(-1)), pack_fill(1))
+    pack_store(pending, new)
+    cdef pack floor = pack_max(
+        pack_lookup(zones.zone_floor, state, 1), pack_lookup(zones.hold_floor, state, 3))
+    cdef pack ceiling = pack_min(
+        pack_lookup(zones.zone_ceiling, state, 1), pack_lookup(zones.hold_ceiling, state, 3))
+    return alert_lanes(
+        cells, i, (pack_less(new, floor) | pack_less(ceiling, new)) & pack_differs(new, old))
+
+
 cdef bint move_blocks(
     const Stencil* stencil, const Listed* listed, double* pending
 ) noexcept nogil:
     """As `move_listed`, for the blocks that start at the listed offsets."""
     cdef Listed cells = listed[0]
     cdef Motion motion = stencil.motion
+    cdef Zones zones
+    load_zones(stencil, &zones)
     cdef pack_table rate = table_of(stencil.rate)
-    cdef pack_table zone_floor = table_of(stencil.zone_floor)
-    cdef pack_table zone_ceiling = table_of(stencil.zone_ceiling)
-    cdef pack_table hold_floor = table_of(stencil.hold_floor)
-    cdef pack_table hold_ceiling = table_of(stencil.hold_ceiling)
     cdef Py_ssize_t entry, part, i, stride = stencil.stride
-    cdef pack old, new, drift, floor, ceiling
-    cdef pack_codes state
+    cdef pack drift
     cdef bint alert = False
     for entry in range(cells.count):
         for part in range(BLOCK // PACK):
             i = cells.offsets[entry] + part * PACK
-            old = pack_load(cells.belief + i)
             drift = drift_of_pack(rate, codes_of_words(cells.pattern + i), cells.belief + i, stride)
-            if motion.sway != 0:
-                new = pack_sub(pack_fill(motion.target), old)
-                drift = pack_add(drift, pack_mul(pack_fill(motion.sway), new))
-            new = pack_add(old, pack_mul(pack_fill(motion.dt), drift))
-            new = pack_min(pack_max(new, pack_fill(-1)), pack_fill(1))
-            pack_store(pending + entry * BLOCK + part * PACK, new)
-            state = codes_of_bytes(cells.state + i)
-            floor = pack_max(pack_lookup(zone_floor, state, 1), pack_lookup(hold_floor, state, 3))
-            ceiling = pack_min(
-                pack_lookup(zone_ceiling, state, 1), pack_lookup(hold_ceiling, state, 3))
-            alert |= alert_lanes(
-                &cells, i,
-                (pack_less(new, floor) | pack_less(ceiling, new)) & pack_differs(new, old))
+            alert |= move_pack(&motion, &zones, &cells, i, drift, pending)
+            pending += PACK
+    return alert
+
+
+cdef bint move_pulled(
+    const Stencil* stencil, const Listed* listed, const double* scale, const double* rates,
+    double* pending,
+) noexcept nogil:
+    """As `move_blocks`, for a network that has put each agent's pull in `pending`."""
+    cdef Listed cells = listed[0]
+    cdef Motion motion = stencil.motion
+    cdef Zones zones
+    load_zones(stencil, &zones)
+    cdef Py_ssize_t entry, part, i
+    cdef pack drift
+    cdef bint alert = False
+    for entry in range(cells.count):
+        for part in range(BLOCK // PACK):
+            i = cells.offsets[entry] + part * PACK
+            drift = pack_mul(pack_load(rates + i), pack_load(cells.belief + i))
+            drift = pack_mul(pack_load(scale + i), pack_sub(pack_load(pending), drift))
+            alert |= move_pack(&motion, &zones, &cells, i, drift, pending)
+            pending += PACK
     return alert
 
 

@@ -27,8 +27,6 @@ cdef class Lattice(Society):
     cdef Py_ssize_t rows
     cdef Py_ssize_t cols
     cdef Py_ssize_t stride
-    cdef double[::1] stencil_room
-    cdef Stencil* stencil
 
     def __init__(self, belief, radical, occupied, open_links, loops):
         self.rows, self.cols = belief.shape
@@ -40,8 +38,6 @@ cdef class Lattice(Society):
         self.reach = (self.stride + 2) // CHUNK + 1
         self.usual_weight, self.move_cost, self.sweeps = 8, 12, True
         self.crowd = self.loops.crowd
-        self.stencil_room = aligned_doubles(sizeof(Stencil) // sizeof(double) + 1)
-        self.stencil = <Stencil*>&self.stencil_room[0]
         patterns = self.agents_of(np.asarray(self.pattern))
         patterns[:] = ALL_CALM if open_links is None else 0
         if open_links is not None:
@@ -60,20 +56,16 @@ cdef class Lattice(Society):
         cdef Stencil* stencil = self.stencil
         cdef Py_ssize_t bits
         cdef double slack = self.rules.slack(8)
-        stencil.limits, stencil.stride = limits[0], self.stride
+        Society.adopt(self, limits)
+        stencil.stride, stencil.field = self.stride, self.rules.field
         if self.cells > CACHED_CELLS:
             stencil.ahead = ((self.reach + 2) * CHUNK + self.stride) * sizeof(double)
-        stencil.motion, stencil.field = self.rules.motion, self.rules.field
         for bits in range(4):
             stencil.rate[bits] = 0 if bits == CLOSED else -1 if bits == DISSENT else 1
             stencil.coupling[bits] = 0 if bits == CLOSED else self.rules.coupling[bits != CALM]
             stencil.direction[bits] = -1 if bits & RADICAL else 1
             stencil.safe_below[bits] = (
                 -self.rules.pacify_below if bits & RADICAL else self.rules.radicalize_above) - slack
-            stencil.zone_floor[bits] = limits.floor[bits << 1]
-            stencil.zone_ceiling[bits] = limits.ceiling[bits << 1]
-            stencil.hold_floor[bits] = limits.floor[bits << 3 | BLUE]
-            stencil.hold_ceiling[bits] = limits.ceiling[bits << 3 | RED]
         self.tabulate_rows()
 
     cdef void tabulate_rows(self) noexcept nogil:
@@ -143,10 +135,11 @@ cdef class Lattice(Society):
     cdef bint screen(self, Py_ssize_t first, const Listed* listed) noexcept nogil:
         return self.loops.screen_listed(self.stencil, listed)
 
-    cdef bint move_blocks(self, const Listed* blocks, double* pending) noexcept nogil:
+    cdef bint move_blocks(self, Py_ssize_t first, const Listed* blocks,
+                          double* pending) noexcept nogil:
         return self.loops.move_blocks(self.stencil, blocks, pending)
 
-    cdef bint screen_blocks(self, const Listed* blocks) noexcept nogil:
+    cdef bint screen_blocks(self, Py_ssize_t first, const Listed* blocks) noexcept nogil:
         return self.loops.screen_blocks(self.stencil, blocks)
 
     cdef bint claim_calm_block(self, Py_ssize_t first) noexcept nogil:

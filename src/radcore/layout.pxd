@@ -72,6 +72,7 @@ cdef struct Limits:
     double floor[PLACE + 1]
     double ceiling[PLACE + 1]
 
+# What the loops need to know of the rules. A network uses only the limits and the motion.
 cdef struct Stencil:
     # Factors for a row of three cells, by that row's bits of the pattern.
     double rate_outer[64][4]
@@ -119,6 +120,8 @@ cdef struct Loops:
     bint (*screen_listed)(const Stencil*, const Listed*) noexcept nogil
     bint (*move_blocks)(const Stencil*, const Listed*, double*) noexcept nogil
     bint (*screen_blocks)(const Stencil*, const Listed*) noexcept nogil
+    bint (*move_pulled)(
+        const Stencil*, const Listed*, const double*, const double*, double*) noexcept nogil
     Census (*census)(const double*, const uint8_t*, Py_ssize_t, double) noexcept nogil
     Py_ssize_t crowd
 

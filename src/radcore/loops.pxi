@@ -177,5 +177,5 @@ include "blocks.pxi"
 
 cdef Loops table = Loops(
     sum_columns, diffuse, next_belief, move_listed, screen_listed, move_blocks, screen_blocks,
-    census, CROWD)
+    move_pulled, census, CROWD)
 loops = PyCapsule_New(&table, b"radcore.loops", NULL)

@@ -123,7 +123,8 @@ cdef class Mover:
             slot[k] = self.society.belief[first + self.lists.offsets[first + k]]
         if task.blocks:
             listed = self.listed(chunk, task.listed, task.blocks)
-            task.alert |= self.society.move_blocks(&listed, slot + CHUNK - task.blocks * BLOCK)
+            task.alert |= self.society.move_blocks(
+                first, &listed, slot + CHUNK - task.blocks * BLOCK)
 
     cdef void write(self, const Part* part, Py_ssize_t position) noexcept nogil:
         cdef Py_ssize_t chunk = self.lists.busy[position], first = chunk * CHUNK, k, start
@@ -163,7 +164,7 @@ cdef class Mover:
                 task.alert |= self.society.screen(chunk * CHUNK, &listed)
             if task.watched_blocks:
                 listed = self.listed(chunk, task.listed, task.watched_blocks)
-                task.alert |= self.society.screen_blocks(&listed)
+                task.alert |= self.society.screen_blocks(chunk * CHUNK, &listed)
 
     cdef void collect_alerts(self) noexcept nogil:
         """Threads set bits in their own chunks only; the set learns of them here."""

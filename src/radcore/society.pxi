@@ -36,6 +36,8 @@ cdef class Society:
     cdef bint sweeps
     cdef const Loops* loops
     cdef Rules rules
+    cdef double[::1] stencil_room
+    cdef Stencil* stencil
     cdef object belief_view
     cdef object state_view
 
@@ -44,16 +46,20 @@ cdef class Society:
             raise ValueError(f"{cells} cells are too many to index")
         self.cells = (cells + CHUNK - 1) // CHUNK * CHUNK
         self.loops = <const Loops*>PyCapsule_GetPointer(loops, b"radcore.loops")
+        self.stencil_room = aligned_doubles(sizeof(Stencil) // sizeof(double) + 1)
+        self.stencil = <Stencil*>&self.stencil_room[0]
         belief, state = aligned_doubles(self.cells), np.zeros(self.cells, np.uint8)
         self.belief, self.state, self.pattern = belief, state, np.zeros(self.cells, np.uint16)
         self.belief_view, self.state_view = self.agents_of(belief), self.agents_of(state)
 
     cdef populate(self, belief, radical, occupied):
+        cdef Py_ssize_t i
         # Adding zero turns -0.0 into 0.0, which the paths would otherwise carry differently.
         np.add(belief, 0.0, out=self.belief_view, where=occupied)
         np.add(radical, np.uint8(PRESENT), out=self.state_view, where=occupied)
         self.agents = np.count_nonzero(self.state_view)
-        self.radicals = np.count_nonzero(self.state_view == PRESENT | RADICAL)
+        for i in range(self.cells):
+            self.radicals += self.state[i] & RADICAL
         if not self.agents:
             raise ValueError("a society needs an agent")
 
@@ -107,6 +113,16 @@ cdef class Society:
         return dissents(
             self.state[i] & RADICAL, self.belief[i], self.state[j] & RADICAL, self.belief[j])
 
+    cdef void adopt(self, const Limits* limits) noexcept nogil:
+        """Take up the present rules and zone limits."""
+        cdef Py_ssize_t bits
+        self.stencil.limits, self.stencil.motion = limits[0], self.rules.motion
+        for bits in range(4):
+            self.stencil.zone_floor[bits] = limits.floor[bits << 1]
+            self.stencil.zone_ceiling[bits] = limits.ceiling[bits << 1]
+            self.stencil.hold_floor[bits] = limits.floor[bits << 3 | BLUE]
+            self.stencil.hold_ceiling[bits] = limits.ceiling[bits << 3 | RED]
+
     # What subclasses supply.
 
     cdef agents_of(self, cells):
@@ -116,9 +132,6 @@ cdef class Society:
     cdef Py_ssize_t cell_of(self, Py_ssize_t position) noexcept:
         """The cell at a position in that shape, in C order."""
         return position
-
-    cdef void adopt(self, const Limits* limits) noexcept nogil:
-        """Take up the present rules and zone limits."""
 
     cdef void links(self, Py_ssize_t i, Links* links) noexcept nogil:
         """The agents that i attends to."""
@@ -138,10 +151,11 @@ cdef class Society:
     cdef bint screen(self, Py_ssize_t first, const Listed* listed) noexcept nogil:
         """Alert at least those listed agents that would flip."""
 
-    cdef bint move_blocks(self, const Listed* blocks, double* pending) noexcept nogil:
+    cdef bint move_blocks(self, Py_ssize_t first, const Listed* blocks,
+                          double* pending) noexcept nogil:
         """As `move`, for whole blocks."""
 
-    cdef bint screen_blocks(self, const Listed* blocks) noexcept nogil:
+    cdef bint screen_blocks(self, Py_ssize_t first, const Listed* blocks) noexcept nogil:
         """As `screen`, for whole blocks."""
 
     cdef bint claim_calm_block(self, Py_ssize_t first) noexcept nogil:

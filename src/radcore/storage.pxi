@@ -12,6 +12,23 @@ cdef aligned_doubles(Py_ssize_t count):
     return room[skip:skip + count]
 
 
+cdef extern from *:
+    """
+    #ifdef __GLIBC__
+    #include <malloc.h>
+    #define trim_heap() ((void)malloc_trim(0))
+    #else
+    #define trim_heap() ((void)0)
+    #endif
+    """
+    void trim_heap()
+
+
+def release_free_memory():
+    """Hand back what glibc keeps of freed arrays, up to a byte an agent after a large start."""
+    trim_heap()
+
+
 cdef bint probe_is_checked():
     cdef uint8_t[::1] first_half = np.zeros(2, np.uint8)[:1]
     cdef Py_ssize_t beyond = 1

@@ -119,6 +119,11 @@ def _time_step(data: Experiments) -> Figure:
     first.set_ylabel("$J_-$ that makes a radical")
     rc.plot.curve(data.dt_spread.sel(strength=0), "dt", "t80", error="ci", ax=second)
     rc.plot.curve(data.dt_spread, "dt", by="strength", error="ci", ax=third)
+    labels = [f"{strength:g}" for strength in data.dt_spread["strength"].to_numpy()]
+    lines = [line for line in third.lines if line.get_linestyle() != "None"]
+    style = {"fontsize": 7, "title_fontsize": 8, "frameon": False, "columnspacing": 0.6}
+    third.legend(lines, labels, title=r"$\lambda_0$", ncols=3, loc="lower center", **style)
+    third.set(ylim=(-0.3, 1.05), yticks=[0, 0.5, 1])
     for ax in axes.flat:
         ax.set_xscale("log")
     _letter(axes.flat)
