@@ -112,8 +112,8 @@ def _contents(value: Any) -> Any:
     if isinstance(value, Simulation):
         return value.__getstate__() | {"radcore_version": None, "version": None}
     if isinstance(value, np.ndarray):
-        held = value.tolist() if value.dtype.hasobject else value.tobytes()
-        return value.dtype.str, value.shape, held
+        entries = value.tolist() if value.dtype.hasobject else value.tobytes()
+        return value.dtype.str, value.shape, entries
     if hasattr(value, "edges") and hasattr(value, "is_directed"):
         parts = value.graph, list(value.nodes(data=True)), list(value.edges(data=True))
         # Far quicker where all is plain data. Version 2 does not depend on object identity.

@@ -84,7 +84,8 @@ def _places(axis: Axis, coordinate: xr.DataArray) -> Floats:
 def _edges(centres: Floats) -> Floats:
     """Bound each cell halfway to its neighbours."""
     if len(centres) == 1:
-        return centres[0] + np.array([-0.5, 0.5]) * (abs(centres[0]) or 1)
+        half = (abs(centres[0]) or 1) / 2
+        return np.array([centres[0] - half, centres[0] + half])
     between = (centres[1:] + centres[:-1]) / 2
     return np.concatenate([[2 * centres[0] - between[0]], between, [2 * centres[-1] - between[-1]]])
 
