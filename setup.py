@@ -20,8 +20,10 @@ DEBUG_INFO = [] if "-g" in os.environ.get("CFLAGS", "").split() else ["-g0"]
 # Fused multiply-adds would round differently from one instruction set to the next.
 GNU_FLAGS = {
     "all": ["-O3", *DEBUG_INFO, "-ffp-contract=off", "-fno-fast-math", "-fno-trapping-math"],
-    "avx2": ["-mavx2"],
+    "baseline": ["-funroll-loops"],
+    "avx2": ["-funroll-loops", "-mavx2"],
     "avx512": [
+        "-funroll-loops",
         *(f"-mavx512{part}" for part in ("f", "dq", "cd", "bw", "vl")),
         "-mprefer-vector-width=512",
     ],

@@ -88,6 +88,21 @@ def test_many_chunks_match_the_oracle_on_threads(eager_threads, workload, size):
         sim.step(100)
 
 
+@pytest.mark.parametrize("size", [(90, 62), (90, 63), (90, 64), (90, 65), (700, 6), (30, 1100)])
+@pytest.mark.parametrize("site", [(0, 0), (14, 3), (-1, -1)])
+def test_a_lone_radical_in_a_calm_lattice_matches_the_oracle(simd, size, site):
+    """Such a lattice is swept in one pass, and mended around the radical."""
+    belief = np.random.default_rng(5).uniform(-1, 1, size)
+    sim = rc.Simulation.from_state(belief, j_minus=0.01, j_plus=0.02, pacify_below=0, dt=0.05)
+    sim.plant(tuple(np.mod(site, size)))
+    case = Case(sim, oracle.torus(*size))
+    for _ in range(2):
+        case.check_steps(4)
+        sim.step(100)
+    assert sim.radical.sum() == 1
+    assert sim._runner.engine.duties()[1] > 0.95 * belief.size
+
+
 def frozen_case():
     belief = np.where(np.arange(24) < 12, 1.0, -1.0) * np.ones((20, 1))
     sim = rc.Simulation.from_state(belief, np.ones(belief.shape), pacify_below=-1, dt=0.05)

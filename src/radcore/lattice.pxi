@@ -58,6 +58,7 @@ cdef class Lattice(Society):
         cdef double slack = self.rules.slack(8)
         Society.adopt(self, limits)
         stencil.stride, stencil.field = self.stride, self.rules.field
+        self.streams = self.cells <= CACHED_CELLS and self.rules.motion.sway == 0
         if self.cells > CACHED_CELLS:
             stencil.ahead = ((self.reach + 2) * CHUNK + self.stride) * sizeof(double)
         for bits in range(4):
@@ -166,6 +167,12 @@ cdef class Lattice(Society):
     cdef void end_sweep(self, Py_ssize_t first, Py_ssize_t blocks, double* sums) noexcept nogil:
         cdef double* belief = span(self.belief, first, first + blocks * BLOCK - 1)
         self.loops.diffuse(self.stencil, sums, blocks, belief)
+
+    cdef void sweep_all(self, double[::1] room) noexcept nogil:
+        cdef Py_ssize_t stride = self.stride
+        cdef double* cells = span(self.belief, 0, (self.rows + 2 * MARGIN) * stride - 1)
+        self.loops.diffuse_rows(
+            self.stencil, self.rows, cells + MARGIN * stride, span(room, 0, 2 * stride + 3 * BLOCK))
 
     cdef void publish(self, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
         cdef Py_ssize_t stride = self.stride, cols = self.cols, last = MARGIN + self.rows - 1

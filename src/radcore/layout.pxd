@@ -115,6 +115,7 @@ cdef struct Census:
 cdef struct Loops:
     void (*sum_columns)(const double*, Py_ssize_t, Py_ssize_t, double*) noexcept nogil
     void (*diffuse)(const Stencil*, const double*, Py_ssize_t, double*) noexcept nogil
+    void (*diffuse_rows)(const Stencil*, Py_ssize_t, double*, double*) noexcept nogil
     double (*next_belief)(const Stencil*, const double*, unsigned) noexcept nogil
     bint (*move_listed)(const Stencil*, const Listed*, double*) noexcept nogil
     bint (*screen_listed)(const Stencil*, const Listed*) noexcept nogil

@@ -65,6 +65,32 @@ cdef void diffuse(
         blocks, sums, belief = blocks - strip, sums + strip * BLOCK, belief + strip * BLOCK
 
 
+cdef inline void diffuse_row(
+    sole_ptr row, sole_const_ptr next_row, sole_const_ptr row_after, Py_ssize_t count, double dt,
+    sole_const_ptr sums, sole_ptr next_sums,
+) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        next_sums[i] = (row[i] + next_row[i]) + row_after[i]
+        row[i] += dt * calm_drift(sums + i, row[i])
+
+
+cdef void diffuse_rows(
+    const Stencil* stencil, Py_ssize_t rows, double* row, double* room
+) noexcept nogil:
+    """Move whole rows, without sway, in one pass. `room` holds two rows and three blocks."""
+    cdef Py_ssize_t stride = stencil.stride
+    cdef double* sums = room + BLOCK
+    cdef double* next_sums = sums + stride + BLOCK
+    # Only copies and padding lie at the ends of a row.
+    sums[-1] = sums[stride] = next_sums[-1] = next_sums[stride] = 0
+    add_rows(row - stride, row, row + stride, stride, sums)
+    for _ in range(rows):
+        diffuse_row(
+            row, row + stride, row + 2 * stride, stride, stencil.motion.dt, sums - 1, next_sums)
+        row, sums, next_sums = row + stride, next_sums, sums
+
+
 cdef inline double drift_at(
     const Stencil* stencil, const double* cell, Py_ssize_t stride, size_t pattern
 ) noexcept nogil:
@@ -176,6 +202,6 @@ cdef Census census(
 include "blocks.pxi"
 
 cdef Loops table = Loops(
-    sum_columns, diffuse, next_belief, move_listed, screen_listed, move_blocks, screen_blocks,
-    move_pulled, census, CROWD)
+    sum_columns, diffuse, diffuse_rows, next_belief, move_listed, screen_listed, move_blocks,
+    screen_blocks, move_pulled, census, CROWD)
 loops = PyCapsule_New(&table, b"radcore.loops", NULL)

@@ -5,6 +5,7 @@
 
 cdef enum:
     SUMS = CHUNK + 2 * BLOCK  # a slot's column sums, after its CHUNK pending beliefs
+    FEW_MIXED = 4  # chunks that a streaming step can set aside
 
 # One thread's stretch of the busy chunks.
 cdef struct Part:
@@ -25,6 +26,7 @@ cdef class Mover:
     cdef Py_ssize_t part_count
     cdef Py_ssize_t grain  # the least work that is worth a thread
     cdef double[::1] slots
+    cdef double[:, ::1] aside  # slots for a streaming step
     cdef Py_ssize_t slot_size
     cdef Py_ssize_t ring   # slots that a part goes round in, after those of its head
 
@@ -40,15 +42,28 @@ cdef class Mover:
         self.ring = self.society.reach + 1
         self.slot_size = CHUNK + SUMS * self.society.sweeps
         self.slots = aligned_doubles(min(chunks, 2 * threads * self.ring) * self.slot_size)
+        self.aside = np.empty((FEW_MIXED, self.slot_size))
 
     def __dealloc__(self):
         free(self.parts)
 
     cdef void run(self) noexcept nogil:
         """Move every belief. Leave in `alerts` the agents that left their zone or may flip."""
+        self.divide()
+        if (self.society.streams and self.part_count == 1 and self.lists.mixed <= FEW_MIXED
+                and 4 * self.lists.swept > 3 * self.society.cells):
+            self.stream()
+        else:
+            self.move_parts()
+        if self.lists.watched * self.society.move_cost >= self.grain:
+            self.team.run(screen_part, <void*>self, self.part_count)
+        elif self.lists.watched:
+            self.screen(0, self.lists.busy_count)
+        self.collect_alerts()
+
+    cdef void move_parts(self) noexcept nogil:
         cdef Py_ssize_t k, position
         cdef Part* part
-        self.divide()
         self.team.run(move_part, <void*>self, self.part_count)
         for k in range(self.part_count):
             part = &self.parts[k]
@@ -57,11 +72,33 @@ cdef class Mover:
             for position in range(part.written, part.stop):
                 self.write(part, position)
         self.publish()
-        if self.lists.watched * self.society.move_cost >= self.grain:
-            self.team.run(screen_part, <void*>self, self.part_count)
-        elif self.lists.watched:
-            self.screen(0, self.lists.busy_count)
-        self.collect_alerts()
+
+    cdef void stream(self) noexcept nogil:
+        """Nearly all is calm, and one pass beats two: sweep everything, then mend the rest."""
+        cdef Py_ssize_t[FEW_MIXED] mixed
+        cdef Py_ssize_t chunk, k, count = 0
+        for chunk in range(self.lists.tasks.shape[0]):
+            if self.lists.tasks[chunk].mixed:
+                self.read_listed(chunk, &self.aside[count, 0])
+                self.copy_unswept(chunk, &self.aside[count, CHUNK], False)
+                mixed[count] = chunk
+                count += 1
+        self.society.sweep_all(self.slots)
+        for k in range(count):
+            self.copy_unswept(mixed[k], &self.aside[k, CHUNK], True)
+            self.write_listed(mixed[k], &self.aside[k, 0])
+        self.society.publish(0, self.society.cells)
+
+    cdef void copy_unswept(self, Py_ssize_t chunk, double* kept, bint back) noexcept nogil:
+        """Copy the blocks between a chunk's runs out of the beliefs, or back."""
+        cdef double* belief = span(self.society.belief, chunk * CHUNK, (chunk + 1) * CHUNK - 1)
+        cdef const uint8_t* edges = &self.lists.runs[chunk * BLOCKS]
+        cdef Py_ssize_t k, start, stop, runs = self.lists.tasks[chunk].runs
+        for k in range(runs + 1):
+            start = edges[2 * k - 1] * BLOCK if k else 0
+            stop = edges[2 * k] * BLOCK if k < runs else CHUNK
+            memcpy((belief if back else kept) + start, (kept if back else belief) + start,
+                   (stop - start) * sizeof(double))
 
     cdef void divide(self) noexcept nogil:
         """Cut the busy chunks into parts of equal cost."""
@@ -109,14 +146,18 @@ cdef class Mover:
 
     cdef void read(self, const Part* part, Py_ssize_t position) noexcept nogil:
         cdef Py_ssize_t chunk = self.lists.busy[position], first = chunk * CHUNK, k, start
-        cdef Task* task = &self.lists.tasks[chunk]
         cdef const uint8_t* edges = &self.lists.runs[chunk * BLOCKS]
         cdef double* slot = self.slot_of(part, position)
-        cdef Listed listed = self.listed(chunk, 0, task.moved)
-        for k in range(task.runs):
+        for k in range(self.lists.tasks[chunk].runs):
             start = edges[2 * k] * BLOCK
             self.society.begin_sweep(
                 first + start, edges[2 * k + 1] - edges[2 * k], slot + CHUNK + BLOCK + start)
+        self.read_listed(chunk, slot)
+
+    cdef inline void read_listed(self, Py_ssize_t chunk, double* slot) noexcept nogil:
+        cdef Py_ssize_t first = chunk * CHUNK, k
+        cdef Task* task = &self.lists.tasks[chunk]
+        cdef Listed listed = self.listed(chunk, 0, task.moved)
         if task.moved and self.society.move(first, &listed, slot):
             task.alert = True
         for k in range(task.moved, task.listed):
@@ -128,13 +169,17 @@ cdef class Mover:
 
     cdef void write(self, const Part* part, Py_ssize_t position) noexcept nogil:
         cdef Py_ssize_t chunk = self.lists.busy[position], first = chunk * CHUNK, k, start
-        cdef Task task = self.lists.tasks[chunk]
         cdef const uint8_t* edges = &self.lists.runs[chunk * BLOCKS]
         cdef double* slot = self.slot_of(part, position)
-        for k in range(task.runs):
+        for k in range(self.lists.tasks[chunk].runs):
             start = edges[2 * k] * BLOCK
             self.society.end_sweep(
                 first + start, edges[2 * k + 1] - edges[2 * k], slot + CHUNK + BLOCK + start)
+        self.write_listed(chunk, slot)
+
+    cdef inline void write_listed(self, Py_ssize_t chunk, const double* slot) noexcept nogil:
+        cdef Py_ssize_t first = chunk * CHUNK, k, start
+        cdef Task task = self.lists.tasks[chunk]
         for k in range(task.listed):
             self.society.belief[first + self.lists.offsets[first + k]] = slot[k]
         slot += CHUNK - task.blocks * BLOCK

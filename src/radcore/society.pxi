@@ -17,6 +17,7 @@ cdef struct Task:
     uint16_t blocks
     uint16_t runs
     uint16_t swept
+    uint16_t mixed  # whether it has an agent whose duty is not SWEPT
     uint16_t alert
 
 
@@ -34,6 +35,7 @@ cdef class Society:
     cdef Py_ssize_t move_cost  # of one listed agent, in swept agents
     cdef Py_ssize_t crowd      # active agents for which a block is moved whole
     cdef bint sweeps
+    cdef bint streams  # whether sweep_all is open to it under the present rules
     cdef const Loops* loops
     cdef Rules rules
     cdef double[::1] stencil_room
@@ -167,6 +169,9 @@ cdef class Society:
 
     cdef void end_sweep(self, Py_ssize_t first, Py_ssize_t blocks, double* sums) noexcept nogil:
         """Overwrite that run with its new beliefs."""
+
+    cdef void sweep_all(self, double[::1] room) noexcept nogil:
+        """Sweep every cell in one pass, whatever its duty."""
 
     cdef void publish(self, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
         """Bring any copies of these cells' beliefs up to date."""

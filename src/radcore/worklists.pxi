@@ -24,6 +24,8 @@ cdef class WorkLists:
     cdef Py_ssize_t busy_count
     cdef Py_ssize_t cost     # of moving them all, in swept agents
     cdef Py_ssize_t watched
+    cdef Py_ssize_t swept    # cells in runs
+    cdef Py_ssize_t mixed    # chunks
     cdef IndexSet lacking    # chunks whose lists miss a duty
     cdef IndexSet wasteful   # chunks whose lists only do too much, which can wait
 
@@ -43,6 +45,12 @@ cdef class WorkLists:
     cdef inline Py_ssize_t watched_in(self, Py_ssize_t chunk) noexcept nogil:
         return self.tasks[chunk].watched + self.tasks[chunk].watched_blocks * self.society.crowd
 
+    cdef inline void tally(self, Py_ssize_t chunk, Py_ssize_t sign) noexcept nogil:
+        self.cost += sign * self.cost_of(chunk)
+        self.watched += sign * self.watched_in(chunk)
+        self.swept += sign * self.tasks[chunk].swept
+        self.mixed += sign * self.tasks[chunk].mixed
+
     cdef inline void note_change(self, Py_ssize_t i, uint8_t old, uint8_t new) noexcept nogil:
         if old >= MOVING and new < old:
             self.wasteful.add(i // CHUNK)
@@ -56,10 +64,9 @@ cdef class WorkLists:
             self.lacking.add(chunk)
         while (chunk := self.lacking.pop()) >= 0:
             before = self.cost_of(chunk)
-            self.watched -= self.watched_in(chunk)
+            self.tally(chunk, -1)
             self.compile(chunk)
-            self.watched += self.watched_in(chunk)
-            self.cost += self.cost_of(chunk) - before
+            self.tally(chunk, 1)
             busy_changed |= (before == 0) != (self.cost_of(chunk) == 0)
         if busy_changed:
             self.busy_count = 0
@@ -72,7 +79,7 @@ cdef class WorkLists:
         cdef uint16_t[LISTS][CHUNK] lists
         cdef Py_ssize_t[LISTS] counts
         cdef const uint8_t* state = &self.society.state[chunk * CHUNK]
-        cdef uint64_t states, low, high, calm
+        cdef uint64_t states, low, high, calm, others = 0
         cdef Py_ssize_t block, k, edges = 0, swept = 0, total = 0, crowd = self.society.crowd
         cdef bint sweep, sweeping = False
         for k in range(LISTS):
@@ -82,6 +89,7 @@ cdef class WorkLists:
             states = block_states(state + block * BLOCK)
             low, high = states // SWEPT & EACH_BYTE, states // MOVING & EACH_BYTE
             calm = low & ~high
+            others |= states // PRESENT & EACH_BYTE & ~calm
             sweep = marked(calm) >= WORTH_A_SWEEP - sweeping and marked(high) < crowd
             if sweep != sweeping:
                 self.runs[chunk * BLOCKS + edges] = <uint8_t>block
@@ -103,6 +111,7 @@ cdef class WorkLists:
             memcpy(&self.offsets[chunk * CHUNK] + total, lists[k], counts[k] * sizeof(uint16_t))
             total += counts[k]
         cdef Task* task = &self.tasks[chunk]
+        task.mixed = others != 0
         task.watched = <uint16_t>counts[WATCHED_AGENTS]
         task.moved = <uint16_t>(task.watched + counts[MOVING_AGENTS])
         task.listed = <uint16_t>(task.moved + counts[KEPT_AGENTS])
@@ -127,5 +136,5 @@ cdef inline void append_marked(
 
 cdef object TASK_DTYPE = np.dtype([
     (name, np.uint16) for name in
-    ("watched", "moved", "listed", "watched_blocks", "blocks", "runs", "swept", "alert")
+    ("watched", "moved", "listed", "watched_blocks", "blocks", "runs", "swept", "mixed", "alert")
 ])
