@@ -46,9 +46,10 @@ def paint(ax: Axes, frames: Frames, frame: int, places: Floats | None) -> Scalar
     ax.set(aspect="equal", xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
     side = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi * 72
-    area = min(side**2 / 25 / len(values), 50)
+    area = min(side**2 / 12 / len(values), 50)
+    outline = min(np.sqrt(area) / 15, 0.3)  # or it would hide the colour of small nodes
     x, y = places.T
-    return ax.scatter(x, y, s=area, c=values, edgecolors="0.3", lw=0.3, zorder=3, **colours)
+    return ax.scatter(x, y, s=area, c=values, edgecolors="0.3", lw=outline, zorder=3, **colours)
 
 
 def add_key(ax: Axes, colours: ScalarMappable, field: str) -> None:
