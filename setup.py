@@ -80,6 +80,8 @@ setup(
     ),
     cmdclass={"build_ext": BuildKernels},
     options={
+        # Apart, or one kind's modules would end up in the other's wheel.
+        "build": {"build_base": "build/abi3" if ABI3 else "build/one-python"},
         "build_ext": {"force": True, "parallel": min(os.cpu_count() or 1, 4)},
         **({"bdist_wheel": {"py_limited_api": "cp311"}} if ABI3 else {}),
     },

@@ -55,7 +55,7 @@ def _explained(path: str) -> Iterator[None]:
 
 def _connect(path: str, mode: str, timeout: float = _BUSY_SECONDS) -> sqlite3.Connection:
     address = f"{Path(path).resolve().as_uri()}?mode={mode}"
-    return sqlite3.connect(address, timeout, isolation_level=None, uri=True)
+    return sqlite3.connect(address, timeout=timeout, isolation_level=None, uri=True)
 
 
 @contextmanager
