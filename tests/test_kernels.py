@@ -103,6 +103,16 @@ def test_a_lone_radical_in_a_calm_lattice_matches_the_oracle(simd, size, site):
     assert sim._runner.engine.duties()[1] > 0.95 * belief.size
 
 
+def test_a_calm_map_with_a_lake_matches_the_oracle(simd):
+    belief = np.random.default_rng(6).uniform(-1, 1, (120, 70))
+    land = np.ones(belief.shape, bool)
+    land[:3, 20:45] = False
+    sim = rc.Simulation.from_state(belief, occupied=land, j_minus=0.01, dt=0.05)
+    i, j = oracle.torus(*belief.shape)
+    kept, number = land.ravel()[i] & land.ravel()[j], np.cumsum(land) - 1
+    Case(sim, (number[i[kept]], number[j[kept]]), agents=land).check_steps(60)
+
+
 def frozen_case():
     belief = np.where(np.arange(24) < 12, 1.0, -1.0) * np.ones((20, 1))
     sim = rc.Simulation.from_state(belief, np.ones(belief.shape), pacify_below=-1, dt=0.05)
