@@ -9,12 +9,8 @@ import baseline
 import radcore as rc
 from harness import interleave, ratio, require, seconds, show
 from radcore import _kernels
+from workloads import WORKLOADS
 
-WORKLOADS = {
-    "seeded": {},
-    "calm": {"j_minus": 0.01, "j_plus": 0.1},
-    "contested": {"strength": 2, "stance": -0.5, "breadth": 0.5},
-}
 TARGETS = {"seeded": 15, "calm": 12, "contested": 3}
 
 

@@ -6,8 +6,7 @@ from functools import partial
 
 import radcore as rc
 from harness import in_new_process, interleave, ratio, reset_peak, resident, seconds, show
-
-CALM = {"j_minus": 0.01, "j_plus": 0.1}
+from workloads import CALM
 
 
 def run(until, every=None, **rules):

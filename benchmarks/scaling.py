@@ -7,6 +7,7 @@ import numba
 
 import radcore as rc
 from harness import interleave, ratio, show
+from workloads import CALM
 
 
 @numba.njit
@@ -18,7 +19,7 @@ def limit(belief, passes, c, d):
 
 def main():
     for size in (30, 100, 300, 1000, 2000, 4000):
-        sim, steps = rc.Simulation(size, rng=1, j_minus=0.01, j_plus=0.1), 3 * 10**8 // size**2
+        sim, steps = rc.Simulation(size, rng=1, **CALM), 3 * 10**8 // size**2
         steps, belief = min(steps, 10_000), sim.belief.flatten()
         sim.step(), limit(belief, 1, 0.999, 0.001)
         contenders = {"ours": partial(sim.step, steps)}

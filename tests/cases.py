@@ -124,20 +124,26 @@ def lattice_case(rng, **rules):
     return Case(sim, oracle.torus(*shape))
 
 
-def map_case(rng, **rules):
-    rows, cols = shape = random_shape(rng)
-    periodic = pick(rng, False, True)
-    occupied = rng.random(shape) < pick(rng, 0.4, 0.97, 1)
-    occupied[0, 0] = True
+def map_links(occupied, periodic=True):
+    """The links between a map's agents, who are numbered in C order."""
+    rows, cols = occupied.shape
     i, j = oracle.torus(rows, cols)
     kept = occupied.ravel()[i] & occupied.ravel()[j]
     if not periodic:
         kept &= (abs(i // cols - j // cols) <= 1) & (abs(i % cols - j % cols) <= 1)
     number = np.cumsum(occupied) - 1
+    return number[i[kept]], number[j[kept]]
+
+
+def map_case(rng, **rules):
+    shape = random_shape(rng)
+    periodic = pick(rng, False, True)
+    occupied = rng.random(shape) < pick(rng, 0.4, 0.97, 1)
+    occupied[0, 0] = True
     sim = rc.Simulation.from_state(
         *random_state(rng, shape), occupied=occupied, periodic=periodic, **random_rules(rng) | rules
     )
-    return Case(sim, (number[i[kept]], number[j[kept]]), agents=occupied)
+    return Case(sim, map_links(occupied, periodic), agents=occupied)
 
 
 def network_case(rng, **rules):

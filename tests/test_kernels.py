@@ -7,7 +7,7 @@ import pytest
 
 import oracle
 import radcore as rc
-from cases import KINDS, Case, assert_same_state
+from cases import KINDS, Case, assert_same_state, map_links
 from radcore import _kernels
 
 pytestmark = pytest.mark.filterwarnings("ignore::radcore.ConvergenceWarning")
@@ -108,9 +108,7 @@ def test_a_calm_map_with_a_lake_matches_the_oracle(simd):
     land = np.ones(belief.shape, bool)
     land[:3, 20:45] = False
     sim = rc.Simulation.from_state(belief, occupied=land, j_minus=0.01, dt=0.05)
-    i, j = oracle.torus(*belief.shape)
-    kept, number = land.ravel()[i] & land.ravel()[j], np.cumsum(land) - 1
-    Case(sim, (number[i[kept]], number[j[kept]]), agents=land).check_steps(60)
+    Case(sim, map_links(land), agents=land).check_steps(60)
 
 
 def frozen_case():

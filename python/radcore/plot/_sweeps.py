@@ -75,7 +75,7 @@ def _places(axis: Axis, coordinate: xr.DataArray) -> Floats:
     """Label an axis, and return where its values go: text, None and inf are evenly spaced."""
     axis.set_label_text(_style.title(str(coordinate.name)))
     if _is_numeric(coordinate):
-        return np.array(coordinate.to_numpy().tolist(), np.float64)
+        return np.array(coordinate.to_numpy(), np.float64)
     places = np.arange(coordinate.size, dtype=np.float64)
     axis.set_ticks(places, [_text(each) for each in coordinate.to_numpy().tolist()])
     return places
