@@ -21,6 +21,8 @@ Reader: TypeAlias = Callable[[str, Sequence[tuple[int, int]]], Any]
 BLANKS = {"belief": np.nan, "radical": False}
 # The attribute by which `belief` and `radical` are told from a user's numbers of those names.
 MARK = "by_agent"
+# Goes in front of a name of ours that the user has taken.
+PREFIX = "radcore_"
 
 
 class Frames(NamedTuple):
@@ -55,7 +57,8 @@ class _Stored(BackendArray):
 
     def __init__(self, name: str, outer: Sequence[int], inner: Sequence[int], read: Reader) -> None:
         self._name, self._outer, self._read = name, outer, read
-        self.shape, self.dtype = (*outer, *inner), np.array(BLANKS[name]).dtype
+        self._blank = BLANKS.get(name, False)
+        self.shape, self.dtype = (*outer, *inner), np.array(self._blank).dtype
 
     def __getitem__(self, key: Any) -> Any:
         support = indexing.IndexingSupport.OUTER
@@ -68,7 +71,7 @@ class _Stored(BackendArray):
         require_memory(size, f"this much of {self._name}", "select runs or times first")
         grid, depth = list(map(np.atleast_1d, picks)), len(self._outer)
         places = np.ravel_multi_index(np.ix_(*grid[:depth]), self._outer).ravel().tolist()
-        found = np.full((len(places), *map(len, grid[depth:])), BLANKS[self._name])
+        found = np.full((len(places), *map(len, grid[depth:])), self._blank)
         wanted = [divmod(place, self._outer[-1]) for place in places]
         for row, frame in enumerate(self._read(self._name, wanted)):
             if frame is not None:
@@ -90,9 +93,25 @@ def left_in_store(name: str, outer: Sequence[int], inner: Sequence[int], read: R
 
 
 def without_frames(dataset: xr.Dataset) -> xr.Dataset:
-    """Drop the variables by agent, and their axes."""
-    names = [name for name, each in dataset.data_vars.items() if MARK in each.attrs]
-    if not names:
+    """Drop the variables by agent, and their axes. What has been averaged over agents stays."""
+    marks = (each.attrs.get(MARK, "") for each in dataset.data_vars.values())
+    axes = {axis for mark in marks for axis in mark.split(", ") if axis in dataset.dims}
+    if not axes:
         return dataset
-    axes = dataset[names[0]].attrs[MARK].split(", ")
-    return dataset.drop_vars([*names, *axes, "spatial_ref"], errors="ignore")
+    return dataset.drop_dims(axes).drop_vars("spatial_ref", errors="ignore")
+
+
+def unrecorded_as_nan(dataset: xr.Dataset) -> xr.Dataset:
+    """Blank what was made of flags that were never recorded, and so are False."""
+    masks = [dataset.coords.get(name) for name in (f"{PREFIX}recorded", "recorded")]
+    mask = next((each for each in masks if each is not None and each.dtype == bool), None)
+    if mask is None or "replicate" not in mask.dims:
+        return dataset
+    return dataset.assign(
+        {
+            name: each.where(mask)
+            for name, each in dataset.data_vars.items()
+            if set(mask.dims) <= set(each.dims)
+            and ("t" in each.dims or MARK in each.attrs or name == "radical")
+        }
+    )

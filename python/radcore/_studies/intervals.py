@@ -15,6 +15,7 @@ Statistics: TypeAlias = dict[str, NDArray[Any]]
 
 ANY: Range = (-math.inf, math.inf)
 SHARE: Range = (0, 1)
+DIFFERENCE_OF_SHARES: Range = (-1, 1)
 _NEAR_AN_END = 0.1
 
 
@@ -67,9 +68,9 @@ def _with_phantoms(found: Statistics, ends: Range, z: float) -> tuple[Floats, Fl
     return np.minimum(centre - half, mean), np.maximum(centre + half, mean)
 
 
-def may_be_all_or_nothing(shares: NDArray[Any]) -> Any:
-    """Tell, along the last axis, whether some run ended near 0 or 1."""
-    return ((shares < _NEAR_AN_END) | (shares > 1 - _NEAR_AN_END)).any(axis=-1)
+def may_be_all_or_nothing(values: NDArray[Any], within: Range = SHARE) -> Any:
+    """Tell, along the last axis, whether some run ended near an end of the range."""
+    return ((values < within[0] + _NEAR_AN_END) | (values > within[1] - _NEAR_AN_END)).any(axis=-1)
 
 
 def mean_statistics(
@@ -93,7 +94,9 @@ def mean_statistics(
         if np.any(all_or_nothing):
             wary = _with_phantoms(found, within, NormalDist().inv_cdf((1 + confidence) / 2))
             ends = tuple(np.where(all_or_nothing, *pair) for pair in zip(wary, ends, strict=True))
-    return found | {"low": np.clip(ends[0], *within), "high": np.clip(ends[1], *within)}
+    # Rounding can take the mean just past an end of the range.
+    low, high = np.clip(ends[0], *within), np.clip(ends[1], *within)
+    return found | {"low": np.minimum(low, mean), "high": np.maximum(high, mean)}
 
 
 def _estimate(found: Statistics) -> Estimate:
@@ -108,7 +111,7 @@ def fraction_estimate(fractions: Floats) -> Estimate:
 def effect_estimate(treated: Floats, untreated: Floats) -> Estimate:
     """Return the mean difference between radical fractions on the same seeds."""
     wary = may_be_all_or_nothing(np.append(treated, untreated))
-    return _estimate(mean_statistics(treated - untreated, 0.95, (-1, 1), wary))
+    return _estimate(mean_statistics(treated - untreated, 0.95, DIFFERENCE_OF_SHARES, wary))
 
 
 def share_statistics(

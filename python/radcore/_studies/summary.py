@@ -8,27 +8,47 @@ import xarray as xr
 
 from .._support import _checks
 from .._support._warn import warn
-from .frames import without_frames
-from .intervals import ANY, SHARE, Range, may_be_all_or_nothing, mean_statistics, share_statistics
+from .frames import unrecorded_as_nan, without_frames
+from .intervals import (
+    ANY,
+    DIFFERENCE_OF_SHARES,
+    SHARE,
+    Range,
+    may_be_all_or_nothing,
+    mean_statistics,
+    share_statistics,
+)
 
+# Of the observables that are not shares.
 _RANGES: dict[str, Range] = {
-    "radical_fraction": SHARE,
     "red_blue_ratio": (0, math.inf),
     "mean_belief": (-1, 1),
     "polarity": (0, 1),
 }
 
 
-def range_of(name: str, dataset: xr.Dataset) -> Range:
-    """Return the values that a variable can take. A measure that is only ever 0 or 1 is a share."""
+def _ranges_by_name(name: str, dataset: xr.Dataset) -> list[Range] | None:
+    """Return the range of one of our own variables that is not a share."""
     if name == "t80" or (name == "t_stop" and name in dataset.coords):
         # The last step may pass `until`.
         latest = np.nanmax(dataset[name].to_numpy(), initial=0)
-        return 0, max(dataset.attrs.get("until", math.inf), float(latest))
-    if name in _RANGES:
-        return _RANGES[name]
+        return [(0, max(dataset.attrs.get("until", math.inf), float(latest)))]
+    return [_RANGES[name]] if name in _RANGES else None
+
+
+def range_of(name: str, dataset: xr.Dataset) -> Range:
+    """Return the values that a variable can take.
+
+    Its name alone cannot say, since differences and percentages keep it. A measure that is only
+    ever 0 or 1 is a share.
+    """
     values = dataset[name].to_numpy().astype(float, copy=False)
-    return SHARE if (np.isin(values, SHARE) | np.isnan(values)).all() else ANY
+    candidates = _ranges_by_name(name, dataset)
+    if candidates is None:
+        is_share = name == "radical_fraction" or not (np.abs(np.modf(values)[0]) > 0).any()
+        candidates = [SHARE, DIFFERENCE_OF_SHARES] if is_share else []
+    fitting = (each for each in candidates if not ((values < each[0]) | (values > each[1])).any())
+    return next(fitting, ANY)
 
 
 def require_sweep(dataset: object) -> None:
@@ -57,7 +77,8 @@ def took_off(dataset: xr.Dataset, takeoff: float) -> xr.DataArray:
             f"takeoff must be at most stop_at ({dataset.attrs['stop_at']}), where runs were "
             f"ended, not {takeoff}"
         )
-    return ((fraction >= takeoff) | ended).where(fraction.notnull() | ended)
+    is_share = range_of("radical_fraction", dataset) == SHARE
+    return ((fraction >= takeoff) | ended).where((fraction.notnull() | ended) & is_share)
 
 
 def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float = 0.1) -> xr.Dataset:
@@ -79,13 +100,14 @@ def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float =
         (an interval for the mean, inside x's range) and ``x_count``. So ``t80_mean`` is over the
         runs that got there. Also ``takeoff_share``, with Wilson's ``takeoff_low`` and
         ``takeoff_high``. Once `stop_at` has ended a run, it counts as having taken off, and
-        the means are nan. Fields are left out.
+        the means are nan. Fields are left out. Where ``radical_fraction`` is no longer a share,
+        as in a difference, ``takeoff_share`` is nan.
     """
     require_sweep(dataset)
     confidence = _checks.number("confidence", confidence, 1e-6, 1 - 1e-6)
     takeoff = _checks.number("takeoff", takeoff, 0, 1)
     variables: dict[str, Any] = {}
-    dataset = without_frames(dataset)
+    dataset = unrecorded_as_nan(without_frames(dataset))
     stops = {"t_stop": dataset["t_stop"]} if "t_stop" in dataset.coords else {}
     for name, array in (*dataset.data_vars.items(), *stops.items()):
         if name == "done" or "replicate" not in array.dims:
@@ -93,9 +115,9 @@ def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float =
         ordered = array.transpose(..., "replicate")
         dims, values = ordered.dims[:-1], ordered.to_numpy().astype(float, copy=False)
         within = range_of(str(name), dataset)
-        is_share = within == SHARE and name not in ("polarity", "t80")
+        is_share = within != ANY and _ranges_by_name(str(name), dataset) is None
         found = mean_statistics(
-            values, confidence, within, is_share and may_be_all_or_nothing(values)
+            values, confidence, within, is_share and may_be_all_or_nothing(values, within)
         )
         # The runs that are left are the calmer ones, so their mean would mislead.
         biased = _has_ended(ordered).any("replicate").to_numpy()

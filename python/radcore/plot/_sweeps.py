@@ -7,7 +7,8 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from .._studies.frames import without_frames
+from .._studies.frames import unrecorded_as_nan, without_frames
+from .._studies.intervals import SHARE
 from .._studies.summary import range_of, require_sweep, summarize
 from .._support import _checks
 from . import _style, _ticks
@@ -38,11 +39,16 @@ def _statistics(
 ) -> tuple[xr.Dataset, str]:
     """Reduce one variable to mean, std, low and high over the plot's axes; and label it."""
     require_sweep(dataset)
-    dataset = without_frames(dataset)
+    dataset = unrecorded_as_nan(without_frames(dataset))
     variables = [str(name) for name in dataset.data_vars if name != "done"]
     variables += ["t_stop"] * ("t_stop" in dataset.coords)
     value = _checks.choice("variable", value, [*variables, "takeoff"])
     chosen = dataset[["radical_fraction" if value == "takeoff" else value]]
+    if value == "takeoff" and range_of("radical_fraction", chosen) != SHARE:
+        raise ValueError(
+            "takeoff needs a radical_fraction from 0 to 1, but this one is a difference or has "
+            "been rescaled; plot the sweep itself"
+        )
     valid = [str(k) for k, v in chosen.coords.items() if v.ndim and "replicate" not in v.dims]
     for name in axes:
         _checks.choice("axis", name, valid)
@@ -173,7 +179,7 @@ def heatmap(
     found, label = _statistics(dataset, value, [y, x], t, takeoff)
     ax = _style.panel(ax, 2.7)
     edges = _ticks.cell_edges(ax, "x", found[x]), _ticks.cell_edges(ax, "y", found[y])
-    low, high = (0, 1) if value in _SHARES else (None, None)
+    low, high = SHARE if value in _SHARES and found.attrs["range"] == SHARE else (None, None)
     colours = colormaps["viridis"].with_extremes(bad=_style.MISSING)
     cells = np.ma.masked_invalid(found["centre"].to_numpy())
     # Rasterized, since PDF and SVG viewers show seams between cells.
