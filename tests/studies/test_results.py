@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import scipy.stats
 import xarray as xr
+from matplotlib.figure import Figure
 
 import radcore as rc
 from radcore._studies.intervals import effect_estimate, t_quantile
@@ -171,3 +172,66 @@ def test_version_1_exports_open():
     table = read_exactly(DATA / "sweep-v1.csv")
     np.testing.assert_array_equal(table.polarity, stored.polarity.to_numpy().ravel())
     assert (table.format_version == 1).all()
+
+
+@pytest.fixture(scope="module")
+def two_strengths():
+    axes = {"strength": [0, 4], "stance": [0, 0.1]}
+    return rc.sweep(axes, size=20, until=10, method="graded", rng=1).drop_vars("done")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda ds: ds.diff("strength"),
+        lambda ds: ds.isel(strength=[1, 0]).diff("strength"),
+        lambda ds: ds * 100,
+        lambda ds: ds - 3,
+    ],
+)
+def test_an_interval_holds_its_mean_whatever_was_done_to_the_values(two_strengths, change):
+    summary = rc.summarize(change(two_strengths)).isel(t=-1)
+    for name in ("radical_fraction", "mean_belief", "polarity"):
+        low, mean, high = (summary[f"{name}_{kind}"] for kind in ("low", "mean", "high"))
+        assert ((low < mean) & (mean < high)).all()
+    assert not ((summary.t80_low > summary.t80_mean) | (summary.t80_high < summary.t80_mean)).any()
+
+
+def test_a_difference_is_summarized_and_drawn_as_one(two_strengths):
+    difference = two_strengths[["radical_fraction"]].diff("strength")
+    found = rc.summarize(difference).isel(t=-1, strength=0, stance=0)
+    assert found.radical_fraction_mean == pytest.approx(-0.89, abs=0.005)
+    assert -1 <= found.radical_fraction_low < found.radical_fraction_high < -0.4
+    assert found.takeoff_share.isnull()
+    for error in ("ci", "std"):
+        ax = rc.plot.curve(difference, "stance", error=error, ax=Figure().subplots())
+        (_, low), (_, high) = ax.collections[0].get_segments()[0]
+        assert low < -0.89 < high < -0.4
+    ax = rc.plot.heatmap(difference, "stance", "strength", ax=Figure().subplots())
+    assert ax.collections[0].get_clim()[1] < 0
+    with pytest.raises(ValueError, match="takeoff needs a radical_fraction from 0 to 1"):
+        rc.plot.curve(difference, "stance", "takeoff")
+
+
+def test_the_attributes_hold_the_defaults_too():
+    ds = rc.sweep({"turnover": [0, 1]}, size=3, until=0)
+    assert set(rc.Simulation(3).rules) - set(ds.attrs) == {"turnover", "threads"}
+    assert (ds.openness, ds.rewiring, ds.event_every) == (1, 0, 0.1)
+
+
+def test_the_attributes_hold_the_rules_that_build_gives_to_all_runs(tmp_path):
+    def build(rng, strength, rewiring):
+        institution = rc.Institution(strength, stance=0.5)
+        return rc.Simulation(3, rng=rng, j_plus=0.4, tol=rng.random(), institution=institution)
+
+    def act(sim, rng):
+        sim.configure(j_minus=0)
+
+    study = {"build": build, "rewiring": 7, "until": 0.2, "act": act, "act_every": 0.1}
+    ds = rc.sweep({"strength": [1, 2]}, **study, store=tmp_path / "a")
+    assert (ds.j_plus, ds.dt, ds.stance, ds.max_iter, ds.turnover) == (0.4, 0.001, 0.5, "None", 0)
+    assert (ds.rewiring, ds.radcore_rewiring) == (7, 0)
+    assert not {"tol", "institution", "j_minus", "strength", "radcore_strength"} & set(ds.attrs)
+    assert rc.load_sweep(tmp_path / "a").identical(ds)
+    one = rc.sweep({"strength": [2]}, **study, store=tmp_path / "a")
+    assert one.institution == "Institution(strength=2.0, stance=0.5, breadth=1.0)"

@@ -36,8 +36,12 @@ _SWEEP_KEYWORDS = (
     *("replicates", "until", "every", "rng", "workers", "executor", "store", "errors"),
     *Conduct._fields,
 )
-# Left unsaid at their defaults, so that stores from before them describe the same study.
-_LATER_RULES = ("openness", "turnover", "rewiring", "event_every")
+# Any other is left unsaid at its default, so that stores from before it describe the same study.
+_ALWAYS_STORED = (
+    *("size", "ratio", "plant", "enclave_size", "j_minus", "j_plus", "pacify_below"),
+    *("radicalize_above", "institution", "dt", "tol", "max_iter", "method"),
+    *("strength", "stance", "breadth", "start", "stop", "sway"),
+)
 _MAY_BE_NONE = ("plant", "max_iter", "institution")
 
 
@@ -85,10 +89,19 @@ class Plan:
         if by_fields and "institution" not in self.axes and values["institution"] is None:
             del values["institution"]
             values = vars(_institution.Institution(0)) | values
+        defaults = unstored_defaults() | vars(_institution.Institution(0))
         unused = [
-            name for name in _LATER_RULES if token(values[name]) == token(getattr(Rules, name))
+            name
+            for name in defaults.keys() & values.keys() - set(_ALWAYS_STORED)
+            if token(values[name]) == token(defaults[name])
         ]
         return {k: v for k, v in values.items() if k not in (*self.axes, *unused, "threads")}
+
+
+def unstored_defaults() -> dict[str, Any]:
+    """Return the defaults that the settings of a study without `build` leave unsaid."""
+    defaults = _start.DEFAULTS | Rules().as_keywords()
+    return {k: v for k, v in defaults.items() if k not in (*_ALWAYS_STORED, "threads")}
 
 
 def described(point: Mapping[str, Any]) -> str:

@@ -1,6 +1,8 @@
 """Collects runs into the arrays of a dataset."""
 
+import json
 import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,9 +15,10 @@ from .._society._raster import coordinates_of
 from .._support._checks import Floats
 from .._support._machine import require_memory
 from .._support._netcdf import dataset_of
-from .frames import BLANKS, MARK, Axes, Reader, left_in_store
+from .fingerprint import START_PARTS
+from .frames import BLANKS, MARK, PREFIX, Axes, Reader, left_in_store
 from .layout import Layout
-from .plan import replicate_seeds, result_bytes
+from .plan import replicate_seeds, result_bytes, unstored_defaults
 from .runs import Outcome, record_times
 from .settings import Settings
 from .values import attribute, coordinate, label
@@ -48,6 +51,10 @@ class Results:
         # Where the frames are: here, or in a store.
         self._fields: dict[str, Any] = {}
         self.read_frames: Reader | None = None
+        # The rules that `build` gave to every run so far.
+        self._shared_rules: dict[str, Any] | None = None
+        # A run and a record of each society, by the digest of its links.
+        self._societies: dict[str, tuple[int, int]] = {}
 
     def make_room_for_frames(self) -> None:
         """Keep them in memory."""
@@ -66,12 +73,24 @@ class Results:
         if (frames := outcome.frames) is not None:
             for name, field in self._fields.items():
                 field[run, frames.first :][: len(frames.belief)] = getattr(frames, name)
+        if self.settings.functions["build"] is not None:
+            self._note_start(run, outcome)
         self.unconverged_runs += outcome.unconverged > 0
         self.methods[run], self.done[run] = _METHODS.index(outcome.method), True
 
+    def _note_start(self, run: int, outcome: Outcome) -> None:
+        rules = json.loads(outcome.rules or "{}")
+        shared = rules if self._shared_rules is None else self._shared_rules
+        self._shared_rules = {k: v for k, v in shared.items() if k in rules and rules[k] == v}
+        if len(self.axes) == 2 and len(records := np.flatnonzero(outcome.series[:, 0] >= 0)):
+            links = dict(zip(START_PARTS, outcome.start.split(), strict=False))["links"]
+            self._societies.setdefault(links, (run, int(records[0])))
+
     def _attributes(self) -> dict[str, Any]:
         settings = self.settings
-        values = dict(sorted(settings.labels.items()))
+        defaults = unstored_defaults() if settings.functions["build"] is None else {}
+        defaults = {name: each for name, each in defaults.items() if name not in settings.axes}
+        values = dict(sorted((defaults | settings.labels).items()))
         values |= {"until": settings.until, "every": settings.every, "rng": label(settings.rng)}
         values |= {name: "given" for name, each in settings.functions.items() if each is not None}
         values |= {"radcore_version": ", ".join(self.versions), "format_version": FORMAT_VERSION}
@@ -109,6 +128,9 @@ class Results:
         make = dataset_of if self.axes else xr.Dataset
         dataset = make(variables, coords, self._attributes())
         self._state_methods(dataset)
+        self._state_rules(dataset)
+        if self.axes:
+            self._add_masks(dataset)
         return dataset
 
     def _frames(self, dims: tuple[str, ...], outer: tuple[int, ...]) -> dict[str, xr.Variable]:
@@ -126,11 +148,44 @@ class Results:
                 steps = [DEFAULT_DT[each] for each in dataset["method"].to_numpy()]
                 dataset.coords["dt"] = dataset["method"].dims, steps
             return
-        # A parameter or a measure may have the plain name, and mean something else by it.
-        taken = "method" in dataset.variables or "method" in dataset.attrs
-        name, used = "radcore_method" if taken else "method", np.unique(self.methods[self.done])
+        name, used = _free_name("method", dataset), np.unique(self.methods[self.done])
         if len(used) == 1:
             dataset.attrs[name] = _METHODS[used[0]]
         elif len(used):
             methods = np.array(_METHODS, object)[self.methods].reshape(dataset["done"].shape)
             dataset.coords[name] = dataset["done"].dims, methods
+
+    def _state_rules(self, dataset: xr.Dataset) -> None:
+        """Add the rules that `build` gave to all runs, unless a parameter says the same."""
+        for name, value in (self._shared_rules or {}).items():
+            given = self.layout.labels.get(name) or [self.settings.labels.get(name, math.nan)]
+            if given != [value]:
+                dataset.attrs[_free_name(name, dataset)] = attribute(value)
+
+    def _read_occupied(self, _: str, wanted: Sequence[tuple[int, int]]) -> Iterator[Any]:
+        if self.read_frames is None:
+            frames = (self._fields["belief"][each] for each in wanted)
+        else:
+            frames = self.read_frames("belief", wanted)
+        return (None if each is None else ~np.isnan(each) for each in frames)
+
+    def _add_masks(self, dataset: xr.Dataset) -> None:
+        """Say where a flag is False for want of a record, or of an agent."""
+        series, frames = dataset["radical_fraction"].variable, dataset["belief"].variable
+        dataset.coords[_free_name("recorded", dataset)] = series.notnull()
+        if not self._societies:
+            return
+        masks = self._read_occupied("occupied", list(self._societies.values()))
+        first, name = next(masks), _free_name("occupied", dataset)
+        if not all(np.array_equal(first, other) for other in masks):
+            by_run = left_in_store("occupied", series.shape, self._frame, self._read_occupied)
+            dataset.coords[name] = xr.Variable(frames.dims, by_run)
+        elif not first.all():
+            dataset.coords[name] = tuple(self.axes), first.reshape(self._frame)
+
+
+def _free_name(name: str, dataset: xr.Dataset) -> str:
+    """Make way for a parameter or a measure that has the plain name."""
+    while name in dataset.variables or name in dataset.attrs:
+        name = PREFIX + name
+    return name

@@ -1,5 +1,6 @@
 """What a worker does: builds, runs and measures simulations, a batch at a time."""
 
+import json
 import pickle
 import time
 import traceback
@@ -24,6 +25,7 @@ from .chance import watched
 from .fingerprint import start_digest
 from .frames import Frames
 from .pristine import fresh
+from .values import label
 
 Build: TypeAlias = Callable[..., Simulation]
 Measure: TypeAlias = Callable[[Simulation], Mapping[str, float]]
@@ -71,6 +73,7 @@ class Outcome(NamedTuple):
     start: str  # its digest, where `build` made it
     warning: str = ""
     frames: Frames | None = None
+    rules: str = ""  # as JSON, where `build` chose them
 
 
 class Failure(NamedTuple):
@@ -151,6 +154,18 @@ def _started(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Simulation,
     return sim, start_digest(sim, job.conduct.act is not None), warning
 
 
+def _labels_of(rules: dict[str, Any]) -> dict[str, Any]:
+    several = _institution.institutions_in(rules["institution"])
+    values = rules | (vars(several[0]) if len(several) == 1 else {})
+    return {name: label(each) for name, each in values.items() if name not in ("method", "threads")}
+
+
+def _lasting_rules(first: dict[str, Any], last: dict[str, Any]) -> str:
+    """List the rules that a run began and ended with."""
+    before, after = _labels_of(first), _labels_of(last)
+    return json.dumps({k: each for k, each in before.items() if k in after and after[k] == each})
+
+
 def _spread(values: Floats, first: int, times: Floats) -> Floats:
     """Put records in their places among all times, and nan in the others."""
     spread = np.full((len(times), *values.shape[1:]), np.nan)
@@ -162,7 +177,8 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     """Run one simulation to the end, noting the step on which it reaches 80%."""
     point, how = {**job.fixed, **order.point}, job.conduct
     sim, start, warning = _started(job, point, order.seed)
-    method, axes = sim.rules["method"], topology_of(sim).coordinates() if how.fields else {}
+    rules, axes = sim.rules, topology_of(sim).coordinates() if how.fields else {}
+    method = rules["method"]
     crs = getattr(topology_of(sim), "crs", None)
     frames = Frames(axes, 0, np.empty(0), np.empty(0, np.bool_), crs) if how.fields else None
     if not order.whole:
@@ -172,6 +188,7 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     run = partial(run_through, sim, times, how, taken)
     course, doubt = (run(), "") if how.act is None else watched(run, "act")
     records, first = course.records, course.first
+    lasting = "" if job.build is None else _lasting_rules(rules, sim.rules)
     measures: dict[str, float | list[float]] = {
         name: _spread(values, first, times).tolist() for name, values in records.tracked.items()
     }
@@ -183,7 +200,7 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
         frames = Frames(axes, first, records.belief, records.radical)
     series = np.column_stack([getattr(records, name) for name in _observables.NAMES])
     numbers = _spread(series, first, times), course.t80, measures, course.unconverged
-    return Outcome(*numbers, method, start, warning or doubt, frames)
+    return Outcome(*numbers, method, start, warning or doubt, frames, lasting)
 
 
 @lru_cache(maxsize=1)

@@ -16,7 +16,11 @@ from ..frames import Frames
 from ..runs import Outcome
 
 APPLICATION_ID = 0x52414443  # "RADC"
-VERSION = 2
+VERSION = 3
+# The columns of `runs` in each version. They are named, since a user may have added others.
+COLUMNS = {1: "point, replicate, series, t80, measures, unconverged"}
+COLUMNS[2] = f"{COLUMNS[1]}, method, start, checksum"
+COLUMNS[3] = f"{COLUMNS[2]}, rules"
 _FIELDS = {"belief": "<f8", "radical": "?"}
 # What takes a store from each version to the next. An empty file is version 0.
 _UPGRADES = (
@@ -38,6 +42,7 @@ _UPGRADES = (
         field TEXT NOT NULL, data BLOB NOT NULL, checksum INTEGER NOT NULL,
         UNIQUE (point, replicate, record, field))""",
     ),
+    ("ALTER TABLE runs ADD COLUMN rules TEXT NOT NULL DEFAULT ''",),
 )
 
 
@@ -69,7 +74,7 @@ def write_study(connection: sqlite3.Connection, study: dict[str, Any]) -> None:
     """Store what describes the study."""
     rows = sorted((name, json.dumps(value)) for name, value in study.items())
     rows.append(("checksum", str(_checksum_of(*rows))))
-    connection.executemany("INSERT OR REPLACE INTO study VALUES (?, ?)", rows)
+    connection.executemany("INSERT OR REPLACE INTO study (name, value) VALUES (?, ?)", rows)
 
 
 def read_study(connection: sqlite3.Connection, version: int) -> dict[str, Any]:
@@ -88,11 +93,13 @@ def write_runs(connection: sqlite3.Connection, runs: Sequence[Run]) -> None:
         numbers = outcome.series.astype("<f8").tobytes(), t80, json.dumps(outcome.measures)
         row = key, replicate, *numbers, outcome.unconverged, outcome.method, outcome.start
         connection.execute(
-            "INSERT OR IGNORE INTO runs VALUES (?,?,?,?,?,?,?,?,?)", (*row, _checksum_of(*row))
+            f"INSERT OR IGNORE INTO runs ({COLUMNS[VERSION]}) VALUES (?,?,?,?,?,?,?,?,?,?)",
+            (*row, _checksum_of(*row, outcome.rules.encode()), outcome.rules),
         )
         if outcome.frames is not None:
             connection.executemany(
-                "INSERT OR IGNORE INTO frames VALUES (?,?,?,?,?,?)",
+                "INSERT OR IGNORE INTO frames (point, replicate, record, field, data, checksum) "
+                "VALUES (?,?,?,?,?,?)",
                 _frame_rows(key, replicate, outcome.frames),
             )
 
@@ -117,10 +124,11 @@ def read_frame(
 
 
 def read_run(row: Sequence[Any], times: int) -> Run:
-    """Undo `write_runs` for one row. A row of version 1 ends before `method`."""
+    """Undo `write_runs` for one row of any version."""
     key, replicate, blob, t80, measures, unconverged, *later = row
-    method, start, checksum = later or ("fixed", "", None)
-    if later and checksum != _checksum_of(*row[:-1]):
+    defaults: list[Any] = ["fixed", "", None, ""]
+    method, start, checksum, rules = later + defaults[len(later) :]
+    if later and checksum != _checksum_of(*row[:8], rules.encode()):
         raise sqlite3.DatabaseError("a run fails its checksum")
     if (
         not (isinstance(key, str) and isinstance(replicate, int) and replicate >= 0)
@@ -135,4 +143,5 @@ def read_run(row: Sequence[Any], times: int) -> Run:
         for name, value in json.loads(measures).items()
     }
     t80 = math.nan if t80 is None else float(t80)
-    return Run(key, replicate, Outcome(series, t80, numbers, int(unconverged), method, start))
+    outcome = Outcome(series, t80, numbers, int(unconverged), method, start, rules=rules)
+    return Run(key, replicate, outcome)

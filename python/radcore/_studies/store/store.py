@@ -39,7 +39,7 @@ class Store:
         self.versions: list[str] = []
         # For each axis, the present tokens of values that version 1 knew by others.
         self._renamed: dict[str, dict[str, str]] = {}
-        self.count = self._last_row = 0
+        self.count = self._last_row = self._version = 0
         if refusal := opened.read(self._read_study):
             raise ValueError(refusal)
 
@@ -82,6 +82,7 @@ class Store:
 
     def _adopt(self, study: dict[str, Any], version: int) -> None:
         self.settings, self.layout = Settings(**study["settings"]), Layout(**study["layout"])
+        self._version = version
         self.versions = [str(each) for each in study["radcore_versions"]]
         self._renamed = study["renamed"] if version > 1 else {}
         if version == 1:
@@ -146,6 +147,7 @@ class Store:
             rows.upgrade(connection)
             rows.write_study(connection, study | {"radcore_versions": versions})
         self.settings, self.layout, self.versions = settings, layout, versions
+        self._version = rows.VERSION
 
     def commit(self, runs: Sequence[Run]) -> None:
         """Store runs, all or none."""
@@ -165,7 +167,7 @@ class Store:
     ) -> list[tuple[int, Run]]:
         found = []
         for row, *columns in connection.execute(
-            f"SELECT rowid, * FROM runs WHERE {condition}", values
+            f"SELECT rowid, {rows.COLUMNS[self._version]} FROM runs WHERE {condition}", values
         ):
             run = rows.read_run(columns, self._times)
             run = run._replace(key=self.current(run.key))
