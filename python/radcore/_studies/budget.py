@@ -11,12 +11,14 @@ import xarray as xr
 from .._model import _institution, _start
 from .._model._institution import Institution
 from .._model._start import Rng
+from .._run._hooks import require_function
 from .._run._simulation import Simulation
 from .._support import _checks
 from .._support._files import PathLike
 from .intervals import Estimate, effect_estimate, fraction_estimate
+from .layout import require_few_runs
 from .plan import make_plan, root_seed
-from .pristine import fresh, kept
+from .pristine import fresh, kept, kept_function
 from .runs import Build
 from .sweep import carried_out
 
@@ -134,12 +136,12 @@ def best_institution(
             _bought(budget, stance, _checks.number("each of breadths", breadth, positive=True))
     replicates = _checks.integer("replicates", replicates, 1)
     total = replicates + _checks.integer("fresh_replicates", fresh_replicates, 2)
-    if build is not None and not callable(build):
-        raise TypeError(f"build must be a function or None, not {_checks.shown(build)}")
+    require_few_runs(2, total)
+    require_function("build", build)
     society = partial(_with_institution, build or _drawn)
     # Bad settings fail here, once, and not in every run.
     own = {name: fresh(kept(value)) for name, value in fixed.items()}
-    fresh(kept(society))(np.random.default_rng(0), 0, 0, 1, **own)
+    fresh(kept_function(society))(np.random.default_rng(0), 0, 0, 1, **own)
     vars(society)["store_id"] = getattr(build, "store_id", None)
     root = root_seed(rng)
     if root is None and store is None:

@@ -37,6 +37,8 @@ class Dispatch:
         self._suspects: deque[int] = deque()
         self._on_trial = False
         self._batch_size, self._batch_seconds = 1, 0.5
+        # The first from a worker, of state that its runs share.
+        self.warning = ""
 
     def run(self, receive: Callable[[Finished], bool], hasty: bool = False) -> None:
         """Pass all that has arrived to `receive`, until it returns False or nothing is left.
@@ -114,6 +116,7 @@ class Dispatch:
         report, batch = future.result(), self._in_flight[future]
         self._finished += zip(batch, report.results, strict=False)
         del self._in_flight[future]
+        self.warning = self.warning or report.warning
         if report.interrupted:
             raise KeyboardInterrupt
         self._handed_back.extend(undone := batch[len(report.results) :])

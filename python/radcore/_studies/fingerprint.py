@@ -126,17 +126,18 @@ class Fingerprint:
         return hashlib.sha256(repr((type(value).__qualname__, parts)).encode()).hexdigest()
 
 
-def _code_in(code: types.CodeType) -> Iterator[types.CodeType]:
+def code_in(code: types.CodeType) -> Iterator[types.CodeType]:
+    """Yield some code, and that of the functions and comprehensions within it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
-            yield from _code_in(constant)
+            yield from code_in(constant)
 
 
 def _used_by(function: types.FunctionType) -> list[Any]:
     """List a function's code, and the defaults, closure and globals that it can see."""
     used: list[Any] = [*(function.__defaults__ or ()), function.__kwdefaults__]
-    for code in _code_in(function.__code__):
+    for code in code_in(function.__code__):
         constants = [each for each in code.co_consts if not isinstance(each, types.CodeType)]
         used += [
             (code.co_code, code.co_names, constants),

@@ -1,6 +1,5 @@
 """Turns the arguments of `sweep` into a checked plan."""
 
-import functools
 import hashlib
 import inspect
 import itertools
@@ -27,8 +26,9 @@ from .._support._warn import warn
 from .chance import uses_generator
 from .fingerprint import GENERATORS
 from .layout import Layout, require_few_runs
-from .pristine import kept
+from .pristine import kept, kept_function
 from .runs import RESERVED, Build, Job, Measure, Order, names_added_by, simulation_keywords
+from .shared_state import SharedState
 from .values import Label, label, token, tokens_of
 
 PARAMETERS = (*_start.DEFAULTS, *_rules.NAMES, *_institution.FIELDS)
@@ -238,11 +238,7 @@ def _isolated(plan: Plan) -> Plan:
                 warn(uses_generator(name))
         return known[id(value)]
 
-    build = plan.job.build
-    job = plan.job._replace(
-        fixed={name: once(name, value) for name, value in plan.fixed.items()},
-        build=kept(build) if isinstance(build, functools.partial) else build,
-    )
+    job = plan.job._replace(fixed={name: once(name, value) for name, value in plan.fixed.items()})
     axes = {name: [once(name, each) for each in values] for name, values in plan.axes.items()}
     return replace(plan, job=job, kept_axes=axes)
 
@@ -271,10 +267,9 @@ def claimed_by(build: object, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _checked(how: Conduct) -> Conduct:
-    track, act = (kept(f) if isinstance(f, functools.partial) else f for f in (how.track, how.act))
     return Conduct(
-        track,
-        act,
+        kept_function(how.track),
+        kept_function(how.act),
         _checks.number("act_every", how.act_every, positive=True),
         None if how.stop_at is None else _checks.number("stop_at", how.stop_at, 0, 1),
         _checks.switch("fields", how.fields),
@@ -303,9 +298,9 @@ def make_plan(
         require_function(name, function)
     interval = None if every is None else _checks.number("every", every, positive=True)
     hasty = _checks.choice("errors", errors, ("collect", "raise")) == "raise"
-    job = Job(
-        fixed, _checks.number("until", until, 0), interval, build, measure, hasty, _checked(how)
-    )
+    end, how, measure = _checks.number("until", until, 0), _checked(how), kept_function(measure)
+    shared = SharedState({"act": how.act, "track": how.track, "measure": measure})
+    job = Job(fixed, end, interval, kept_function(build), measure, hasty, how, shared)
     if isinstance(axes, pd.DataFrame):
         values, rows = _table_axes(axes, count)
     elif axes is None or isinstance(axes, Mapping):

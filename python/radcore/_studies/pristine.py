@@ -1,4 +1,4 @@
-"""Gives each run its own copy of the data that `build` is handed."""
+"""Gives each run its own copy of the data that `build` is handed, and of hooks that are objects."""
 
 import functools
 import io
@@ -34,15 +34,31 @@ def _is_shared(value: Any) -> bool:
     return by_identity and not (isinstance(value, Simulation) or _holds_data(value))
 
 
+def _objects_behind(function: Any) -> list[Any]:
+    """List the objects whose attributes a callable can remember things in."""
+    if isinstance(function, functools.partial):
+        inner = function.func, *function.args, *function.keywords.values()
+        return [function, *(each for part in inner for each in _objects_behind(part))]
+    if isinstance(function, types.MethodType):
+        return [] if isinstance(function.__self__, type) else [function, function.__self__]
+    is_object = isinstance(getattr(type(function), "__call__", None), types.FunctionType)  # noqa: B004
+    return [function] if is_object and not isinstance(function, type) else []
+
+
 def _shared_at(position: int) -> Any:
     """Stand in a pickle for a look-up, which `_Thawer` supplies."""
 
 
 class _Freezer(pickle.Pickler):
     shared: list[Any]
+    copied: list[Any]
 
     def reducer_override(self, value: Any) -> Any:
-        if value is _shared_at or not _is_shared(value):
+        if (
+            value is _shared_at
+            or any(value is each for each in self.copied)
+            or not _is_shared(value)
+        ):
             return NotImplemented
         self.shared.append(value)
         return _shared_at, (len(self.shared) - 1,)
@@ -60,30 +76,41 @@ class _Thawer(pickle.Unpickler):
 class _Pristine:
     """A value as it was at the start. Pickle is several times quicker than `deepcopy`."""
 
-    def __init__(self, value: Any) -> None:
+    def __init__(self, value: Any, copied: list[Any]) -> None:
         freezer = _Freezer(buffer := io.BytesIO(), 4)
-        self._shared = freezer.shared = []
+        self.shared = freezer.shared = []
+        freezer.copied = copied
         freezer.dump(value)
         self._frozen = buffer.getvalue()
 
     def copy(self) -> Any:
         thawer = _Thawer(io.BytesIO(self._frozen))
-        thawer.shared = self._shared
+        thawer.shared = self.shared
         return thawer.load()
 
 
-def kept(value: Any) -> Any:
+def kept(value: Any, is_hook: bool = False) -> Any:
     """Put a value beyond the reach of runs, if it can change and can be copied."""
     if isinstance(value, _IMMUTABLE):
         return value
     try:
-        pristine = _Pristine(value)
+        pristine = _Pristine(value, _objects_behind(value) if is_hook else [])
         pristine.copy()
     except MemoryError:
         raise
     except Exception:
         return value
     return pristine
+
+
+def kept_function(function: Any) -> Any:
+    """Apply `kept` to a partial, a method or a callable object. A plain function has no copy."""
+    return kept(function, is_hook=True) if _objects_behind(function) else function
+
+
+def uncopied(value: Any) -> list[Any]:
+    """List what all runs share of a value that has been `kept`."""
+    return value.shared if isinstance(value, _Pristine) else [value]
 
 
 def fresh(value: Any) -> Any:

@@ -25,6 +25,7 @@ from .chance import watched
 from .fingerprint import start_digest
 from .frames import Frames
 from .pristine import fresh
+from .shared_state import SharedState
 from .values import label
 
 Build: TypeAlias = Callable[..., Simulation]
@@ -50,8 +51,9 @@ class Job(NamedTuple):
     every: float | None
     build: Build | None
     measure: Measure | None
-    stops_at_failure: bool = False
-    conduct: Conduct = Conduct()
+    stops_at_failure: bool
+    conduct: Conduct
+    shared_state: SharedState
 
 
 class Order(NamedTuple):
@@ -96,6 +98,7 @@ class Report(NamedTuple):
     results: list[Outcome | Failure]
     seconds: float
     interrupted: bool
+    warning: str = ""
 
 
 class VersionError(RuntimeError):
@@ -193,7 +196,7 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
         name: _spread(values, first, times).tolist() for name, values in records.tracked.items()
     }
     if job.measure is not None:
-        measures |= named_numbers("measure", job.measure(sim), [*taken, *measures])
+        measures |= named_numbers("measure", fresh(job.measure)(sim), [*taken, *measures])
     if how.stop_at is not None:
         measures["t_stop"] = course.t_stop
     if records.belief is not None and records.radical is not None:
@@ -218,6 +221,7 @@ def run_batch(
     """Carry out orders. `check_stop` raises KeyboardInterrupt to end the batch early."""
     require_version(_version.__version__, version)
     job = _unpacked(job) if isinstance(job, bytes) else job
+    job.shared_state.remember()
     began, times = time.monotonic(), record_times(job.until, job.every)
     results: list[Outcome | Failure] = []
     held, outer = 0, BETWEEN_SLICES.set(check_stop)
@@ -238,4 +242,4 @@ def run_batch(
         return Report(results, time.monotonic() - began, True)
     finally:
         BETWEEN_SLICES.reset(outer)
-    return Report(results, time.monotonic() - began, False)
+    return Report(results, time.monotonic() - began, False, job.shared_state.warning(if_due=True))

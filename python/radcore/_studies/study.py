@@ -129,6 +129,7 @@ class Study:
         dispatch = Dispatch(self._workers, _missing(done), len(done) - self._settled, self._order)
         with Progress(progress, len(done), "run", self._settled) as self._bar:
             dispatch.run(self._receive, self._plan.job.stops_at_failure)
+        self._warn_once(dispatch.warning or self._plan.job.shared_state.warning())
         if self._failures:
             raise self.error(f"{self._failed:,} run(s) failed")
         if self._plan.job.build is not None and not self._warnings:

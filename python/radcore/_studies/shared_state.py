@@ -1,0 +1,174 @@
+"""Notices a hook that remembers something from one run to the next, where no copy can stop it."""
+
+import dis
+import functools
+import itertools
+import operator
+import random
+import sys
+import time
+import types
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .fingerprint import Fingerprint, code_in, is_graph
+from .pristine import uncopied
+
+# A hook that calls only these on a name is keeping a log, which cannot affect a run.
+_WRITING = ("append", "extend", "add", "update", "put", "write")
+_DEPTH = 6
+# Checks may take about this share of the time.
+_EFFORT = 0.05
+
+
+def _names_read(function: types.FunctionType) -> set[str]:
+    """List the globals and closure variables that a function does more with than write to."""
+    return {
+        str(load.argval)
+        for code in code_in(function.__code__)
+        for load, use in itertools.pairwise(dis.get_instructions(code))
+        if load.opname in ("LOAD_GLOBAL", "LOAD_DEREF")
+        and not (use.opname in ("LOAD_ATTR", "LOAD_METHOD") and use.argval in _WRITING)
+    }
+
+
+def _variables_of(function: types.FunctionType) -> dict[str, Any]:
+    visible = dict(function.__globals__)
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        # A cell may still be empty.
+        with suppress(ValueError):
+            visible[name] = cell.cell_contents
+    found = {name: visible[name] for name in _names_read(function) if name in visible}
+    found[f"a default of {function.__name__}"] = function.__defaults__, function.__kwdefaults__
+    return found | {f"an attribute of {function.__name__}": vars(function)}
+
+
+def _attributes_of(value: Any) -> dict[str, Any]:
+    slots = getattr(type(value), "__slots__", ())
+    own = {name: getattr(value, name, None) for name in slots} | getattr(value, "__dict__", {})
+    return {name: each for name, each in own.items() if not name.startswith(("__", "_abc_"))}
+
+
+class _Snapshot:
+    """The state that one hook can reach. Libraries are not looked into, since they keep caches."""
+
+    def __init__(self, hook: Any) -> None:
+        self.states: dict[str, Any] = {}
+        self._modules, self._seen = {"__main__"}, set[int]()
+        self._pending: list[Any] = []
+        shared = uncopied(hook)
+        for each in shared:
+            self._add_code(each, is_root=True)
+        self.states["an object"] = self._state_of(shared, _DEPTH)
+        # Looking at one function can turn up others.
+        for function in self._pending:
+            for name, value in _variables_of(function).items():
+                self.states.setdefault(name, []).append(self._state_of(value, _DEPTH))
+
+    def _add_code(self, value: Any, is_root: bool = False) -> None:
+        if isinstance(value, functools.partial | types.MethodType):
+            for part in ("func", "__func__", "__self__"):
+                self._add_code(getattr(value, part, None), is_root)
+            return
+        kind = value if isinstance(value, type | types.FunctionType) else type(value)
+        if is_root and callable(value) and not _is_installed(kind):
+            self._modules.add(kind.__module__)
+        if kind.__module__ not in self._modules or id(kind) in self._seen:
+            return
+        self._seen.add(id(kind))
+        if isinstance(kind, types.FunctionType):
+            self._pending.append(kind)
+        else:
+            for member in (*vars(kind).values(), *kind.__bases__):
+                self._add_code(member)
+
+    def _state_of(self, value: Any, depth: int) -> Any:
+        if isinstance(value, float | itertools.count):
+            return repr(value)
+        if value is None or isinstance(value, int | str | bytes):
+            return value
+        if isinstance(value, np.ndarray | np.generic) or is_graph(value) or hasattr(value, "iloc"):
+            return Fingerprint(value).digest
+        if isinstance(value, np.random.Generator):
+            return repr(value.bit_generator.state)
+        if isinstance(value, random.Random | np.random.RandomState):
+            return repr(value.__getstate__())
+        if isinstance(value, set | frozenset):
+            return frozenset(value)
+        self._add_code(value)
+        if depth and (parts := self._parts_of(value)) is not None:
+            return [self._state_of(part, depth - 1) for part in parts]
+        return operator.length_hint(value) if isinstance(value, Iterator) else None
+
+    def _parts_of(self, value: Any) -> list[Any] | None:
+        if isinstance(value, list | tuple | deque):
+            return list(value)
+        if isinstance(value, dict):
+            return list(itertools.chain(*value.copy().items()))
+        if isinstance(value, functools.partial):
+            return [value.func, value.args, value.keywords]
+        if isinstance(value, types.MethodType):
+            return [value.__self__]
+        if isinstance(value, types.GeneratorType):
+            frame = value.gi_frame
+            return [frame.f_lasti, dict(frame.f_locals)] if frame else []
+        kind = value if isinstance(value, type) else type(value)
+        if kind.__module__ in self._modules or kind is types.SimpleNamespace:
+            return [_attributes_of(value), None if kind is value else kind]
+        return None
+
+
+def _is_installed(kind: Any) -> bool:
+    """Tell the functions and classes of Python and its libraries from the user's."""
+    module = str(kind.__module__)
+    path = getattr(sys.modules.get(module), "__file__", None) or ""
+    return module.partition(".")[0] in (*sys.stdlib_module_names, "radcore") or "-packages" in path
+
+
+class SharedState:
+    """What a study's hooks can reach beyond their own copies, as it was before the first run."""
+
+    def __init__(self, hooks: dict[str, Any]) -> None:
+        self._hooks = {name: hook for name, hook in hooks.items() if hook is not None}
+        self._first: dict[str, dict[str, Any]] | None = None
+        self._next_check = 0.0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave the snapshot behind, since another process has its own globals."""
+        return SharedState, (self._hooks,)
+
+    def _now(self) -> dict[str, dict[str, Any]]:
+        return {name: _Snapshot(hook).states for name, hook in self._hooks.items()}
+
+    def remember(self) -> None:
+        """Take the first snapshot in this process."""
+        if self._first is None:
+            # A check must never end a sweep, and a user's objects can raise anything.
+            with suppress(Exception):
+                found = self._now()
+                # Another thread may have begun its runs meanwhile.
+                self._first = self._first or found
+
+    def warning(self, if_due: bool = False) -> str:
+        """Name what has changed, if anything has."""
+        began = time.monotonic()
+        if not self._first or (if_due and began < self._next_check):
+            return ""
+        try:
+            now = self._now()
+        except Exception:
+            return ""
+        self._next_check = began + (time.monotonic() - began) / _EFFORT
+        for hook, states in self._first.items():
+            for name in sorted(states):
+                if now[hook].get(name) != states[name]:
+                    return (
+                        f"{hook} uses {name}, which all runs share and which has changed, so a "
+                        f"run may depend on those before it. Pass as {hook} an object that keeps "
+                        "this in its own attributes: each run gets its own copy of that"
+                    )
+        return ""

@@ -1,0 +1,148 @@
+"""A hook that remembers something does not carry it from one run to the next in silence."""
+
+import functools
+import itertools
+import threading
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import radcore as rc
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+STUDY = {"size": 4, "until": 0.3, "act_every": 0.1, "replicates": 3, "openness": 0, "rng": 1}
+
+
+class Once:
+    def __init__(self):
+        self.used, self.lock = False, threading.Lock()
+
+    def __call__(self, sim, rng):
+        if not self.used:
+            sim.edit(belief=0.5)
+        self.used = True
+
+
+class Counter:
+    __slots__ = ("calls",)
+
+    def __init__(self):
+        self.calls = 0
+
+    def __call__(self, sim):
+        self.calls += 1
+        return {"calls": self.calls}
+
+    def build(self, rng):
+        return rc.Simulation(2 + self(None)["calls"], rng=rng)
+
+
+@pytest.mark.parametrize("form", [lambda f: f, lambda f: f.__call__, functools.partial])
+def test_each_run_gets_the_object_as_it_was_given(form, tmp_path):
+    act = Once()
+    for _ in range(2):
+        ds = rc.sweep(**STUDY, act=form(act), store=tmp_path / "a")
+        assert (ds.mean_belief.isel(t=-1) == 0.5).all()
+    assert not act.used
+
+
+def test_so_do_track_measure_and_build():
+    assert (rc.sweep(**STUDY, track=Counter()).calls == [1, 2]).all()
+    assert (rc.sweep(**STUDY, measure=Counter()).calls == 1).all()
+    ds = rc.sweep(build=Counter().build, until=0, measure=lambda sim: {"side": sim.shape[0]})
+    assert (ds.side == 3).all()
+
+
+def by_closure():
+    used = False
+
+    def act(sim, rng):
+        nonlocal used
+        used = not used or used
+
+    return act
+
+
+def by_default():
+    return lambda sim, rng, seen=[]: seen or seen.append(1)
+
+
+def by_class():
+    class Campaign:
+        used = False
+
+        def __call__(self, sim, rng):
+            Campaign.used = True
+
+    return Campaign()
+
+
+def by_inner_object():
+    return functools.partial(lambda sim, rng, counter: counter.build(rng), counter=Holder())
+
+
+class Holder:
+    def build(self, rng):
+        self.used = True
+
+
+def by_iterator(make):
+    values = make()
+    return lambda sim, rng: next(values)
+
+
+def by_generator():
+    own = np.random.default_rng(1)
+    return lambda sim, rng: own.random()
+
+
+ROUNDS = {"done": 0}
+
+
+def count_round():
+    ROUNDS["done"] += 1
+
+
+def by_global(sim, rng):
+    count_round()
+
+
+@pytest.mark.parametrize(
+    ("make", "name"),
+    [
+        (by_closure, "used"),
+        (by_default, "a default of <lambda>"),
+        (by_class, "Campaign"),
+        (by_inner_object, "an object"),
+        (lambda: by_iterator(itertools.count), "values"),
+        (lambda: by_iterator(lambda: iter(range(99))), "values"),
+        (lambda: by_iterator(lambda: (k for k in range(99))), "values"),
+        (by_generator, "own"),
+        (lambda: by_global, "ROUNDS"),
+    ],
+)
+def test_what_has_no_copy_and_changes_is_warned_of(make, name):
+    with pytest.warns(UserWarning, match=f"act uses {name}, which all runs share"):
+        rc.sweep(**STUDY, act=make())
+
+
+def test_in_other_processes_too():
+    with (
+        ProcessPoolExecutor(1, get_context("spawn")) as pool,
+        pytest.warns(UserWarning, match="act uses ROUNDS"),
+    ):
+        rc.sweep(**STUDY, act=by_global, executor=pool)
+
+
+def test_a_log_and_data_that_is_only_read_are_not_warned_of():
+    log, graph, table = [], nx.path_graph(3), np.array([np.nan, 1])
+
+    def measure(sim):
+        log.append(sim.t)
+        return {"degree": graph.degree[1] * table[1]}
+
+    assert (rc.sweep(**STUDY, measure=measure).degree == 2).all()
+    assert len(log) == 3
