@@ -36,6 +36,7 @@ def python(script):
                 "jobs/cpu.max": "50000 100000",
             },
         ),
+        ("0::/", {"memory.max": GIB, "memory.high": GIB // 2, "cpu.max": "100000 100000"}),
         (
             "5:memory:/jobs/7\n3:cpu,cpuacct:/jobs/7\n0::/",
             {
@@ -76,6 +77,15 @@ def test_limits_hold_without_posix_calls(monkeypatch):
     assert _machine.usable_cores() == 1
     with pytest.raises(MemoryError, match="raise every"):
         rc.sweep(every=1e-12)
+
+
+@pytest.mark.parametrize("name", ["SLURM_CPUS_PER_TASK", "PYTHON_CPU_COUNT"])
+def test_the_environment_limits_the_cores(monkeypatch, name):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    monkeypatch.setattr(_machine, "_cgroups", lambda _: [])
+    for text, cores in {"3": 3, "99": 8, "0": 8, "default": 8, "": 8, "-1": 8}.items():
+        monkeypatch.setenv(name, text)
+        assert rc.info()["cores"] == cores
 
 
 def test_a_bar_leaves_the_start_method_open():

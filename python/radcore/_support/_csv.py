@@ -23,7 +23,10 @@ def _cell(value: Any) -> Any:
 
 def write_csv(path: PathLike, header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> None:
     """Write a table atomically, in UTF-8."""
-    with replacing(path) as scratch, open(scratch, "w", encoding="utf-8", newline="") as file:
+    with (
+        replacing(path) as scratch,
+        open(scratch, "w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
         writer = csv.writer(file)
         writer.writerow(map(_cell, header))
         writer.writerows(map(_cell, row) for row in rows)

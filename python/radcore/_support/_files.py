@@ -3,6 +3,8 @@
 import errno
 import os
 import stat
+import time
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TypeAlias
@@ -10,6 +12,9 @@ from typing import TypeAlias
 from ._checks import shown
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+# Of a writer on another machine, only its silence tells.
+_ABANDONED_SECONDS = 600
 
 
 def path_of(name: str, path: object) -> str:
@@ -21,10 +26,50 @@ def path_of(name: str, path: object) -> str:
     return os.path.expanduser(text)
 
 
+def _scratch_prefix(path: str) -> str:
+    name = os.path.normcase(os.path.basename(os.path.realpath(path)))
+    return f".radcore-{zlib.crc32(os.fsencode(name)):08x}-"
+
+
+def _this_machine() -> str:
+    import socket
+
+    return f"{zlib.crc32(os.fsencode(socket.gethostname())):08x}"
+
+
 def scratch_beside(path: str) -> str:
-    """Name a file that does not exist, in the same folder and with the same suffix."""
-    name = f".radcore-{os.urandom(6).hex()}{os.path.splitext(path)[1]}"
+    """Name a file that does not exist, in the same folder and with the same suffix.
+
+    The name says for which file it is and who writes it, so that it can be cleared after a kill.
+    """
+    writer = f"{_this_machine()}-{os.getpid()}-{os.urandom(4).hex()}"
+    name = f"{_scratch_prefix(path)}{writer}{os.path.splitext(path)[1]}"
     return os.path.join(os.path.dirname(os.path.realpath(path)), name)
+
+
+def _is_abandoned(scratch: str) -> bool:
+    import psutil
+
+    _, _, machine, process, _ = os.path.basename(scratch).split("-", 4)
+    written = os.path.getmtime(scratch)
+    if machine != _this_machine():
+        return time.time() - written > _ABANDONED_SECONDS
+    try:
+        writer = psutil.Process(int(process))
+        # A process that began later has merely been given the same number.
+        return writer.status() == psutil.STATUS_ZOMBIE or writer.create_time() > written + 60
+    except psutil.Error as error:
+        return isinstance(error, psutil.NoSuchProcess)
+
+
+def _clear_abandoned(path: str) -> None:
+    """Remove what killed writers of this file have left."""
+    folder, prefix = os.path.dirname(os.path.realpath(path)), _scratch_prefix(path)
+    with suppress(OSError):
+        for name in [each for each in os.listdir(folder) if each.startswith(prefix)]:
+            with suppress(OSError, ValueError):
+                if _is_abandoned(scratch := os.path.join(folder, name)):
+                    os.remove(scratch)
 
 
 def require_writable(path: str) -> None:
@@ -41,6 +86,7 @@ def require_writable(path: str) -> None:
             raise PermissionError(errno.EACCES, "no permission to write", path)
         if not stat.S_ISREG(mode):
             return
+    _clear_abandoned(path)
     # A replacement or a journal is a new file, and only trying tells on every system.
     try:
         open(scratch, "xb").close()

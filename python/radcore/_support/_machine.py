@@ -12,6 +12,7 @@ _MEMBERSHIP, _CGROUPS = "/proc/self/cgroup", "/sys/fs/cgroup"
 # The files of a cgroup's limit and usage, and its page cache's name, in versions 2 and 1.
 _MEMORY_FILES = (
     ("memory.max", "memory.current", "{}active_file"),
+    ("memory.high", "memory.current", "{}active_file"),
     ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_{}active_file"),
 )
 
@@ -40,7 +41,7 @@ def _cgroups(controller: str) -> Iterator[Path]:
 
 
 def usable_cores() -> int:
-    """Count the cores that affinity and any cgroup's quota leave to this process."""
+    """Count the cores that affinity, cgroups, Slurm and Python's own setting leave to us."""
     if affinity := getattr(os, "sched_getaffinity", None):
         cores = len(affinity(0))
     else:
@@ -54,7 +55,8 @@ def usable_cores() -> int:
         quota = [number for name in files for number in _numbers_in(group / name)]
         if len(quota) == 2:
             cores = min(cores, math.ceil(quota[0] / quota[1]))
-    return cores
+    told = (os.environ.get(name, "") for name in ("SLURM_CPUS_PER_TASK", "PYTHON_CPU_COUNT"))
+    return min([cores, *(int(each) or cores for each in told if each.strip().isdecimal())])
 
 
 def _room_in_cgroups() -> Iterator[int]:

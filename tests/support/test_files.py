@@ -1,0 +1,41 @@
+"""What a killed writer leaves behind."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+import radcore as rc
+
+# Stops with its scratch file written, until it is killed or its input ends.
+SLOW_WRITER = """
+import os, sys, radcore as rc
+os.fsync = lambda _: print(flush=True) or sys.stdin.read()
+"""
+
+
+def writer(folder, call):
+    command = [sys.executable, "-c", SLOW_WRITER + call]
+    child = subprocess.Popen(command, cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    child.stdout.readline()
+    return child
+
+
+@pytest.mark.parametrize(
+    "call", ["rc.Simulation(3).save('a.npz')", "rc.save_sweep(rc.sweep(size=3, until=0), 'a.csv')"]
+)
+def test_the_next_save_clears_what_a_kill_has_left(tmp_path, monkeypatch, call):
+    monkeypatch.chdir(tmp_path)
+    with writer(tmp_path, call) as child:
+        child.kill()
+    assert len(os.listdir()) == 1
+    exec(call)
+    assert [name[:2] for name in os.listdir()] == ["a."]
+
+
+def test_a_save_that_is_under_way_is_left_alone(tmp_path):
+    with writer(tmp_path, "rc.Simulation(4).save('a.npz')") as child:
+        rc.Simulation(3).save(tmp_path / "a.npz")
+    assert child.returncode == 0
+    assert rc.Simulation.load(tmp_path / "a.npz").shape == (4, 4)
