@@ -172,3 +172,13 @@ def test_only_a_fraction_gets_the_hint_on_fractions(radcore, text):
     err = radcore("sweep a.toml")[2]
     assert "not valid TOML" in err
     assert "fraction" not in err
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("```toml\nuntil = 1\n```\n", "'```toml'. Leave out"), ("rng = 1\nuntil: 1\n", "'until: 1'")],
+)
+def test_a_line_that_is_not_toml_is_shown(tmp_path, capsys, text, words):
+    (tmp_path / "a.toml").write_text(text)
+    assert main(["sweep", str(tmp_path / "a.toml")]) == 1
+    assert f"The line is {words}" in capsys.readouterr().err

@@ -90,16 +90,17 @@ def _axis(name: str, values: object) -> list[Any]:
 
 
 def _hint(text: str, error: Exception) -> str:
-    """Explain an error that stands at the stroke of a bare fraction."""
-    if place := re.search(r"line (\d+), column (\d+)", str(error)):
-        line, column = text.split("\n")[int(place[1]) - 1], int(place[2]) - 1
-        before, after = (
-            re.search(r"[\d.]+\s*$", line[:column]),
-            re.match(r"/\s*[\d.]+", line[column:]),
-        )
-        if before and after:
-            return f'. A fraction needs quotes: "{before[0]}{after[0]}"'
-    return ""
+    """Show the line at which an error stands, and explain the commonest ones."""
+    if not (place := re.search(r"\(at line (\d+), column (\d+)\)$", str(error))):
+        return ""
+    line, column = text.split("\n")[int(place[1]) - 1], int(place[2]) - 1
+    quoted = f". The line is {_checks.shown(line)}"
+    before, after = re.search(r"[\d.]+\s*$", line[:column]), re.match(r"/\s*[\d.]+", line[column:])
+    if before and after:
+        return f'{quoted}. A fraction needs quotes: "{before[0]}{after[0]}"'
+    if line.lstrip().startswith(("```", "~~~")):
+        return f"{quoted}. Leave out the lines that fence the example in"
+    return quoted
 
 
 def read_study(path: str) -> tuple[dict[str, list[Any]], dict[str, Any], dict[str, Any]]:
