@@ -61,7 +61,8 @@ def by_closure():
 
     def act(sim, rng):
         nonlocal used
-        used = not used or used
+        if not used:
+            used = True
 
     return act
 

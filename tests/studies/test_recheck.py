@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import sys
 import threading
-from pathlib import Path
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import networkx as nx
 import numpy as np
@@ -244,3 +244,43 @@ def test_version_1_keeps_its_store_id_and_its_budget_search(tmp_path, orders):
     search = {"stances": [0], "breadths": [1, 2], "replicates": 2, "fresh_replicates": 2}
     found = rc.best_institution(2, size=5, until=0.1, store=store, **search)
     assert found.check.equals(rc.best_institution(2, size=5, until=0.1, rng=1, **search).check)
+
+
+def by_keywords(rng, **keywords):
+    return rc.Simulation(6, ratio=keywords.get("stop_at", 1), j_plus=keywords["j_plus"], rng=rng)
+
+
+def test_an_option_that_build_could_take_is_warned_of(tmp_path):
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="stop_at is taken as sweep's own.*named stop_at"):
+            ds = rc.sweep(build=by_keywords, j_plus=0.6, stop_at=0.5, store=tmp_path / "a")
+    assert ds.t_stop.notnull().any()
+
+
+def test_version_1_resumes_with_the_option_handed_to_build(tmp_path):
+    def by_name(rng, stop_at, j_plus):
+        return by_keywords(rng, stop_at=stop_at, j_plus=j_plus)
+
+    store = shutil.copy(DATA / "store-v1-keywords.sqlite", tmp_path)
+    for replicates in (3, 4):
+        study = {"axes": {"j_plus": [0.3, 0.6]}, "stop_at": 0.5, "until": 1, "rng": 1}
+        grown = rc.sweep(**study, replicates=replicates, build=by_keywords, store=store)
+        assert grown.equals(rc.sweep(**study, replicates=replicates, build=by_name))
+
+
+@pytest.mark.parametrize("written_by_release_2_on_windows", [False, True])
+def test_a_path_is_the_same_on_every_system(study, monkeypatch, written_by_release_2_on_windows):
+    def sweep(kind):
+        def build(rng, source, others):
+            return network(rng)
+
+        axes = {"source": [kind("data/a.txt"), kind("b.txt")]}
+        return rc.sweep(axes, build=build, others={"x": kind("c/d")}, fields=True, **study)
+
+    with monkeypatch.context() as patch:
+        if written_by_release_2_on_windows:
+            patch.setattr(token, "__defaults__", (lambda path: ("WindowsPath", str(path)),))
+        first = sweep(PureWindowsPath).load()
+    for kind in (PurePosixPath, Path):
+        np.testing.assert_array_equal(sweep(kind).belief, first.belief)
+    assert rc.load_sweep(study["store"]).sizes["source"] == 2

@@ -2,12 +2,14 @@
 
 import os
 import shutil
+import signal
 import sqlite3
 import stat
 import subprocess
 import sys
 import time
-from contextlib import closing
+import warnings
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path, PureWindowsPath
 
 import pytest
@@ -120,3 +122,124 @@ def test_the_runs_of_a_damaged_store_can_be_kept(tmp_path):
     assert rc.sweep(store=new, **STUDY).identical(whole)
     assert main(["salvage", str(path), str(new)]) == 1
     assert path.read_bytes() == damaged
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "CREATE VIEW mine AS SELECT point, t80 FROM runs",
+        "ALTER TABLE runs ADD COLUMN note TEXT",
+        "PRAGMA journal_mode = WAL",
+        "VACUUM",
+    ],
+)
+def test_a_store_that_the_user_has_added_to_opens_and_grows(tmp_path, statement):
+    path = tmp_path / "s"
+    rc.sweep(store=path, **STUDY | {"replicates": 2})
+    with closing(sqlite3.connect(path, isolation_level=None)) as held_open:
+        held_open.execute(statement)
+        held_open.execute("SELECT * FROM runs").fetchall()
+        whole = rc.sweep(store=path, **STUDY)
+        assert rc.load_sweep(path).identical(whole)
+        assert main(["salvage", str(path), str(tmp_path / "new")]) == 0
+    assert rc.load_sweep(tmp_path / "new").identical(rc.sweep(**STUDY))
+
+
+def test_no_sql_from_the_file_is_run(tmp_path):
+    whole = rc.sweep(store=(path := tmp_path / "s"), **STUDY)
+    with closing(sqlite3.connect(path, isolation_level=None)) as connection:
+        connection.execute("CREATE TRIGGER mine AFTER INSERT ON runs BEGIN DELETE FROM runs; END")
+        assert rc.load_sweep(path).identical(whole)
+        with pytest.raises(ValueError, match="has the trigger 'mine'"):
+            rc.sweep(store=path, **STUDY)
+        connection.execute("ALTER TABLE study RENAME TO other")
+        connection.execute("CREATE VIEW Study AS SELECT * FROM other")
+    with pytest.raises(ValueError, match="tables are not ours"):
+        rc.load_sweep(path)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="others want their names in Unicode")
+def test_a_folder_whose_name_is_not_utf8(tmp_path):
+    (folder := tmp_path / os.fsdecode(b"caf\xe9")).mkdir()
+    study = {"build": lambda rng, source: rc.Simulation(3, rng=rng), "source": folder, "until": 0}
+    ds = rc.sweep(**study, store=folder / "s")
+    assert rc.load_sweep(folder / "s").identical(ds)
+    rc.save_sweep(ds, folder / "a.csv")
+    assert "caf\\udce9" in (folder / "a.csv").read_text()
+
+
+def test_a_frame_that_no_row_can_hold_is_refused_before_any_run(tmp_path, monkeypatch):
+    def limited(*arguments, **options):
+        connection = connect(*arguments, **options)
+        connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, 10_000)
+        return connection
+
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", limited)
+    study = {"until": 0, "fields": True, "store": tmp_path / "s"}
+    with pytest.raises(ValueError, match=r"frame of 1,600 agents.*at most 9 kB"):
+        rc.sweep(size=40, measure=lambda sim: pytest.fail("it ran"), **study)
+    assert rc.sweep(size=30, **study).belief.notnull().all()
+
+
+WAITING = """
+import signal, sqlite3, sys, radcore as rc
+signal.signal(signal.SIGINT, signal.default_int_handler)
+held = []
+def measure(sim):
+    if not held:
+        held.append(sqlite3.connect(sys.argv[1], isolation_level=None))
+        held[0].execute("BEGIN")
+        held[0].execute("SELECT * FROM runs").fetchall()
+    return {}
+rc.sweep(size=3, until=0, measure=measure, workers=1, store=sys.argv[1])
+"""
+
+
+@posix_only
+def test_a_wait_for_a_lock_is_said_and_ends_on_ctrl_c(tmp_path):
+    command = [sys.executable, "-c", WAITING, tmp_path / "s"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as child:
+        assert "waiting for another program to release its lock" in child.stderr.readline()
+        child.send_signal(signal.SIGINT)
+        assert "KeyboardInterrupt: stopped while waiting" in child.communicate(timeout=60)[1]
+
+
+def test_a_sweep_goes_on_once_a_lock_is_released(tmp_path):
+    rc.sweep(store=(path := tmp_path / "s"), **STUDY | {"replicates": 1})
+    with closing(sqlite3.connect(path)) as reader, warnings.catch_warnings(action="always"):
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM runs").fetchall()
+        warnings.showwarning = lambda *_, **__: reader.rollback()
+        assert rc.sweep(store=path, **STUDY).done.all()
+
+
+@posix_only
+@pytest.mark.parametrize("moment", ["removal", "locking"])
+def test_there_is_one_writer_however_they_follow_each_other(tmp_path, monkeypatch, moment):
+    def enter(stack):
+        with suppress(OSError):
+            stack.enter_context(file.writing(str(tmp_path / "s")))
+            return 1
+        return 0
+
+    def second_comes(path):
+        monkeypatch.undo()
+        writers.append(enter(later))
+        os.remove(path)
+
+    def first_leaves(connection):
+        monkeypatch.undo()
+        first.close()
+        file._take_lock(connection)
+
+    writers = []
+    with ExitStack() as first, ExitStack() as later:
+        assert enter(first)
+        if moment == "removal":
+            monkeypatch.setattr(os, "remove", second_comes)
+            first.close()
+        else:
+            monkeypatch.setattr(file, "_take_lock", first_leaves)
+            writers.append(enter(later))
+        assert sum(writers) + enter(later) == 1

@@ -102,3 +102,10 @@ def test_a_dip_within_the_range_is_not_said_to_lie_outside():
     assert len(caught) == 1
     assert found.estimate.value == pytest.approx(0.6, abs=0.01)
     assert found.estimate.high == math.inf
+
+
+def test_too_many_replicates_are_refused_as_in_a_sweep():
+    with pytest.raises(ValueError, match="at most 100,000,000 runs"):
+        rc.tipping_point("strength", 0, 1, replicates=10**9)
+    with pytest.raises(ValueError, match="at most 100,000,000 runs"):
+        rc.best_institution(1, fresh_replicates=10**9, build=lambda rng: pytest.fail("it ran"))

@@ -110,8 +110,9 @@ def act(args: argparse.Namespace) -> None:
         options = {"rng": root, "workers": workers, "executor": executor, "store": store}
         try:
             dataset = rc.sweep(axes, **options | settings | fixed)
-        except KeyboardInterrupt:
-            raise KeyboardInterrupt(f"finished runs are in {store}; run again to resume") from None
+        except KeyboardInterrupt as interrupt:
+            words = str(interrupt), f"finished runs are in {store}; run again to resume"
+            raise KeyboardInterrupt("; ".join(filter(None, words))) from None
     for path in args.out:
         rc.save_sweep(dataset, path)
     _print_summary(dataset)

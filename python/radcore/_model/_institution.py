@@ -80,6 +80,12 @@ class Institution:
 
 
 FIELDS = tuple(field.name for field in fields(Institution))
+FIRST_FIELDS = ("strength", "stance", "breadth", "start", "stop", "sway")
+
+
+def stored_fields(values: dict[str, float]) -> dict[str, float]:
+    """Leave out a field that was added later and is at its default, so that stores still match."""
+    return {k: v for k, v in values.items() if k in FIRST_FIELDS or v != getattr(Institution, k)}
 
 
 def institutions_in(value: object) -> tuple[Institution, ...]:

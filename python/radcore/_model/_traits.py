@@ -18,6 +18,8 @@ RANGES = {
     "radicalize_above": (-LARGEST, LARGEST),
     "openness": (0.0, 1.0),
 }
+# Every checkpoint and digest of version 2 has these. A trait that is added later may be absent.
+FIRST_TRAITS = ("pacify_below", "radicalize_above", "openness")
 
 
 def _read(name: str, given: Any, topology: Topology) -> Trait:

@@ -11,7 +11,7 @@ from .._model._chance import KEY_LIMIT, Chance
 from .._model._clock import MAX_STEPS
 from .._model._institution import Institution
 from .._model._rules import NAMES, Rules
-from .._model._traits import RANGES
+from .._model._traits import FIRST_TRAITS, RANGES
 from .._society import _labels
 from .._society._graph import Graph
 from .._society._grid import Axis, Grid
@@ -139,7 +139,8 @@ def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
     _checks.keywords(keywords := dict(state["rules"]), NAMES)
     keywords["institution"] = [Institution(**each) for each in keywords["institution"]]
     if state["version"] > 1:
-        keywords |= {name: state[name] for name in RANGES if name not in keywords}
+        traits = (name for name in RANGES if name in FIRST_TRAITS or name in state)
+        keywords |= {name: state[name] for name in traits if name not in keywords}
     where = topology.locate, topology.occupied
     belief = _checks.beliefs(_checks.array("belief", state["belief"], topology.shape), *where)
     radical = _checks.array("radical", state["radical"], topology.shape)

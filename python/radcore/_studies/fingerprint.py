@@ -6,15 +6,16 @@ import hashlib
 import marshal
 import random
 import types
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import PurePath
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._model._institution import stored_fields
 from .._model._rules import Rules
-from .._model._traits import RANGES
+from .._model._traits import FIRST_TRAITS, RANGES
 from .._run._simulation import Simulation
 
 GENERATORS = np.random.Generator, np.random.RandomState, random.Random
@@ -24,7 +25,7 @@ START_PARTS = {
     "beliefs": ("belief",),
     "radicals": ("radical",),
     "links": ("occupied", "periodic", "walls", "starts", "to", "weight", "normalize"),
-    "rules": ("rules", *RANGES),
+    "rules": ("rules", *FIRST_TRAITS),
     "clock": ("steps", "age"),
     "events": ("key", "directed", "round_at"),
 }
@@ -79,7 +80,7 @@ def _marks_of(value: Any) -> Any:
         return value.__name__
     if isinstance(value, functools.partial):
         return value.func, value.args, value.keywords
-    if isinstance(value, enum.Enum | PurePath | np.generic):
+    if isinstance(value, enum.Enum | np.generic):
         return str(value)
     if isinstance(value, Simulation):
         return start_digest(value)
@@ -99,11 +100,20 @@ def _marks_of(value: Any) -> Any:
     return [list(part) if isinstance(part, Iterator) else part for part in reduced[1:]]
 
 
+# Gives the name of a path's kind, and its text.
+PathStyle: TypeAlias = Callable[[PurePath], tuple[str, str]]
+
+
+def portable(path: PurePath) -> tuple[str, str]:
+    """Write a path as Linux does, so that a store resumes on any system."""
+    return "PosixPath", path.as_posix()
+
+
 class Fingerprint:
     """A value's `digest`, which is `complete` if equal digests mean equal contents."""
 
-    def __init__(self, value: Any) -> None:
-        self.complete = True
+    def __init__(self, value: Any, path_style: PathStyle = portable) -> None:
+        self.complete, self._path_style = True, path_style
         self.digest = self._of([value], ())[:16]
 
     def _of(self, value: Any, path: tuple[int, ...]) -> str:
@@ -114,7 +124,11 @@ class Fingerprint:
         path += (id(value),)
         if isinstance(value, bytes):
             return hashlib.sha256(value).hexdigest()
-        if type(value) in (set, frozenset):
+        kind = type(value).__qualname__
+        if isinstance(value, PurePath):
+            kind, text = self._path_style(value)
+            self.complete, parts = False, [repr(text)]
+        elif type(value) in (set, frozenset):
             parts = sorted(self._of(part, path) for part in value)
         elif type(value) in (tuple, list, dict):
             items = value.items() if type(value) is dict else value
@@ -123,7 +137,7 @@ class Fingerprint:
             parts = [self._of(data, path)]
         else:
             self.complete, parts = False, [self._of(_marks_of(value), path)]
-        return hashlib.sha256(repr((type(value).__qualname__, parts)).encode()).hexdigest()
+        return hashlib.sha256(repr((kind, parts)).encode()).hexdigest()
 
 
 def code_in(code: types.CodeType) -> Iterator[types.CodeType]:
@@ -188,5 +202,8 @@ def start_digest(sim: Simulation, has_act: bool = False) -> str:
         for name, value in state["rules"].items()
         if name != "threads" and not np.array_equal(value, _DEFAULT_RULES[name])
     }
+    state["rules"] |= {name: state[name] for name in RANGES if name in state.keys() - FIRST_TRAITS}
+    if "institution" in state["rules"]:
+        state["rules"]["institution"] = tuple(map(stored_fields, state["rules"]["institution"]))
     members = ([state.get(name) for name in names] for names in START_PARTS.values())
     return " ".join(Fingerprint(each).digest[:12] for each in members)

@@ -6,8 +6,9 @@ import itertools
 import math
 import numbers
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ from .layout import Layout, require_few_runs
 from .pristine import kept, kept_function
 from .runs import RESERVED, Build, Job, Measure, Order, names_added_by, simulation_keywords
 from .shared_state import SharedState
-from .values import Label, label, token, tokens_of
+from .values import Label, label, token, token_among, tokens_of
 
 PARAMETERS = (*_start.DEFAULTS, *_rules.NAMES, *_institution.FIELDS)
 _SWEEP_KEYWORDS = (
@@ -40,7 +41,7 @@ _SWEEP_KEYWORDS = (
 _ALWAYS_STORED = (
     *("size", "ratio", "plant", "enclave_size", "j_minus", "j_plus", "pacify_below"),
     *("radicalize_above", "institution", "dt", "tol", "max_iter", "method"),
-    *("strength", "stance", "breadth", "start", "stop", "sway"),
+    *_institution.FIRST_FIELDS,
 )
 _MAY_BE_NONE = ("plant", "max_iter", "institution")
 
@@ -60,6 +61,14 @@ class Plan:
         """Ask for one run."""
         positions = self.layout.positions(index).items()
         return Order({name: self.kept_axes[name][at] for name, at in positions}, seed, whole)
+
+    def with_tokens_of(self, stored: Layout) -> "Plan":
+        """Call each value on the axes what a store calls it."""
+        tokens = {}
+        for name, values in self.axes.items():
+            in_store = partial(token_among, set(stored.tokens.get(name, ())))
+            tokens[name] = list(map(in_store, self.layout.tokens[name], values))
+        return replace(self, layout=replace(self.layout, tokens=tokens))
 
     def run_bytes(self) -> int:
         """Return the memory of the largest run, or 0 if only `build` knows."""
@@ -251,19 +260,27 @@ def _could_be_ours(name: str, value: Any) -> bool:
     return True
 
 
-def claimed_by(build: object, options: Mapping[str, Any]) -> dict[str, Any]:
-    """Pick the options that are meant for `build`: scripts used such names before we did."""
+def claimed_by(
+    build: object, options: Mapping[str, Any], stored_as_builds: Callable[[], Collection[str]]
+) -> set[str]:
+    """Name the options that are meant for `build`: scripts used such names before we did."""
     try:
         parameters = list(inspect.signature(build).parameters.values()) if callable(build) else []
     except ValueError:
-        return {}
-    names = [each.name for each in parameters[1:]]
-    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
-    return {
-        name: value
-        for name, value in options.items()
-        if name in names or (takes_any and not _could_be_ours(name, value))
-    }
+        return set()
+    claimed = options.keys() & {each.name for each in parameters[1:]}
+    if not any(each.kind is each.VAR_KEYWORD for each in parameters):
+        return claimed
+    for name in sorted(options.keys() - claimed):
+        if not _could_be_ours(name, options[name]) or name in stored_as_builds():
+            claimed.add(name)
+        else:
+            warn(
+                f"{name} is taken as sweep's own option, though build accepts any keyword and "
+                f"radcore 0.1 handed it to build. Give build a parameter named {name} to receive "
+                f"it, or list its parameters in the place of **{parameters[-1].name} to keep it so"
+            )
+    return claimed
 
 
 def _checked(how: Conduct) -> Conduct:

@@ -1,13 +1,13 @@
 """What the runs in a store have in common, and how another study differs from them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .fingerprint import Fingerprint, code_digest
 from .frames import Frames
 from .plan import Plan
-from .values import Label, is_opaque, kind_of, label, token
+from .values import Label, is_opaque, kind_of, label, token, token_among
 
 # Raised by any release that changes a result, so that no store mixes old runs with new.
 MODEL_REVISION = 1
@@ -65,6 +65,12 @@ class Settings:
             code_digest([plan.functions.get(name) for name in HOOKS]),
             frames.crs if frames else None,
         )
+
+    def with_tokens_of(self, stored: "Settings", values: dict[str, Any]) -> "Settings":
+        """Call each of the values what a store calls it."""
+        known = set(stored.tokens.values())
+        tokens = {k: token_among(known, each, values[k]) for k, each in self.tokens.items()}
+        return replace(self, tokens=tokens)
 
     def unproven(self, stored: "Settings") -> list[str]:
         """Name the values that version 1 digested otherwise: only their runs can match them."""

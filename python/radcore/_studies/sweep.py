@@ -1,7 +1,8 @@
 """`sweep` and `load_sweep`."""
 
-from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from collections.abc import Callable, Collection, Mapping
+from contextlib import nullcontext, suppress
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -115,8 +116,17 @@ def sweep(
     """
     given = {"errors": errors, "track": track, "act": act, "act_every": act_every}
     given |= {"stop_at": stop_at, "fields": fields}
-    plan = plan_for(axes, replicates, until, every, build, measure, **given, **fixed)
+    plan = plan_for(axes, replicates, until, every, build, measure, store, **given, **fixed)
     return carried_out(plan, rng, workers, executor, store, progress)
+
+
+def _fixed_by_first_release(store: PathLike | None) -> Collection[str]:
+    """Name the fixed values of a study that release 0.1, which had no options, has begun."""
+    # Whatever is wrong with the store is reported when it is opened for the runs.
+    with suppress(OSError, TypeError, ValueError), Store.reading(path_of("store", store)) as opened:
+        if opened.study is not None and opened.versions[0] == "0.1.0":
+            return opened.study.tokens
+    return ()
 
 
 def plan_for(
@@ -126,13 +136,14 @@ def plan_for(
     every: object = None,
     build: Build | None = None,
     measure: Measure | None = None,
+    store: PathLike | None = None,
     /,
     **others: Any,
 ) -> Plan:
     """Tell the options of `sweep` from its fixed values."""
     others = {name: each for name, each in others.items() if not isinstance(each, _checks.Default)}
     options = {name: others[name] for name in ("errors", *Conduct._fields) if name in others}
-    claimed = claimed_by(build, options)
+    claimed = claimed_by(build, options, partial(_fixed_by_first_release, store))
     options = {name: each for name, each in options.items() if name not in claimed}
     fixed = {name: each for name, each in others.items() if name not in options}
     return make_plan(axes, fixed, replicates, until, every, build, measure, **options)
@@ -171,10 +182,14 @@ def carried_out(
         if plan.job.conduct.fields:
             frames = _first_frames(plan, team, settings.rng)
             settings, axes = Settings.of(plan, settings.rng, frames), frames.axes
+        if opened is not None and opened.study is not None:
+            plan = plan.with_tokens_of(opened.layout)
+            settings = settings.with_tokens_of(opened.study, plan.constants())
         results = Results(plan.layout, settings, [__version__], axes)
         study, covers_hooks = Study(plan, results, opened, team), False
         try:
             if opened is not None:
+                opened.require_room_for(results)
                 results.read_frames = frame_reader(opened.path, results)
                 if opened.study is not None:
                     opened.require_same(settings)

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from .._model import _start
 from .._support import _checks
 from .._support._checks import Flags, Floats
+from .._support._machine import require_memory
 from .._support._warn import warn
 from .intervals import Estimate
+from .layout import require_few_runs
 from .plan import root_seed
 from .summary import took_off
 from .sweep import carried_out, plan_for
@@ -97,9 +99,9 @@ def _rises(name: str | None, scan: Floats, dataset: xr.Dataset) -> bool:
 
 def _median_between(least: Floats, middle: Floats, most: Floats) -> Estimate:
     """Return the median with the interval of order statistics, which fits any distribution."""
-    count, rank, tail = len(middle), 0, 0
-    while 40 * (tail := tail + math.comb(count, rank)) <= 2**count:
-        rank += 1
+    count, rank, ways, tail = len(middle), 0, 1, 0
+    while 40 * (tail := tail + ways) <= 1 << count:
+        ways, rank = ways * (count - rank) // (rank + 1), rank + 1
     below, above = np.sort(middle)[[(count - 1) // 2, count // 2]].tolist()
     ends = (np.sort(least)[rank - 1], np.sort(most)[-rank]) if rank else (-math.inf, math.inf)
     return Estimate((below + above) / 2, *map(float, ends))
@@ -159,6 +161,8 @@ def tipping_point(
     if low >= high:
         raise ValueError(f"high must be above low ({low:g}), not {high:g}")
     count = _checks.integer("replicates", replicates, 1)
+    require_few_runs(len(_SCAN), count)
+    require_memory(16 * _CELLS * count, f"a search on {count:,} seeds", "lower replicates")
     takeoff = _checks.number("takeoff", takeoff, 0, 1)
     where = {k: as_in_sweep.pop(k, None) for k in ("workers", "executor", "store", "progress")}
     defaults = {"until": 50, "every": None, "build": None, "measure": None}
@@ -170,7 +174,7 @@ def tipping_point(
     values = [round(each) for each in values] if own_name in _WHOLE_NUMBERS else values
 
     def run(some: list[float], wanted: Flags) -> xr.Dataset:
-        plan = plan_for({name: some}, count, *what, **as_in_sweep)
+        plan = plan_for({name: some}, count, *what, where["store"], **as_in_sweep)
         if takeoff > (stop_at := plan.job.conduct.stop_at or math.inf):
             raise ValueError(f"takeoff must be at most stop_at ({stop_at}), not {takeoff}")
         return carried_out(plan, root, wanted=wanted, **where)

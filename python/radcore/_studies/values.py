@@ -8,23 +8,24 @@ import numbers
 import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
+from pathlib import PurePath, PureWindowsPath
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model._institution import Institution
+from .._model._institution import Institution, stored_fields
 from .._support._checks import plain
-from .fingerprint import Fingerprint, is_frozen_distribution, is_graph
+from .fingerprint import Fingerprint, PathStyle, is_frozen_distribution, is_graph, portable
 
 Label: TypeAlias = bool | int | float | str | None
 
 _EXACT = 2**53
 
 
-def token(value: Any) -> str:
+def token(value: Any, path_style: PathStyle = portable) -> str:
     """Return text that tells values apart, and is the same in every process."""
     value = plain(value)
     if value is None or isinstance(value, int):
@@ -35,12 +36,24 @@ def token(value: Any) -> str:
     if isinstance(value, str):
         return json.dumps(value)
     if isinstance(value, Institution):
-        fields = ", ".join(f"{name}={token(each)}" for name, each in asdict(value).items())
-        return f"Institution({fields})"
+        fields = stored_fields(asdict(value))
+        return f"Institution({', '.join(f'{k}={token(each)}' for k, each in fields.items())})"
     if isinstance(value, list | tuple) and len(value) <= 100:
-        return f"[{', '.join(map(token, value))}]"
-    found = Fingerprint(value)
-    return f"<{'' if found.complete else '~'}{type(value).__name__} {found.digest}>"
+        return f"[{', '.join(token(each, path_style) for each in value)}]"
+    found = Fingerprint(value, path_style)
+    kind = path_style(value)[0] if isinstance(value, PurePath) else type(value).__name__
+    return f"<{'' if found.complete else '~'}{kind} {found.digest}>"
+
+
+def token_among(known: Collection[str], present: str, value: Any) -> str:
+    """Prefer a known token from release 0.2, which wrote paths as their own system does."""
+    if present in known or not is_opaque(present):
+        return present
+    styles: list[PathStyle] = [
+        lambda path: (type(path).__name__, str(path)),
+        lambda path: ("WindowsPath", str(PureWindowsPath(path))),
+    ]
+    return next((old for each in styles if (old := token(value, each)) in known), present)
 
 
 def is_opaque(token: str) -> bool:
@@ -49,8 +62,9 @@ def is_opaque(token: str) -> bool:
 
 
 def kind_of(token: str) -> str:
-    """Strip a token of its digests."""
-    return re.sub(r"<~?(\w+) [0-9a-f]{16}>(#\d+)?", r"<\1>", token)
+    """Strip a token of its digests, and of the system that its paths come from."""
+    kinds = re.sub(r"<~?(\w+) [0-9a-f]{16}>(#\d+)?", r"<\1>", token)
+    return re.sub(r"<(Pure)?(Posix|Windows)Path>", "<Path>", kinds) if kinds != token else token
 
 
 def _are_equal(first: Any, second: Any) -> bool:

@@ -4,6 +4,7 @@ import errno
 import os
 import shutil
 import sqlite3
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -12,8 +13,10 @@ from pathlib import Path, PurePath
 from typing import TypeVar
 
 from ..._support._files import require_writable, scratch_beside
+from ..._support._warn import warn
 
-_BUSY_SECONDS = 120
+# SQLite waits for a lock in C, where Ctrl-C is not seen; so it waits briefly, and is asked again.
+_BRIEF_SECONDS, _QUIET_SECONDS, _BUSY_SECONDS = 0.2, 1.5, 120
 _LOCK_FAILURES = {
     getattr(sqlite3, f"SQLITE_{name}")
     for name in ("BUSY", "IOERR_LOCK", "IOERR_RDLOCK", "IOERR_UNLOCK", "IOERR_CHECKRESERVEDLOCK")
@@ -27,7 +30,7 @@ def address_of(path: PurePath, mode: str) -> str:
     return f"file://{rest if rest.startswith('/') else '//' + rest}?mode={mode}"
 
 
-def connect(path: str, mode: str, timeout: float = _BUSY_SECONDS) -> sqlite3.Connection:
+def connect(path: str, mode: str, timeout: float = _BRIEF_SECONDS) -> sqlite3.Connection:
     """Open a database that commits only when told to."""
     address = address_of(Path(path).resolve(), mode)
     connection = sqlite3.connect(address, timeout=timeout, isolation_level=None, uri=True)
@@ -90,6 +93,8 @@ def explained(path: str) -> Iterator[None]:
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
             reason = f"the disk is full or failing ({error}){kept}"
             raise OSError(errno.ENOSPC, reason, path) from error
+        if code == sqlite3.SQLITE_TOOBIG:
+            raise ValueError(f"a run is too large for {path}; raise every{kept}") from error
         if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY):
             raise OSError(errno.EACCES, f"it cannot be opened ({error})", path) from error
         raise ValueError(
@@ -98,33 +103,82 @@ def explained(path: str) -> Iterator[None]:
         ) from error
 
 
+def _patiently(path: str, attempt: Callable[[], _Found]) -> _Found:
+    """Try again while another program holds the file."""
+    began, is_stopping = time.monotonic(), isinstance(sys.exception(), KeyboardInterrupt)
+    reason, is_said = f"waiting for another program to release its lock on {path}", False
+    while True:
+        try:
+            try:
+                return attempt()
+            except sqlite3.Error as error:
+                waited = time.monotonic() - began
+                if _code_of(error) & 255 != sqlite3.SQLITE_BUSY or waited > _BUSY_SECONDS:
+                    raise
+                _require_locks(path)
+            if is_stopping:
+                raise KeyboardInterrupt
+            if waited > _QUIET_SECONDS and not is_said:
+                warn(f"{reason}; close it there, or end its transaction")
+                is_said = True
+        except KeyboardInterrupt:
+            if time.monotonic() - began < _BRIEF_SECONDS / 2:
+                raise
+            raise KeyboardInterrupt(f"stopped while {reason}") from None
+
+
+def _identity(path: str) -> tuple[int, int] | None:
+    try:
+        status = os.stat(path)
+    except FileNotFoundError:
+        return None
+    return status.st_ino, status.st_ctime_ns
+
+
+def _locked(lock_path: str) -> sqlite3.Connection | None:
+    """Lock the file of this name; or return None if its last holder has just removed it."""
+    _create(lock_path)
+    identity = _identity(lock_path)
+    with ExitStack() as undo:
+        lock = undo.enter_context(closing(connect(lock_path, "rwc", timeout=0)))
+        _take_lock(lock)
+        if identity is None or _identity(lock_path) != identity:
+            return None
+        undo.pop_all()
+    return lock
+
+
 @contextmanager
 def _sole_writer(path: str) -> Iterator[None]:
     """Hold a lock that dies with the process. It is beside the store, so readers stay free."""
     lock_path = os.path.realpath(path) + "-lock"
-    _create(lock_path)
-    with closing(connect(lock_path, "rwc", timeout=0)) as lock:
-        try:
-            _take_lock(lock)
-        except sqlite3.OperationalError as error:
-            if _code_of(error) != sqlite3.SQLITE_BUSY:
-                raise
-            _require_locks(path)
-            reason = "another sweep is writing to this store; wait for it, or use another store"
-            raise OSError(errno.EBUSY, reason, path) from None
-        try:
-            yield
-        finally:
+    try:
+        while (lock := _locked(lock_path)) is None:
+            pass
+    except sqlite3.OperationalError as error:
+        if _code_of(error) != sqlite3.SQLITE_BUSY:
+            raise
+        _require_locks(path)
+        reason = "another sweep is writing to this store; wait for it, or use another store"
+        raise OSError(errno.EBUSY, reason, path) from None
+    try:
+        yield
+    finally:
+        # Never while another holds it: so before letting go, but on Windows, which removes no
+        # file that is open.
+        if sys.platform == "win32":
             lock.close()
-            with suppress(OSError):
-                os.remove(lock_path)
+        with suppress(OSError):
+            os.remove(lock_path)
+        lock.close()
 
 
 def copy_with_journal(path: str, folder: str) -> str:
-    """Copy a database, and whatever undoes half a commit in it."""
+    """Copy a database, and whatever undoes or completes a commit in it."""
     path, copy = os.path.realpath(path), os.path.join(folder, "store")
-    with suppress(FileNotFoundError):
-        shutil.copyfile(f"{path}-journal", f"{copy}-journal")
+    for suffix in ("-journal", "-wal"):
+        with suppress(FileNotFoundError):
+            shutil.copyfile(path + suffix, copy + suffix)
     return shutil.copyfile(path, copy)
 
 
@@ -134,18 +188,27 @@ class File:
     def __init__(self, path: str, connection: sqlite3.Connection) -> None:
         self.path, self._connection = path, connection
 
+    def longest_row(self) -> int:
+        """Return the most bytes that SQLite takes in one row."""
+        return self._connection.getlimit(sqlite3.SQLITE_LIMIT_LENGTH)
+
     @contextmanager
-    def transaction(self, begin: str = "BEGIN IMMEDIATE") -> Iterator[sqlite3.Connection]:
-        """Do all or nothing."""
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """Write all or nothing. Any wait for readers comes first."""
         with self._connection:
-            self._connection.execute(begin)
+            _patiently(self.path, lambda: self._connection.execute("BEGIN EXCLUSIVE"))
             yield self._connection
 
     def read(self, query: Callable[[sqlite3.Connection], _Found]) -> _Found:
         """Ask one consistent question. What it cannot make sense of is damage."""
+
+        def attempt() -> _Found:
+            with self._connection:
+                self._connection.execute("BEGIN")
+                return query(self._connection)
+
         try:
-            with self.transaction("BEGIN") as connection:
-                return query(connection)
+            return _patiently(self.path, attempt)
         except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
             raise sqlite3.DatabaseError(f"it holds nonsense ({error!r:.200})") from error
 
@@ -157,7 +220,7 @@ class _Reader(File):
     """
 
     def __init__(self, path: str, cleanup: ExitStack) -> None:
-        super().__init__(path, cleanup.enter_context(closing(connect(path, "ro", timeout=1))))
+        super().__init__(path, cleanup.enter_context(closing(connect(path, "ro"))))
         self._cleanup = cleanup
 
     def _signature(self) -> list[tuple[int, int] | None]:
@@ -181,9 +244,6 @@ class _Reader(File):
                     raise
 
     def _may_pass(self, error: sqlite3.Error, before: list[tuple[int, int] | None]) -> bool:
-        if _code_of(error) == sqlite3.SQLITE_BUSY:
-            _require_locks(self.path)
-            return True
         time.sleep(0.02)
         if self._signature() != before:
             return True

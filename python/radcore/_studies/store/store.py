@@ -1,6 +1,7 @@
 """A study and its finished runs, in an open file."""
 
 import json
+import math
 import os
 import sqlite3
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..._support import _checks
-from ..._support._machine import require_memory
+from ..._support._machine import in_bytes, require_memory
 from ..._version import __version__
 from ..frames import BLANKS, Frames, Reader
 from ..layout import Layout, require_few_runs
@@ -24,6 +25,7 @@ from . import file, rows
 from .rows import Run
 
 _PAGE_BYTES = 200_000
+_ROOM_FOR_A_KEY = 1000
 
 
 def _value(connection: sqlite3.Connection, query: str) -> Any:
@@ -40,6 +42,7 @@ class Store:
         # For each axis, the present tokens of values that version 1 knew by others.
         self._renamed: dict[str, dict[str, str]] = {}
         self.count = self._last_row = self._version = 0
+        self._triggers: list[str] = []
         if refusal := opened.read(self._read_study):
             raise ValueError(refusal)
 
@@ -55,13 +58,20 @@ class Store:
     def writing(cls, path: str) -> Iterator["Store"]:
         """Open or create a store, as its only writer."""
         with file.writing(path) as opened:
-            yield cls(opened)
+            if triggers := (store := cls(opened))._triggers:
+                raise ValueError(
+                    f"{path} has the trigger {_checks.shown(triggers[0])}, which a sweep would set "
+                    "off; drop it first"
+                )
+            yield store
 
     def _read_study(self, connection: sqlite3.Connection) -> str:
         """Return why this file is not for us, if it is not."""
         # The query takes the lock. SQLite alone would take a file of one byte for empty.
         pages = _value(connection, "PRAGMA page_count")
-        size = os.path.getsize(connection.execute("PRAGMA database_list").fetchone()[2])
+        # As bytes, since a folder's name need not be UTF-8.
+        name = _value(connection, "SELECT CAST(file AS BLOB) FROM pragma_database_list")
+        size = os.path.getsize(name)
         if not pages and not size:
             return ""
         if _value(connection, "PRAGMA application_id") != rows.APPLICATION_ID:
@@ -71,11 +81,19 @@ class Store:
                 f"{self.path}: store format version {version} is newer than version "
                 f"{rows.VERSION}, which radcore {__version__} reads; upgrade radcore"
             )
-        if size < pages * _value(connection, "PRAGMA page_size"):
+        # With a write-ahead log, which a user may turn on, the last pages can still be in that.
+        is_logged = _value(connection, "PRAGMA journal_mode") == "wal"
+        if size < pages * _value(connection, "PRAGMA page_size") and not is_logged:
             raise sqlite3.DatabaseError("its end is cut off")
-        kinds = {kind for (kind,) in connection.execute("SELECT type FROM sqlite_master")}
-        if version < 1 or not kinds <= {"table", "index"}:
+        # A user may add to the file; but a view in the place of a table would run when it is read.
+        query = (
+            "SELECT type, name FROM sqlite_master "
+            "WHERE lower(tbl_name) IN ('study', 'runs', 'frames')"
+        )
+        kinds = connection.execute(query).fetchall()
+        if version < 1 or any(kind == "view" for kind, _ in kinds):
             raise sqlite3.DatabaseError("its tables are not ours")
+        self._triggers = [name for kind, name in kinds if kind == "trigger"]
         self._adopt(rows.read_study(connection, version), version)
         self._count_runs(connection)
         return ""
@@ -106,6 +124,21 @@ class Store:
         """Refuse the settings of another study."""
         if self.study and (differences := list(settings.differences(self.study))):
             raise self.refusal("; ".join(differences))
+
+    def require_room_for(self, results: Results) -> None:
+        """Refuse, before any run, what no row could hold."""
+        cells = math.prod(map(len, results.axes.values()))
+        sizes = {
+            f"a frame of {cells:,} agents (fields=True)": (8 * cells, "leave out fields or store"),
+            f"a run of {len(results.times):,} records": (32 * len(results.times), "raise every"),
+        }
+        most = self._file.longest_row() - _ROOM_FOR_A_KEY
+        for what, (size, remedy) in sizes.items():
+            if size > most:
+                raise ValueError(
+                    f"{what} takes {in_bytes(size)}, but a store holds at most {in_bytes(most)} "
+                    f"for each; {remedy}"
+                )
 
     def refusal(self, reason: str) -> ValueError:
         """Word why the stored runs cannot be served."""
