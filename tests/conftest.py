@@ -1,3 +1,4 @@
+import faulthandler
 import os
 
 import pytest
@@ -5,6 +6,34 @@ import pytest
 from radcore._support import _kernels, _machine
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+STDERR, LIMIT = pytest.StashKey[int](), pytest.StashKey[float]()
+
+
+def pytest_configure(config):
+    config.stash[STDERR] = os.dup(2)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_timeout_set_timer(item, settings):
+    item.stash[LIMIT] = settings.timeout
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item):
+    """End the process if a test outlasts its time limit by a fifth.
+
+    pytest-timeout raises once, which frees neither a stuck kernel nor a clean-up that waits.
+    """
+    if limit := item.stash.get(LIMIT, None):
+        faulthandler.dump_traceback_later(1.2 * limit, exit=True, file=item.config.stash[STDERR])
+    try:
+        return (yield)
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+
+
+pytest_runtest_call = pytest_runtest_teardown = pytest_runtest_setup
 
 
 @pytest.fixture(params=_kernels.AVAILABLE)
