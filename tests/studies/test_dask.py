@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
@@ -14,6 +15,7 @@ import pytest
 import radcore as rc
 from radcore._cli import main
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.xdist_group("dask")
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
@@ -22,6 +24,8 @@ LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_lo
 @pytest.fixture(scope="module")
 def client():
     with (
+        # Or on a busy machine Dask gives up on a worker that is slow to start again.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         distributed.Client(cluster) as client,
     ):
@@ -155,3 +159,46 @@ def test_shared_randomness_is_warned_of_on_a_cluster_too(client):
         rc.sweep(
             build=lambda rng: rc.Simulation(3, rng=random.getrandbits(9)), until=0, executor=client
         )
+
+
+def test_a_cluster_that_loses_all_its_workers_ends_the_sweep(monkeypatch, tmp_path):
+    def deadly(rng, k):
+        if k % 4 == 3:
+            os._exit(1)
+        return rc.Simulation(3, rng=rng)
+
+    monkeypatch.setattr("radcore._studies.cluster._QUIET_SECONDS", 0)
+    study = {"build": deadly, "until": 0, "replicates": 1, "store": tmp_path / "a"}
+    with (
+        # Dask then gives up on a worker before it has started again.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "0s"}),
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        rc.sweep({"k": range(3)}, **study, executor=client)
+        with pytest.raises(rc.SweepError, match="no worker is left") as caught:
+            rc.sweep({"k": range(40)}, **study, executor=client)
+    assert 3 <= caught.value.dataset.done.sum() == rc.load_sweep(tmp_path / "a").done.sum()
+
+
+def test_a_cluster_that_may_still_grow_is_waited_for_aloud(monkeypatch):
+    monkeypatch.setattr("radcore._studies.cluster._QUIET_SECONDS", 0)
+    said = []
+    with (
+        distributed.LocalCluster(n_workers=0, threads_per_worker=1, **LOOPBACK) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+        warnings.catch_warnings(action="always", category=UserWarning),
+    ):
+        warnings.showwarning = lambda words, *_, **__: said.append(str(words)) or cluster.scale(1)
+        assert rc.sweep(size=3, until=0, executor=client).done.all()
+    assert sum("the sweep waits for one" in each for each in said) == 1
+
+
+def test_a_client_that_is_closed_ends_the_sweep():
+    with (
+        distributed.LocalCluster(n_workers=0, threads_per_worker=1, **LOOPBACK) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        threading.Timer(1, client.close).start()
+        with pytest.raises(rc.SweepError, match="0 of 10 runs finished"):
+            rc.sweep(size=3, until=0, executor=client)

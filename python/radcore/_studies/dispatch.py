@@ -5,7 +5,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import suppress
 from itertools import islice
 from typing import TypeAlias
@@ -129,6 +129,8 @@ class Dispatch:
         """Deal with an error that is not a run's own, since those come back as results."""
         if isinstance(error, VersionError | KeyboardInterrupt):
             raise error
+        if isinstance(error, CancelledError):
+            raise ExecutorError(f"the executor cancelled a run: {error}") from error
         if isinstance(error, BrokenExecutor):
             raise ExecutorError(f"the executor broke: {error}") from error
         if type(error).__name__ != "KilledWorker":

@@ -9,19 +9,17 @@ from typing import Any
 from .. import _version
 from .._support import _checks, _machine
 from .plan import Plan
-from .runs import Order, Report, require_version, run_batch
+from .runs import Order, Report, run_batch
 
 # An executor of unknown size, or a cluster that is yet to grow, is given work for this many.
-_ASSUMED_WORKERS = 32
-_LONGEST_QUEUE = 10_000
-_SMALL_PARCEL = 20_000
+ASSUMED_WORKERS = 32
 
 
 class ExecutorError(RuntimeError):
     """The executor cannot take the work."""
 
 
-def _parcel(plan: Plan, dumps: Callable[[Any], bytes], remedy: str) -> bytes:
+def parcel_of(plan: Plan, dumps: Callable[[Any], bytes], remedy: str) -> bytes:
     """Pickle once what all runs share, and make sure that the points will go too."""
     try:
         dumps(plan.kept_axes)
@@ -45,7 +43,7 @@ class Workers:
 
     def capacity(self) -> int:
         """Count the runs that can go on at once."""
-        return self._count or getattr(self._executor, "_max_workers", _ASSUMED_WORKERS)
+        return self._count or getattr(self._executor, "_max_workers", ASSUMED_WORKERS)
 
     def window(self, capacity: int, batch_seconds: float) -> int:
         """Count the batches to keep submitted."""
@@ -55,7 +53,7 @@ class Workers:
         """Get ready for `submit`."""
         if self._job is None and isinstance(self._executor, ProcessPoolExecutor):
             remedy = "define functions at the top of a module, or leave out executor"
-            self._job = _parcel(self._plan, pickle.dumps, remedy)
+            self._job = parcel_of(self._plan, pickle.dumps, remedy)
 
     def submit(self, orders: list[Order], check_stop: Callable[[], None]) -> Future[Report]:
         """Hand over a batch."""
@@ -87,57 +85,15 @@ class _OwnThreads(Workers):
         self._executor.shutdown(cancel_futures=True)
 
 
-class _Cluster(Workers):
-    is_noisy = True
-
-    def __init__(self, client: Any, count: int | None, plan: Plan) -> None:
-        # A local function travels by value, so it also runs where radcore is missing.
-        def version_there() -> str | None:
-            try:
-                return str(__import__("radcore._version")._version.__version__)
-            except ImportError:
-                return None
-
-        super().__init__(None, count, plan)
-        self._client = client
-        require_version(
-            client.run_on_scheduler(version_there), _version.__version__, "the scheduler"
-        )
-        for found in client.run(version_there).values():
-            require_version(found, _version.__version__)
-
-    def capacity(self) -> int:
-        return self._count or max(int(sum(self._client.nthreads().values())), _ASSUMED_WORKERS)
-
-    def window(self, capacity: int, batch_seconds: float) -> int:
-        if self._count is not None or self._plan.job.conduct.fields:
-            return 2 * capacity
-        # Dask asks for a worker for each 5 s of queued work, so queue enough for it to double.
-        wanted = 2 * capacity * 5 / max(batch_seconds, 0.1)
-        return max(2 * capacity, min(int(wanted), _LONGEST_QUEUE))
-
-    def open(self) -> None:
-        import cloudpickle
-
-        if self._job is None:
-            self._job = _parcel(self._plan, cloudpickle.dumps, "open files and locks inside build")
-            if len(self._job) > _SMALL_PARCEL:
-                # As a task, it goes to each worker once, and unlike scattered data outlives them.
-                self._job = self._client.submit(bytes, self._job, pure=False)
-        self._executor = self._client.get_executor(pure=False)
-
-    def close(self, unfinished: list[Future[Report]]) -> None:
-        if unfinished and self._client.status == "running":
-            self._executor.shutdown(wait=False)
-
-
 def workers_for(executor: Any, workers: object, plan: Plan) -> Workers:
     """Read the arguments `executor` and `workers`."""
     count = None if workers is None else _checks.integer("workers", workers, 1)
     if executor is None:
         return _OwnThreads(None, count, plan)
     if hasattr(executor, "get_executor") and hasattr(executor, "nthreads"):
-        return _Cluster(executor, count, plan)
+        from .cluster import Cluster
+
+        return Cluster(executor, count, plan)
     if isinstance(executor, Executor):
         return Workers(executor, count, plan)
     raise TypeError(

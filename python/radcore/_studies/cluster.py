@@ -1,0 +1,122 @@
+"""A Dask cluster as the workers of a sweep."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+from .. import _version
+from .._support._warn import warn
+from .plan import Plan
+from .runs import Order, Report, require_version, run_batch
+from .workers import ASSUMED_WORKERS, ExecutorError, Workers, parcel_of
+
+_LONGEST_QUEUE = 10_000
+_SMALL_PARCEL = 20_000
+# How long there may be no worker: before that is said; and, on this machine, where nothing
+# queues, before the sweep ends though one seems to be starting.
+_QUIET_SECONDS, _STARTING_SECONDS = 10, 120
+_ENDED = ("closing", "closing_gracefully", "closed", "stopped", "failed")
+
+
+async def _result_of(task: Any) -> Report:
+    """Wait on the client's own loop, where no error can be lost and no wait can block the sweep."""
+    try:
+        report: Report = await task
+    finally:
+        task.release()
+    return report
+
+
+def _may_gain_a_worker(cluster: Any, waited: float) -> bool:
+    """Tell whether a cluster is adaptive, or is starting or queueing a worker; if in doubt, yes."""
+    adaptive = getattr(cluster, "_adaptive", None)
+    if not hasattr(cluster, "worker_spec") or getattr(adaptive, "periodic_callback", None):
+        return True
+    if type(cluster).__name__ == "LocalCluster" and waited > _STARTING_SECONDS:
+        return False
+    states = [getattr(each.status, "name", "") for each in list(cluster.workers.values())]
+    # One that has never been given a size may be about to get one.
+    is_unsized = not cluster.worker_spec and waited < _STARTING_SECONDS
+    return is_unsized or any(each not in _ENDED for each in states)
+
+
+class Cluster(Workers):
+    """The workers behind a Dask client."""
+
+    is_noisy = True
+
+    def __init__(self, client: Any, count: int | None, plan: Plan) -> None:
+        # A local function travels by value, so it also runs where radcore is missing.
+        def version_there() -> str | None:
+            try:
+                return str(__import__("radcore._version")._version.__version__)
+            except ImportError:
+                return None
+
+        super().__init__(None, count, plan)
+        self._client, self._parcel = client, b""
+        self._deserted_at: float | None = None
+        self._has_warned = False
+        require_version(
+            client.run_on_scheduler(version_there), _version.__version__, "the scheduler"
+        )
+        # A worker that is dying cannot answer. Each batch checks its version too.
+        for found in client.run(version_there, on_error="ignore").values():
+            require_version(found, _version.__version__)
+
+    def _require_hope(self, threads: int) -> None:
+        """Say that no worker is left, and end the sweep once none can come."""
+        now = time.monotonic()
+        self._deserted_at = None if threads else self._deserted_at or now
+        if self._deserted_at is None or (waited := now - self._deserted_at) < _QUIET_SECONDS:
+            return
+        if not _may_gain_a_worker(self._client.cluster, waited):
+            raise ExecutorError("no worker is left in the cluster, and none is being started")
+        if not self._has_warned:
+            self._has_warned = True
+            warn(
+                "no worker is left in the cluster, or none has come yet; the sweep waits for one. "
+                "Scale the executor's cluster up, or press Ctrl-C"
+            )
+
+    def capacity(self) -> int:
+        """Count the threads, or those that the cluster may grow to."""
+        try:
+            threads = int(sum(self._client.nthreads().values()))
+        except Exception as error:
+            raise ExecutorError(f"the scheduler cannot be reached: {error}") from error
+        self._require_hope(threads)
+        return self._count or max(threads, ASSUMED_WORKERS)
+
+    def window(self, capacity: int, batch_seconds: float) -> int:
+        """Count the batches to keep submitted."""
+        if self._count is not None or self._plan.job.conduct.fields:
+            return 2 * capacity
+        # Dask asks for a worker for each 5 s of queued work, so queue enough for it to double.
+        wanted = 2 * capacity * 5 / max(batch_seconds, 0.1)
+        return max(2 * capacity, min(int(wanted), _LONGEST_QUEUE))
+
+    def open(self) -> None:
+        """Pickle what all runs share."""
+        import cloudpickle
+
+        if not self._parcel:
+            remedy = "open files and locks inside build"
+            self._parcel = parcel_of(self._plan, cloudpickle.dumps, remedy)
+
+    def _shared(self) -> Any:
+        """Return the parcel; a large one as a task, which goes to each worker once."""
+        if len(self._parcel) <= _SMALL_PARCEL:
+            return self._parcel
+        # Unlike scattered data it outlives workers, unless Dask blames it for their deaths.
+        if self._job is None or self._job.status == "error":
+            self._job = self._client.submit(bytes, self._parcel, pure=False)
+        return self._job
+
+    def submit(self, orders: list[Order], check_stop: Callable[[], None]) -> Future[Report]:
+        """Hand over a batch."""
+        arguments = _version.__version__, self._shared(), orders
+        task = self._client.submit(run_batch, *arguments, pure=False)
+        return asyncio.run_coroutine_threadsafe(_result_of(task), self._client.loop.asyncio_loop)
