@@ -5,11 +5,13 @@ import re
 import signal
 import subprocess
 import sys
+import webbrowser
 from contextlib import closing
 
 import pytest
 
 from radcore._cli import main
+from radcore._explore.server import Server
 from serving import serving
 
 
@@ -84,3 +86,22 @@ def test_the_command_prints_its_address_and_ends_on_ctrl_c():
         finally:
             process.send_signal(signal.SIGINT)
         assert (process.communicate(timeout=30)[1], process.returncode) == ("", 0)
+
+
+def test_the_browser_is_given_an_address_that_works_once(monkeypatch, capsys):
+    def browser(address):
+        port, path = re.fullmatch(r"http://127.0.0.1:(\d+)(/.*)", address).groups()
+        try:
+            seen.append(status(int(port), "POST", path, "{}"))
+            with closing(http.client.HTTPConnection("127.0.0.1", int(port), timeout=30)) as link:
+                link.request("GET", path)
+                page = link.getresponse().getheader("Location")
+            seen.extend([status(int(port), "GET", each) for each in (page, path)])
+        finally:
+            servers[0].shutdown()
+
+    seen, servers, activate = [], [], Server.server_activate
+    monkeypatch.setattr(Server, "server_activate", lambda it: servers.append(it) or activate(it))
+    monkeypatch.setattr(webbrowser, "open", browser)
+    assert main(["explore", "--port", "0"]) == 0
+    assert seen == [403, 200, 403]

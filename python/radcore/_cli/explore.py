@@ -37,5 +37,6 @@ def act(args: argparse.Namespace) -> None:
         print(f"Open {server.address}\nCtrl-C ends the explorer.", flush=True)
         if not args.no_browser:
             # A browser in the terminal would not return until it had been served.
-            threading.Thread(target=webbrowser.open, args=(server.address,), daemon=True).start()
+            address = server.invitation()
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         server.serve_forever()

@@ -50,6 +50,12 @@ class Server(socketserver.ThreadingTCPServer):
         endings = (f":{port}", "") if port == 80 else (f":{port}",)
         self.hosts = [name + end for name in ("127.0.0.1", "localhost") for end in endings]
         self.address = f"http://{self.hosts[0]}/?token={self.token}"
+        self.invitations: set[str] = set()
+
+    def invitation(self) -> str:
+        """Return an address that leads to the page once: other users can read a command line."""
+        self.invitations.add(token := secrets.token_urlsafe(24))
+        return f"http://{self.hosts[0]}/?token={token}"
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         """Pass over a page that went away in the middle of an answer."""
@@ -63,21 +69,36 @@ class _Handler(BaseHTTPRequestHandler):
     disable_nagle_algorithm = True
     timeout = 60
 
-    def _is_ours(self) -> bool:
+    def _token(self) -> str:
+        """Return the token of a request from our own host and origin; else nothing."""
         hosts, origins = self.headers.get_all("Host", []), self.headers.get_all("Origin", [])
         tokens = parse_qs(self.path.partition("?")[2]).get("token", [])
-        return (
+        is_local = (
             len(hosts) == len(tokens) == 1
             and hosts[0] in self.server.hosts
             and origins in ([], [f"http://{hosts[0]}"])
-            and hmac.compare_digest(tokens[0].encode(errors="replace"), self.server.token.encode())
         )
+        return tokens[0] if is_local else ""
+
+    def _takes_invitation(self, token: str) -> bool:
+        try:
+            self.server.invitations.remove(token)
+        except KeyError:
+            return False
+        self.send_response(HTTPStatus.SEE_OTHER)
+        self.send_header("Location", f"/?token={self.server.token}")
+        self.send_header("Content-Length", "0")
+        self.end_headers()
+        return True
 
     def parse_request(self) -> bool:
         """Refuse strangers before any method is looked at."""
         if not super().parse_request():
             return False
-        if not self._is_ours():
+        token = self._token()
+        if self.command == "GET" and self._takes_invitation(token):
+            return False
+        if not hmac.compare_digest(token.encode(errors="replace"), self.server.token.encode()):
             self.send_error(HTTPStatus.FORBIDDEN, explain="Open the address that radcore printed")
             return False
         if self.path.partition("?")[0] != "/":
