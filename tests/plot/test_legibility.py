@@ -2,12 +2,14 @@
 
 import itertools
 
+import matplotlib
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image, ImageSequence
 
 import radcore as rc
@@ -141,3 +143,15 @@ def test_a_notebook_film_keeps_every_frame():
     film = rc.plot.animate(rc.Simulation(5).run(0.3, every=0.1, fields=True))
     with mpl.rc_context({"animation.embed_limit": 0.001}):
         assert film._repr_html_().count("data:image/png") == 4
+
+
+@pytest.mark.parametrize(("side", "third"), [("left", 0), ("center", 1), ("right", 2)])
+def test_a_film_has_one_title_wherever_the_settings_put_it(tmp_path, side, third):
+    obs, figure = rc.Simulation(5, rng=1).run(1, fields=True), Figure((6, 6))
+    with matplotlib.rc_context({"axes.titlelocation": side}):
+        rc.plot.animate(obs, tmp_path / "a.gif", ax=(ax := figure.subplots()))
+    assert [bool(ax.get_title(each)) for each in ("left", "center", "right")].count(True) == 1
+    with Image.open(tmp_path / "a.gif") as film:
+        first, last = (np.array(each.convert("L"))[:65] for each in ImageSequence.Iterator(film))
+    for marked in (first < 128, first != last):
+        assert set(np.nonzero(marked)[1] // 200) == {third}

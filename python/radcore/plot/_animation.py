@@ -17,7 +17,7 @@ from . import _style
 from ._frames import Frames
 from ._gif import FASTEST, write_gif
 from ._maps import FIELDS
-from ._painting import add_key, link_ends, paint
+from ._painting import add_caption, add_key, link_ends, paint
 
 
 class _Film(animation.FuncAnimation):
@@ -78,6 +78,7 @@ def animate(
     figure: Any = axes.figure.figure
     colours = paint(axes, frames, 0, places)
     add_key(axes, colours, field)
+    title = add_caption(axes, frames, 0)
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -94,8 +95,8 @@ def animate(
         colours.set_array(frames.values(frame))
         if links_move and places is not None and isinstance(lines, LineCollection):
             lines.set_segments(link_ends(frames.links_at(frame), places))
-        axes.title.set_text(frames.caption(frame))
-        return [colours, axes.title]
+        title.set_text(frames.caption(frame))
+        return [colours, title]
 
     if named is not None and writer == "pillow":
         if fps > FASTEST:
@@ -103,7 +104,7 @@ def animate(
         lowest: Any = lines if links_move else colours
         captions = list(map(frames.caption, range(count)))
         with replacing(named) as scratch:
-            write_gif(scratch, axes, colours, lowest.zorder, show, captions, fps)
+            write_gif(scratch, axes, title, colours, lowest.zorder, show, captions, fps)
     film = _Film(figure, show, count, interval=1000 / fps)
     if named is not None and writer == "ffmpeg":
         with replacing(named) as scratch:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
 from numpy.typing import NDArray
 from PIL import Image
 
@@ -53,8 +54,31 @@ class _Palette:
         return image
 
 
+def _split_title(axes: Axes, title: Text, symbol: str, undo: ExitStack) -> Text:
+    """Leave the symbol in a title, as mathematics is slow to set, and return the rest's place."""
+    side, box = title.get_horizontalalignment(), title.get_window_extent()
+    place, base = title.get_transform().transform(title.get_position())
+    look: Any = {"fontproperties": title.get_fontproperties(), "color": title.get_color()}
+    undo.callback(title.set, horizontalalignment=side, x=title.get_position()[0])
+    if side == "right":
+        left = title.get_transform().inverted().transform((box.x0, base))[0]
+        title.set(x=left, horizontalalignment="left")
+    elif side == "center":
+        title.set(horizontalalignment="right")
+    title.set_text(symbol)
+    start = place if side == "center" else title.get_window_extent().x1
+    number = axes.text(start, base, "", transform=None, **look)
+    undo.callback(number.remove)
+    return number
+
+
 def _images(
-    axes: Axes, colours: Any, lowest: float, show: Callable[[int], object], captions: list[str]
+    axes: Axes,
+    title: Text,
+    colours: Any,
+    lowest: float,
+    show: Callable[[int], object],
+    captions: list[str],
 ) -> Iterator[Image.Image]:
     figure: Any = axes.figure.figure
     with ExitStack() as undo:
@@ -64,14 +88,9 @@ def _images(
         palette = _Palette(np.asarray(canvas.buffer_rgba()), colours)
         undo.callback(figure.set_layout_engine, figure.get_layout_engine())
         figure.set_layout_engine("none")
-        # Mathematics is slow to set, so the title keeps just the symbol.
-        symbol, title = captions[0].rpartition(" ")[0], axes.title
-        undo.callback(title.set_horizontalalignment, title.get_horizontalalignment())
-        title.set(text=symbol, horizontalalignment="right")
-        left, base = title.get_transform().transform(title.get_position())
-        look: Any = {"fontproperties": title.get_fontproperties(), "color": title.get_color()}
-        number = axes.text(left, base, "", transform=None, **look)
-        undo.callback(number.remove)
+        symbol = captions[0].rpartition(" ")[0]
+        title.set_text(max(captions, key=len))
+        number = _split_title(axes, title, symbol, undo)
         drawn: list[Any] = [
             *axes.images,
             *axes.collections,
@@ -100,6 +119,7 @@ def _images(
 def write_gif(
     path: str,
     axes: Axes,
+    title: Text,
     colours: Any,
     lowest: float,
     show: Callable[[int], object],
@@ -107,7 +127,7 @@ def write_gif(
     fps: float,
 ) -> None:
     """Film an Axes, in which `show` changes nothing below the z-order `lowest`."""
-    first, *rest = _images(axes, colours, lowest, show, captions)
+    first, *rest = _images(axes, title, colours, lowest, show, captions)
     # Rounded as they add up, so that the whole film has the right length.
     ends = np.round(np.arange(len(captions) + 1) * 100 / min(fps, FASTEST))
     durations = (10 * np.diff(ends)).astype(int).tolist()

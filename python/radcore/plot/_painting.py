@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 from .._support._checks import Floats
@@ -88,9 +89,14 @@ def _paint_network(ax: Axes, frames: Frames, frame: int, places: Floats) -> Scal
     return nodes
 
 
+def add_caption(ax: Axes, frames: Frames, frame: int) -> Text:
+    """Give the time as the title, on whichever side the user's settings put it."""
+    return ax.set_title(frames.caption(frame), fontsize=_style.type_size(ax))
+
+
 def paint(ax: Axes, frames: Frames, frame: int, places: Floats | None) -> ScalarMappable:
     """Draw one frame, and return the artist whose array holds its values."""
-    ax.set_title(frames.caption(frame), fontsize=_style.type_size(ax))
+    add_caption(ax, frames, frame)
     if places is not None:
         return _paint_network(ax, frames, frame, places)
     if frames.axes:
