@@ -123,12 +123,18 @@ def test_frames_of_a_map_carry_their_mask():
         ([datetime.date(2020, 1, 2), frozenset()], ["2020-01-02", "frozenset()"]),
         ([2**70, "a\0"], [str(2**70), "a\\x00"]),
         (["ü", "b"], ["ü", "b"]),
+        (
+            list(pd.date_range("2020", periods=2, tz="Asia/Tokyo")),
+            ["2020-01-01 00:00:00+09:00", "2020-01-02 00:00:00+09:00"],
+        ),
+        (list(pd.period_range("2020", periods=2, freq="M")), ["2020-01", "2020-02"]),
+        (list(pd.interval_range(0, 2)), ["(0, 1]", "(1, 2]"]),
         ([5, 3], [5, 3]),
     ],
 )
 def test_any_node_label_reaches_netcdf(tmp_path, nodes, written):
     ds = rc.Simulation.from_graph(nx.path_graph(nodes), [0.1, 0.2]).run(0, fields=True).to_xarray()
-    assert ds.node.to_numpy().tolist() == nodes
+    assert ds.indexes["node"].tolist() == nodes
     ds.to_netcdf(tmp_path / "a.nc")
     rc.save_sweep(pickle.loads(pickle.dumps(ds)), tmp_path / "b.nc")
     for name in ("a.nc", "b.nc"):

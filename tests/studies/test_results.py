@@ -1,7 +1,11 @@
 """Summaries and exports."""
 
 import csv
+import shutil
+import subprocess
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -235,3 +239,43 @@ def test_the_attributes_hold_the_rules_that_build_gives_to_all_runs(tmp_path):
     assert rc.load_sweep(tmp_path / "a").identical(ds)
     one = rc.sweep({"strength": [2]}, **study, store=tmp_path / "a")
     assert one.institution == "Institution(strength=2.0, stance=0.5, breadth=1.0)"
+
+
+FULL_DISK = """
+import resource, radcore as rc
+ds = rc.sweep(size=30, until=0, fields=True)
+resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
+try:
+    rc.save_sweep(ds, "a.nc")
+except OSError as error:
+    print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits")
+def test_netcdf_on_a_full_disk_leaves_the_old_file(tmp_path):
+    (tmp_path / "a.nc").write_text("old")
+    printed = subprocess.check_output([sys.executable, "-B", "-c", FULL_DISK], cwd=tmp_path)
+    assert b"File too large: 'a.nc'" in printed
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_netcdf_too_large_for_memory_needs_room_on_the_disk(ds, tmp_path, monkeypatch):
+    monkeypatch.setattr("radcore._studies.export.how_many_fit", lambda *_: 1)
+    rc.save_sweep(ds, tmp_path / "a.nc")
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=100))
+    with pytest.raises(OSError, match="no room"):
+        rc.save_sweep(ds, tmp_path / "a.nc")
+    assert xr.load_dataset(tmp_path / "a.nc").identical(ds)
+
+
+@pytest.mark.parametrize("name", ["red/blue", "x" * 256, "é" * 128], ids=["stroke", "long", "wide"])
+@pytest.mark.parametrize("write", [rc.save_sweep, lambda ds, path: ds.to_netcdf(path)])
+def test_any_tracked_name_reaches_netcdf(tmp_path, name, write):
+    how = {"until": 0, "track": lambda sim: {name: 1, name + "2": 2}}
+    for dataset in (rc.Simulation(3).run(**how).to_xarray(), rc.sweep(size=3, **how)):
+        with pytest.warns(UserWarning, match="netCDF cannot hold the name"):
+            write(dataset, tmp_path / "a.nc")
+        loaded = xr.load_dataset(tmp_path / "a.nc")
+        assert max(len(each.encode()) for each in loaded) < 256
+        assert loaded.filter_by_attrs(long_name=name).to_array().mean() == 1

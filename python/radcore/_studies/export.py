@@ -1,16 +1,21 @@
 """Writes a sweep, or a summary of one, as netCDF or as tidy CSV."""
 
+import errno
+import io
 import os
+import shutil
 from collections.abc import Iterator
 from importlib.util import find_spec
 from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
+from xarray.backends import H5NetCDFStore
 
 from .._support import _checks
 from .._support._csv import write_csv
 from .._support._files import PathLike, path_of, replacing, require_writable
+from .._support._machine import how_many_fit, in_bytes
 from .._support._netcdf import writable
 from .frames import without_frames
 
@@ -37,6 +42,21 @@ def require_exportable(path: str) -> str:
     return suffix
 
 
+def _write_netcdf(dataset: xr.Dataset, path: str) -> None:
+    """Write to memory first where that fits, since HDF5 crashes on a write that fails."""
+    if (engine := _netcdf_engine()) == "h5netcdf" and how_many_fit(dataset.nbytes, 3) == 3:
+        import h5netcdf
+
+        with h5netcdf.File(buffer := io.BytesIO(), "w") as file:
+            dataset.dump_to_store(H5NetCDFStore(file, mode="w"))
+        with open(path, "wb") as opened:
+            opened.write(buffer.getbuffer())
+    elif 1.01 * dataset.nbytes > shutil.disk_usage(os.path.dirname(path) or ".").free:
+        raise OSError(errno.ENOSPC, f"the disk has no room for {in_bytes(dataset.nbytes)}")
+    else:
+        dataset.to_netcdf(path, engine=engine)
+
+
 def _rows(dataset: xr.Dataset, names: list[Any], constants: list[Any]) -> Iterator[list[Any]]:
     """Yield a row for each cell of the dataset, without building the whole table."""
     widest = max(dataset.variables.values(), key=lambda variable: variable.ndim)
@@ -61,7 +81,7 @@ def save_sweep(dataset: xr.Dataset, path: PathLike) -> None:
     named = path_of("path", path)
     if require_exportable(named) == ".nc":
         with replacing(named) as scratch:
-            writable(dataset).to_netcdf(scratch, engine=_netcdf_engine())
+            _write_netcdf(writable(dataset), scratch)
         return
     if without_frames(dataset) is not dataset:
         raise ValueError(

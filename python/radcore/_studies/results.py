@@ -125,8 +125,7 @@ class Results:
             coords |= {k: pd.Index(labels, tupleize_cols=False) for k, labels in self.axes.items()}
             coords |= coordinates_of({"axes": {}, "crs": self.settings.crs, "units": None})
             variables |= self._frames((*dims, "t", *self.axes), (*shape, len(self.times)))
-        make = dataset_of if self.axes else xr.Dataset
-        dataset = make(variables, coords, self._attributes())
+        dataset = dataset_of(variables, coords, self._attributes())
         self._state_methods(dataset)
         self._state_rules(dataset)
         if self.axes:

@@ -166,7 +166,7 @@ def tipping_point(
     takeoff = _checks.number("takeoff", takeoff, 0, 1)
     where = {k: as_in_sweep.pop(k, None) for k in ("workers", "executor", "store", "progress")}
     defaults = {"until": 50, "every": None, "build": None, "measure": None}
-    what = [as_in_sweep.pop(*each) for each in defaults.items()]
+    what = [*(as_in_sweep.pop(*each) for each in defaults.items()), where["store"]]
     root, own_name = root_seed(as_in_sweep.pop("rng", None)), None if what[2] else name
     if root is None and where["store"] is None:
         root = _start.fresh_seed()
@@ -174,7 +174,7 @@ def tipping_point(
     values = [round(each) for each in values] if own_name in _WHOLE_NUMBERS else values
 
     def run(some: list[float], wanted: Flags) -> xr.Dataset:
-        plan = plan_for({name: some}, count, *what, where["store"], **as_in_sweep)
+        plan = plan_for({name: some}, count, *what, **as_in_sweep)
         if takeoff > (stop_at := plan.job.conduct.stop_at or math.inf):
             raise ValueError(f"takeoff must be at most stop_at ({stop_at}), not {takeoff}")
         return carried_out(plan, root, wanted=wanted, **where)

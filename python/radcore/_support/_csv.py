@@ -23,6 +23,7 @@ def _cell(value: Any) -> Any:
 
 def write_csv(path: PathLike, header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> None:
     """Write a table atomically, in UTF-8."""
+    # A file's name, as a label, need not be Unicode.
     with (
         replacing(path) as scratch,
         open(scratch, "w", encoding="utf-8", errors="backslashreplace", newline="") as file,

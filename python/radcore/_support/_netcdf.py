@@ -14,6 +14,8 @@ _TAKEN_ATTRIBUTE = re.compile(
     r"_.*|coordinates|CLASS|NAME|DIMENSION_LIST|REFERENCE_LIST|DIMENSION_LABELS"
 )
 _UNFIT_IN_NAME = re.compile(r"[/\x00-\x1f\x7f\ud800-\udfff]|^[^\w\x80-\U0010ffff]| $")
+# netCDF's own library cannot read back the 256 bytes that it allows. Underscores may follow.
+_LONGEST_NAME, _CUT_NAME = 255, 240
 _UNFIT_IN_TEXT = re.compile(r"[\x00\ud800-\udfff]")
 
 
@@ -22,6 +24,9 @@ def _text(value: str) -> str:
 
 
 def _holds_objects(variable: Any) -> bool:
+    # pandas has types of its own, as for times with a zone.
+    if not isinstance(variable.dtype, np.dtype) and variable.dtype.kind != "O":
+        return True
     return variable.dtype.kind not in "biufmM" and not all(
         type(each) is str and each == _text(each) for each in variable.to_numpy().ravel().tolist()
     )
@@ -36,8 +41,16 @@ def _as_text(values: Any) -> Any:
     return np.array(texts, object).reshape(values.shape)
 
 
+def _is_fit(name: Hashable) -> bool:
+    if not isinstance(name, str):
+        return True
+    return not _UNFIT_IN_NAME.search(name) and len(name.encode()) <= _LONGEST_NAME
+
+
 def _fit_name(name: str, taken: Collection[Hashable]) -> str:
     fit = _UNFIT_IN_NAME.sub("_", name)
+    if not _is_fit(fit):
+        fit = fit.encode()[:_CUT_NAME].decode(errors="ignore").rstrip()
     if fit != name:
         while fit in taken:
             fit += "_"
@@ -50,11 +63,12 @@ def writable(dataset: xr.Dataset) -> xr.Dataset:
     fit = xr.Dataset(dataset.data_vars, dataset.coords).copy()
     for name, value in dataset.attrs.items():
         value = _text(value) if isinstance(value, str) else value
-        unfit = _TAKEN_ATTRIBUTE.fullmatch(name) or _UNFIT_IN_NAME.search(name)
+        unfit = _TAKEN_ATTRIBUTE.fullmatch(name) or not _is_fit(name)
         (fit.coords if unfit and name not in fit.variables else fit.attrs)[name] = value
     for name, variable in dataset.coords.items():
         if _holds_objects(variable):
-            fit.coords[name] = variable.dims, _as_text(variable.to_numpy()), variable.attrs
+            labels = variable.to_index() if variable.ndim == 1 else variable
+            fit.coords[name] = variable.dims, _as_text(labels.to_numpy()), variable.attrs
     for name in [each for each in fit.variables if isinstance(each, str)]:
         if (other := _fit_name(name, fit.variables)) != name:
             fit = fit.rename({name: other})
@@ -63,7 +77,7 @@ def writable(dataset: xr.Dataset) -> xr.Dataset:
 
 
 class _Dataset(xr.Dataset):  # type: ignore[no-untyped-call]
-    """Keeps labels such as tuples for `sel`, and turns them into text only on writing."""
+    """Keeps its names, and labels such as tuples, and makes them fit only on writing."""
 
     __slots__ = ()
 
@@ -75,8 +89,15 @@ class _Dataset(xr.Dataset):  # type: ignore[no-untyped-call]
         return xr.Dataset, (dict(self.data_vars), dict(self.coords), self.attrs)
 
 
+def _is_awkward(dataset: xr.Dataset) -> bool:
+    return (
+        any(map(_holds_objects, dataset.coords.values()))
+        or not all(map(_is_fit, (*dataset.variables, *dataset.attrs)))
+        or any(map(_TAKEN_ATTRIBUTE.fullmatch, dataset.attrs))
+    )
+
+
 def dataset_of(variables: Any, coords: Any, attrs: Any) -> xr.Dataset:
-    """Build a dataset whose `to_netcdf` takes whatever labels it has."""
+    """Build a dataset whose `to_netcdf` takes whatever labels and names it has."""
     dataset = xr.Dataset(variables, coords, attrs)
-    awkward = any(map(_holds_objects, dataset.coords.values()))
-    return _Dataset(variables, coords, attrs) if awkward else dataset
+    return _Dataset(variables, coords, attrs) if _is_awkward(dataset) else dataset

@@ -38,6 +38,15 @@ def connect(path: str, mode: str, timeout: float = _BRIEF_SECONDS) -> sqlite3.Co
     return connection
 
 
+def size_of(connection: sqlite3.Connection) -> int:
+    """Return the bytes in a connection's file, whose path need not be UTF-8."""
+    connection.text_factory = bytes
+    try:
+        return os.path.getsize(connection.execute("PRAGMA database_list").fetchone()[2])
+    finally:
+        connection.text_factory = str
+
+
 def _create(path: str) -> None:
     """Make an empty file as the umask says; SQLite would never let a group write."""
     with suppress(FileExistsError):

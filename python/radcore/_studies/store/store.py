@@ -69,9 +69,7 @@ class Store:
         """Return why this file is not for us, if it is not."""
         # The query takes the lock. SQLite alone would take a file of one byte for empty.
         pages = _value(connection, "PRAGMA page_count")
-        # As bytes, since a folder's name need not be UTF-8.
-        name = _value(connection, "SELECT CAST(file AS BLOB) FROM pragma_database_list")
-        size = os.path.getsize(name)
+        size = file.size_of(connection)
         if not pages and not size:
             return ""
         if _value(connection, "PRAGMA application_id") != rows.APPLICATION_ID:
