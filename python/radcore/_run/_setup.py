@@ -127,17 +127,16 @@ def of_graph(
     keywords: Mapping[str, Any],
 ) -> Setup:
     """Take a user's network."""
-    from .._society._graph_input import attribute_or, read_graph
+    from .._society._graph_input import attribute_or, read_graph, wants_normalizing
 
     own = ("belief", "radical", "weight", "normalize", "ratio", "rng")
     _checks.keywords(keywords, _rules.NAMES + own)
     network = read_graph(graph, weight)
-    is_told = not isinstance(normalize, _checks.Default)
-    if is_told and _checks.switch("normalize", normalize):
+    if normalizing := wants_normalizing(graph, normalize):
         network = network.normalized()
     traits = {k: attribute_or(k, keywords[k], graph) for k in _traits.RANGES if k in keywords}
     rules = _stable_rules({**keywords, **traits}, network)
-    if not is_told:
+    if not normalizing and isinstance(normalize, _checks.Default):
         _warn_of_hubs(network, rules)
     flags = _flags(attribute_or("radical", radical, graph), network)
     if belief is None:

@@ -17,13 +17,14 @@ from .._support import _checks
 from .._support._checks import Flags, Floats
 from .._support._files import PathLike
 from .._support._progress import Progress
+from .._support._warn import warn
 from . import _setup
 from ._hooks import Act, require_function
 from ._observables import Observables
 from ._recording import TAKEN, Recording
 from ._runner import Runner, warn_unconverged
 
-_TRUE, _FALSE = _checks.default(True), _checks.default(False)
+_TRUE, _FALSE, _NONE = map(_checks.default, (True, False, None))
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
@@ -154,7 +155,7 @@ class Simulation:
         graph: Any,
         belief: Any = None,
         radical: Any = None,
-        weight: Hashable | None = None,
+        weight: Hashable | None = _NONE,
         normalize: bool = _FALSE,
         *,
         ratio: float | None = None,
@@ -165,15 +166,16 @@ class Simulation:
 
         Parameters
         ----------
-        graph : networkx graph, matrix (sparse, dense or DataFrame), or libpysal Graph or W
+        graph : networkx or igraph graph, matrix (sparse, dense or DataFrame), or libpysal Graph
             Entry (i, j) of a matrix is the weight with which i attends to j. Self-loops are
-            dropped, and parallel links add up.
+            dropped, and parallel links add up. A graph from `to_networkx` keeps its weights and
+            its `normalize`, unless you pass others.
         belief : array_like, mapping by node, or name of a node attribute, optional
             By default beliefs are drawn from `ratio` and `rng`.
         radical : array_like, mapping by node, set of nodes, or name of a node attribute, optional
             Nodes that a mapping or attribute leaves out are not radical.
         weight : str, optional
-            The edge attribute that holds a networkx graph's weights. By default all are 1.
+            The edge attribute that holds the weights. By default, and where it is missing, 1.
         normalize : bool
             Rescale each agent's weights to sum to 8, so that lattice values of J carry over.
         ratio, rng
@@ -304,14 +306,14 @@ class Simulation:
             at = np.array([self._runner.topology.position(site)], np.int64)
             self._runner.engine.edit(at, beliefs, np.array([True]))
 
-    def relink(self, graph: Any, weight: Hashable | None = None, normalize: bool = False) -> None:
+    def relink(self, graph: Any, weight: Hashable | None = _NONE, normalize: bool = _FALSE) -> None:
         """Give a network's nodes other links, without walls. The state and the clock stay.
 
         The arguments are as in `from_graph`. A matrix is in the order of `nodes`.
         """
-        from .._society._graph_input import same_nodes_linked_by
+        from .._society._graph_input import same_nodes_linked_by, wants_normalizing
 
-        normalize = _checks.switch("normalize", normalize)
+        normalizing = wants_normalizing(graph, normalize)
         with self._lock:
             if not isinstance(old := self._runner.topology, Graph):
                 raise ValueError(
@@ -319,13 +321,18 @@ class Simulation:
                     'Simulation.from_graph(sim.to_networkx(), "belief", "radical")'
                 )
             new = same_nodes_linked_by(graph, weight, old)
-            self._runner.relink(new.normalized() if normalize else new)
+            if old.given is not None and not normalizing and isinstance(normalize, _checks.Default):
+                warn(
+                    "this simulation's weights were normalized, and the new ones are not; pass "
+                    "normalize=True to keep the model as it was, or normalize=False"
+                )
+            self._runner.relink(new.normalized() if normalizing else new)
 
     def to_networkx(self) -> Any:
         """Return a graph of the open links, with ``belief`` and ``radical`` on its nodes.
 
-        Each link has the ``weight`` that it was given, before any normalizing. A lattice's nodes
-        are its (row, col).
+        Each link has the ``weight`` that it was given, before any normalizing. `relink` and
+        `from_graph` take both back as they were. A lattice's nodes are its (row, col).
         """
         from .._society._graph_output import to_networkx
 

@@ -1,4 +1,4 @@
-"""Reads networkx graphs, matrices and spatial weights."""
+"""Reads the graphs of networkx and igraph, matrices, and spatial weights."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -9,32 +9,45 @@ import numpy as np
 from .._support import _checks
 from .._support._machine import require_memory
 from .._support._warn import warn
+from ._attributed import Attributed
 from ._by_agent import is_real
 from ._graph import Graph
 
 _BYTES_PER_NODE = _BYTES_PER_LINK = 100
 
 
-def _from_networkx(graph: Any, weight: Hashable | None) -> Graph:
-    nodes = tuple(graph)
+def _named_link(node: Hashable, other: Hashable) -> str:
+    return f"the link from node {_checks.shown(node)} to node {_checks.shown(other)}"
+
+
+def _from_attributed(graph: Attributed, weight: Hashable | None, is_told: bool) -> Graph:
+    nodes = graph.nodes()
     index = {node: position for position, node in enumerate(nodes)}
-    source, target, weights = [], [], []
-    for node, other, attributes in graph.edges(data=True):
-        value = 1 if weight is None else attributes.get(weight)
+    source, target, weights, lacking = [], [], [], []
+    for node, other, attributes in graph.links():
+        value = 1 if weight is None else attributes.get(weight, 1)
         if not is_real(value):
-            link = f"the link from node {_checks.shown(node)} to node {_checks.shown(other)}"
-            if weight in attributes:
-                raise TypeError(f"weight must be a number, not {_checks.shown(value)} on {link}")
-            problem = _checks.unknown("attribute", weight, map(str, attributes))
-            raise ValueError(f"weight is missing on {link}: {problem}")
+            link = _named_link(node, other)
+            raise TypeError(f"weight must be a number, not {_checks.shown(value)} on {link}")
+        if weight is not None and weight not in attributes:
+            lacking.append((node, other))
         source.append(index[node])
         target.append(index[other])
         weights.append(value)
-    if not graph.is_directed():
+    if lacking and len(lacking) == len(weights) and is_told:
+        names = {str(each): None for _, _, own in graph.links() for each in own}
+        problem = _checks.unknown("attribute", weight, names)
+        raise ValueError(f"weight is missing on every link: {problem}")
+    if lacking and (is_told or any(each != 1 for each in weights)):
+        warn(
+            f"{len(lacking):,} of {len(weights):,} links have no {_checks.shown(weight)}, and so "
+            f"weigh 1, such as {_named_link(*lacking[0])}; give each one, or pass weight=None"
+        )
+    if not (directed := bool(graph.graph.is_directed())):
         source, target, weights = source + target, target + source, weights * 2
     ends = np.array(source, np.int64), np.array(target, np.int64)
     found = Graph.of_links(nodes, *ends, np.array(weights, np.float64))
-    return replace(found, directed=bool(graph.is_directed()))
+    return replace(found, directed=directed, numbered=graph.is_numbered())
 
 
 def _from_matrix(matrix: Any, labels: Any = None) -> Graph:
@@ -65,18 +78,29 @@ def _from_table(table: Any) -> Graph:
     return _from_matrix(_checks.array("graph", table.loc[:, rows].to_numpy()), rows)
 
 
+def wants_normalizing(graph: Any, normalize: object) -> bool | None:
+    """Read `normalize`, which a graph from `to_networkx` brings along. None if nothing says."""
+    if not isinstance(normalize, _checks.Default):
+        return _checks.switch("normalize", normalize)
+    return attributed.was_normalized() if (attributed := Attributed.of(graph)) else None
+
+
 def read_graph(graph: Any, weight: Hashable | None) -> Graph:
     """Convert any kind of graph, importing no library."""
+    attributed = Attributed.of(graph)
+    if not (is_told := not isinstance(weight, _checks.Default)):
+        is_ours = attributed is not None and attributed.was_normalized() is not None
+        weight = "weight" if is_ours else None
     if not isinstance(weight, Hashable):
         raise TypeError(
             f"weight must name an edge attribute or be None, not {_checks.shown(weight)}"
         )
-    if hasattr(graph, "edges") and hasattr(graph, "is_directed"):
-        return _from_networkx(graph, weight)
+    if attributed is not None:
+        return _from_attributed(attributed, weight, is_told)
     is_spatial = type(graph).__module__.startswith("libpysal")
     if not (is_spatial or isinstance(graph, list | tuple) or hasattr(graph, "shape")):
         raise TypeError(
-            "graph must be a networkx graph, a matrix or a libpysal Graph, "
+            "graph must be a networkx graph, a matrix, or a Graph of igraph or libpysal, "
             f"not {_checks.shown(graph)}"
         )
     if weight is not None:
@@ -100,7 +124,7 @@ def same_nodes_linked_by(graph: Any, weight: Hashable | None, old: Graph) -> Gra
         raise ValueError(f"graph must have the same {count:,} nodes, not {len(new.nodes):,}")
     if new.numbered and new.nodes != old.nodes and new.index.keys() == old.index.keys():
         warn(
-            "graph is a matrix, so row k is taken for sim.nodes[k], not for the node labelled k; "
+            "graph has no labels, so row k is taken for sim.nodes[k], not for the node labelled k; "
             "pass a networkx graph to go by label"
         )
     if not new.numbered and new.nodes != old.nodes:
@@ -118,12 +142,12 @@ def attribute_or(name: str, values: Any, graph: Any) -> Any:
     """Fetch a node attribute if `values` names one."""
     if not isinstance(values, str):
         return values
-    if not hasattr(graph, "is_directed"):
+    if (attributed := Attributed.of(graph)) is None:
         raise ValueError(
             f"{name} must be an array or a mapping for a matrix, not the name {values!r}"
         )
-    found = {node: own[values] for node, own in graph.nodes(data=True) if values in own}
+    found = {node: own[values] for node, own in attributed.node_attributes() if values in own}
     if not found:
-        names = {str(each): None for _, own in graph.nodes(data=True) for each in own}
+        names = {str(each): None for _, own in attributed.node_attributes() for each in own}
         raise ValueError(f"{name}: {_checks.unknown('node attribute', values, names)}")
     return found
