@@ -7,7 +7,7 @@ import numpy as np
 
 import radcore as rc
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[1] / "data"
 STUDY = {"size": 4, "until": 0.3, "every": 0.1, "method": "graded", "turnover": 1, "rng": 1}
 
 
