@@ -96,7 +96,61 @@ def test_north_is_up_in_the_maps_units(tiff, tmp_path, turn):
 
 def test_uneven_degrees_are_to_scale():
     belief = xr.DataArray(np.eye(3) / 2, {"lat": [59.0, 60, 61], "lon": [0.0, 1, 5]})
-    ax = rc.plot.belief(rc.Simulation.from_state(belief))
+    ax = rc.plot.belief(rc.Simulation.from_state(belief, periodic=False))
     assert ax.collections[0].get_coordinates()[0, :, 0].tolist() == [-0.5, 0.5, 3, 7]
     assert ax.get_ylim() == (58.5, 61.5)
     assert ax.get_aspect() == pytest.approx(2)
+
+
+@pytest.mark.parametrize("lon", [[178.5, 179.5, -179.5, -178.5], [358.5, 359.5, 0.5, 1.5]])
+@pytest.mark.parametrize("turn", [lambda raster: raster, lambda raster: raster.sortby("lon")])
+def test_a_raster_across_the_date_line_is_drawn_whole(lon, turn):
+    belief = turn(xr.DataArray([[0.1, 0.2, 0.3, 0.4]] * 3, {"lat": [0, 1, 2], "lon": lon}))
+    ax = rc.plot.belief(rc.Simulation.from_state(belief, periodic=False))
+    assert np.ptp(ax.get_xlim()) == 4
+    assert ax.images[0].get_array()[0].tolist() == [0.1, 0.2, 0.3, 0.4]
+
+
+@pytest.mark.parametrize(
+    "belief",
+    [
+        xr.DataArray(np.eye(3) / 2, {"latitude": [1, 2, 3], "longitude": [1, 2, 3]}),
+        xr.DataArray(np.eye(3) / 2, dims=("lat", "lon")),
+        xr.DataArray(np.eye(3) / 2, {"lat": (("j", "i"), np.eye(3))}, ("j", "i")),
+        xr.DataArray(
+            np.eye(3) / 2, {"y": ("y", [1, 2, 3], {"units": "degrees_north"})}, ("y", "x")
+        ),
+        xr.DataArray(np.eye(3) / 2, attrs={"grid_mapping": "crs"}),
+    ],
+)
+def test_any_place_on_earth_is_warned_of_as_a_torus(belief):
+    with pytest.warns(UserWarning, match="periodic=False"):
+        assert rc.Simulation.from_state(belief).to_networkx().degree[0, 0] == 8
+    for periodic in (False, True):
+        rc.Simulation.from_state(belief, periodic=periodic)
+
+
+@pytest.mark.parametrize("crs", [32633, 4326, None])
+@pytest.mark.parametrize("source", ["run", "sweep", "store"])
+@pytest.mark.parametrize("turn", [lambda raster: raster, lambda raster: raster[::-1].T])
+def test_exported_frames_lie_in_place_for_gis(tiff, tmp_path, crs, source, turn):
+    raster = opened(tiff, masked=True).squeeze(drop=True)
+    if crs != 32633:
+        raster = raster.assign_coords(y=50 - np.arange(4) / 4, x=10 + np.arange(6) / 4)
+        raster = raster.drop_vars("spatial_ref").assign_attrs(crs="EPSG:4326")
+    transform = raster.rio.transform(recalc=True)
+    if crs is None:
+        raster = xr.DataArray(raster.data, {"lat": raster.y.data, "lon": raster.x.data})
+    sim, store = rc.Simulation.from_state(turn(raster), periodic=False), tmp_path / "a.sqlite"
+    if source == "run":
+        sim.run(0, fields=True).to_xarray().to_netcdf(tmp_path / "a.nc")
+    else:
+        study = {"until": 0, "replicates": 2, "fields": True, "store": store}
+        ds = rc.sweep({"town": ["a", "b"]}, build=lambda rng, town: sim, **study)
+        rc.save_sweep(ds if source == "sweep" else rc.load_sweep(store), tmp_path / "a.nc")
+    for name in ("radical", "belief"):
+        with rasterio.open(f'netcdf:"{tmp_path / "a.nc"}":{name}') as file:
+            assert file.transform.almost_equals(transform)
+            assert crs is None or file.crs.to_epsg() == crs
+            cells = file.read(1)
+    np.testing.assert_array_equal(cells, raster)

@@ -93,7 +93,10 @@ def test_the_layers_of_a_map_follow_the_labels_of_its_beliefs():
 
 def test_rows_and_columns_go_by_their_numbers():
     frame = rc.Simulation.from_state(BELIEF).run(0, fields=True).to_xarray().belief[0]
-    np.testing.assert_array_equal(rc.Simulation.from_state(frame[::-1].T).belief, BELIEF)
+    for turned in (frame[::-1], frame[:, ::-1], frame.T):
+        with pytest.warns(UserWarning, match=r"by label.*by position.*belief\.to_numpy"):
+            np.testing.assert_array_equal(rc.Simulation.from_state(turned).belief, BELIEF)
+    rc.Simulation.from_state(frame)
     with pytest.warns(UserWarning, match="by label.*by position"):
         sim = rc.Simulation.from_state(pd.DataFrame(BELIEF).iloc[[2, 0, 1]])
     np.testing.assert_array_equal(sim.belief, BELIEF)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._model._start import Rng, bit_source, uniform
 from .._society._by_agent import is_real
-from .._society._raster import STORAGE, filled
+from .._society._no_data import STORAGE, filled, warn_if_compared
 from .._support import _checks
 from .._support._checks import Floats
 
@@ -20,8 +20,9 @@ def _shares(red: Any) -> Floats:
         red = [math.nan if each is None else each for each in red.values()]
     elif hasattr(red, "isna"):
         red = red.astype(object).where(red.notna(), math.nan).to_numpy()
+    warn_if_compared("red", red)
     try:
-        return _checks.array("red", filled(red, math.nan)).astype(np.float64)
+        return _checks.array("red", filled("red", red, math.nan)).astype(np.float64)
     except TypeError as error:
         raise TypeError(f'{error}; say who is red by a comparison, as in camp == "a"') from None
 

@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 from .._support import _checks
 from .._support._checks import Flags, Floats
 from .._support._warn import warn
+from .date_line import joined_across
 
 # A projection that stretches lengths by more than this is not taken for true.
 _DISTORTION = 0.05
 _NAMED = 10
+# Bearings and metres: nowhere, north and east.
+_STEPS = ((0, 0), (0, 100), (90, 100))
 
 
 def named(index: Any, chosen: Flags) -> str:
@@ -47,6 +50,13 @@ def checked_shapes(areas: Any) -> NDArray[Any]:
         raise ValueError("areas must hold at least one polygon, but has none")
     if missing.any():
         warn(f"no geometry, and so no agents, for {named(areas.index, missing)}")
+    shapes, doubtful = joined_across(shapes, areas.crs)
+    if doubtful.any():
+        warn(
+            f"an edge of {named(areas.index, doubtful)} spans over 180° of longitude, and may "
+            "cross the date line or go the long way round, so check the map. In areas, split a "
+            "polygon at the line, or give a long edge more points with segmentize"
+        )
     if (invalid := ~missing & ~shapely.is_valid(shapes)).any():
         warn(f"invalid geometry was repaired by make_valid for {named(areas.index, invalid)}")
         shapes[invalid] = shapely.make_valid(shapes[invalid])
@@ -54,8 +64,8 @@ def checked_shapes(areas: Any) -> NDArray[Any]:
     return shapes
 
 
-def _centre(shapes: NDArray[Any], crs: Any) -> tuple[float, float]:
-    """Return the longitude and latitude of the middle, also across the date line."""
+def _corners_on_earth(shapes: NDArray[Any], crs: Any) -> tuple[Floats, Floats]:
+    """Return the longitude and latitude of every corner."""
     x, y = shapely.get_coordinates(shapes).T
     lon, lat = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
     if not (np.abs(lat) <= 90.001).all() or not (np.abs(lon) <= 360.001).all():
@@ -63,24 +73,44 @@ def _centre(shapes: NDArray[Any], crs: Any) -> tuple[float, float]:
             f"areas must lie on Earth in their reference system ({crs.name}), but reach "
             f"x = {np.abs(x).max():g} and y = {np.abs(y).max():g}; correct it with set_crs"
         )
+    return lon, lat
+
+
+def _centre(lon: Floats, lat: Floats) -> tuple[float, float]:
+    """Return the middle, also across the date line."""
     lon = lon % 360 if np.ptp(lon % 360) < np.ptp(lon) - 1 else lon
     middle = (lon.min() + lon.max()) / 2, (lat.min() + lat.max()) / 2
     return round((float(middle[0]) + 180) % 360 - 180, 4), round(float(middle[1]), 4)
 
 
-def _is_true_at(crs: Any, lon: float, lat: float) -> bool:
+def _stretches(crs: Any, lon: Any, lat: Any) -> Any:
+    """Return what a metre north and a metre east become in the plane, as complex numbers."""
     to_plane = pyproj.Transformer.from_crs(4326, crs, always_xy=True)
-    near = pyproj.Geod(ellps="WGS84").fwd([lon] * 3, [lat] * 3, [0, 0, 90], [0, 100, 100])
-    x, y = np.array(to_plane.transform(*near[:2])) * crs.axis_info[0].unit_conversion_factor
-    return bool((np.abs(np.hypot(x[1:] - x[0], y[1:] - y[0]) / 100 - 1) < _DISTORTION).all())
+    ahead = pyproj.Geod(ellps="WGS84").fwd
+    steps = (ahead(lon, lat, 0 * lon + turn, 0 * lon + far)[:2] for turn, far in _STEPS)
+    here, *ends = (np.dot((1, 1j), to_plane.transform(*each)) for each in steps)
+    return (np.array(ends) - here) * crs.axis_info[0].unit_conversion_factor / 100
+
+
+def _is_true(crs: Any, middle: tuple[float, float], corners: tuple[Floats, Floats]) -> bool:
+    """Tell whether lengths are true in the middle, and areas, which count agents, everywhere."""
+    if not (np.abs(np.abs(_stretches(crs, *np.array(middle)[:, None])) - 1) < _DISTORTION).all():
+        return False
+    lon, lat = corners
+    outermost = [pick(each) for each in corners for pick in (np.argmin, np.argmax)]
+    chosen = [*range(0, len(lon), len(lon) // 2000 + 1), *outermost]
+    north, east = _stretches(crs, lon[chosen], lat[chosen])
+    sides = np.sqrt(np.abs((north * east.conj()).imag))
+    # A step across the projection's own edge tells nothing.
+    return bool((np.abs(sides - 1) < _DISTORTION)[np.abs(north) + np.abs(east) < 1000].all())
 
 
 def in_a_plane(shapes: NDArray[Any], crs: Any) -> tuple[NDArray[Any], Any]:
-    """Keep a projection that is true to length here; else take an equal-area one that is."""
+    """Keep a projection that is true enough here; else take an equal-area one that is."""
     if crs.is_engineering:
         return shapes, crs
-    lon, lat = _centre(shapes, crs)
-    if crs.is_projected and _is_true_at(crs, lon, lat):
+    lon, lat = _centre(*(corners := _corners_on_earth(shapes, crs)))
+    if crs.is_projected and _is_true(crs, (lon, lat), corners):
         return shapes, crs
     plane = pyproj.CRS(f"+proj=laea +lat_0={lat} +lon_0={lon} +datum=WGS84 +units=m")
     to_plane = pyproj.Transformer.from_crs(crs, plane, always_xy=True)

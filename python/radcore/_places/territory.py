@@ -33,6 +33,13 @@ def _polygons() -> Any:
     return polygons
 
 
+def _whole_agents(cells: Any, shares: Floats, chances: Floats) -> Any:
+    """Round each area's reds to the nearest agent; or, where that is too far off, at random."""
+    exact = cells * shares
+    is_near = np.abs(np.round(exact) - exact) <= cells * (0.01 + 1e-12)
+    return np.where(is_near, np.round(exact), np.floor(exact + chances))
+
+
 class Territory:
     """A lattice laid over polygons, with an agent in each cell whose centre lies in one.
 
@@ -56,10 +63,17 @@ class Territory:
         if not isinstance(areas, geopandas.GeoDataFrame):
             raise TypeError(f"areas must be a GeoDataFrame, not {type(areas).__name__}")
         self._cell_size = _checks.number("cell_size", cell_size, positive=True)
-        if getattr(areas, "crs", None) is None:
+        crs = getattr(areas, "crs", None)
+        if crs is None or not (crs.axis_info and crs.axis_info[0].unit_conversion_factor > 0):
             raise ValueError(
-                "areas must have a reference system, to tell its units, but its crs is None; "
-                "name it with areas.set_crs(...)"
+                "areas must have a reference system, to tell its units, but its crs is "
+                f"{crs and crs.name!r}; name it with areas.set_crs(..., allow_override=True)"
+            )
+        if crs.name.lower().startswith("undefined"):
+            warn(
+                f"the reference system of areas is {crs.name!r}, so their unit is taken to be the "
+                f"{crs.axis_info[0].unit_name}; name one with "
+                "areas.set_crs(..., allow_override=True)"
             )
         given = polygons.checked_shapes(areas)
         shapes, self._crs = polygons.in_a_plane(given, areas.crs)
@@ -101,6 +115,9 @@ class Territory:
     def beliefs(self, red: Any, blue: Any, rng: Rng = None) -> xr.DataArray:
         """Draw beliefs, with each area's share of red right to one agent.
 
+        In an area so small that the nearest whole agent is over one percentage point off, the
+        number of reds is rounded at random, so that its expected share is exact.
+
         Parameters
         ----------
         red, blue : str
@@ -130,7 +147,10 @@ class Territory:
         keys, sizes = uniform(bits, (2, len(owners)))
         # The first so many of an area's cells, in random order, are red.
         order = np.lexsort((keys, owners))
-        last_red = np.cumsum(self._cells) - self._cells + np.round(self._cells * shares)
+        firsts = np.cumsum(self._cells) - self._cells
+        # Digits of a draw that are too fine to matter. A further draw would move all later ones.
+        chances = sizes[order[np.minimum(firsts, len(order) - 1)]] * 2**26 % 1
+        last_red = firsts + _whole_agents(self._cells, shares, chances)
         sizes[order[np.arange(len(order)) >= last_red[owners[order]]]] *= -1
         belief = np.full(inside.shape, np.nan)
         belief[inside] = np.where(unknown[owners], np.nan, sizes)
@@ -138,13 +158,22 @@ class Territory:
         coords = coordinates_of({"axes": axes, "crs": self._crs.to_wkt(), "units": units})
         return xr.DataArray(belief, coords, ("y", "x"), "belief", {"periodic": 0})
 
+    def _holds(self, x: float, y: float) -> bool:
+        import shapely
+
+        from .date_line import full_circle, joined_across
+
+        crs = self._areas.crs
+        shapes, _ = joined_across(np.array(self._areas.geometry.array, object), crs)
+        turns = x + full_circle(crs) * np.array([[-1], [0], [1]])
+        return bool(shapely.intersects_xy(shapes, turns, y).any())
+
     def site(self, x: float, y: float) -> tuple[int, int]:
         """Return the (row, col) of a point, which is given in the reference system of the areas.
 
         At a coast, where the point's own cell is empty, it is the nearest agent's beside it.
         """
         import pyproj
-        import shapely
 
         point = _checks.number("x", x), _checks.number("y", y)
         to_plane = pyproj.Transformer.from_crs(self._areas.crs, self._crs, always_xy=True)
@@ -162,7 +191,7 @@ class Territory:
         if near:
             _, row, col = near[0]
             is_own = max(abs(self._y[row] - north), abs(self._x[col] - east)) <= self._step / 2
-            if is_own or shapely.intersects_xy(self._areas.geometry.array, *point).any():
+            if is_own or self._holds(*point):
                 return row, col
         west, south, east, north = self._areas.total_bounds
         raise ValueError(
@@ -200,6 +229,12 @@ class Territory:
         summed = {"red_share": belief > 0, "mean_belief": belief, "radical_fraction": radical}
         with np.errstate(invalid="ignore"):
             means = {k: np.bincount(owners, v, len(agents)) / agents for k, v in summed.items()}
+        if (index := self._areas.index).has_duplicates:
+            repeated = self._named(index.duplicated(keep=False) & ~index.duplicated())
+            warn(
+                f"the index of areas repeats the label of {repeated}, so a join gives each the "
+                "results of all; pass areas.reset_index(drop=True) to Territory"
+            )
         return pd.DataFrame({"agents": agents, **means}, self._areas.index)
 
     def __repr__(self) -> str:

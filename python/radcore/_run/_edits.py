@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._society._by_agent import by_agent, is_by_agent
+from .._society._by_agent import by_agent, is_by_agent, warn_if_only_empty
 from .._society._topology import Topology
 from .._support import _checks
 from .._support._checks import Flags, Floats
@@ -60,7 +60,9 @@ def _chosen(where: Any, topology: Topology) -> Flags:
         where = list(where)
     if _is_mask(where, topology):
         given = by_agent("where", where, topology, False)
-        return _checks.flags("where", given, topology.locate, topology.occupied)
+        mask = _checks.flags("where", given, topology.locate, topology.occupied)
+        warn_if_only_empty("where", given, topology)
+        return mask
     is_index = isinstance(where, tuple) and all(isinstance(each, np.ndarray) for each in where)
     if is_index and topology.nodes is None:
         where = np.transpose(where)
@@ -103,5 +105,7 @@ def read_edit(
     if radical is not None:
         values, given = _values("radical", radical, topology, chosen, where is not None)
         flags = np.where(given, _checks.flags("radical", values, topology.locate, given), flags)
+        if where is None and is_by_agent(radical):
+            warn_if_only_empty("radical", values, topology)
     changed = chosen & ((beliefs != state[0]) | (flags != state[1]))
     return np.flatnonzero(changed).astype(np.int64), beliefs[changed], flags[changed]

@@ -12,10 +12,11 @@ from .._model import _rules, _start, _traits
 from .._model._chance import Chance
 from .._model._rules import Rules
 from .._model._start import Rng, Start
-from .._society._by_agent import axes_for, by_agent, shape_for
+from .._society._by_agent import axes_for, by_agent, shape_for, warn_if_only_empty
 from .._society._graph import Graph
 from .._society._grid import Grid
-from .._society._raster import crs_of, marks_empty_cells, one_band, units_of
+from .._society._no_data import marks_empty_cells
+from .._society._raster import crs_of, lies_on_earth, one_band, units_of
 from .._society._topology import Topology
 from .._support import _checks
 from .._support._checks import Flags, Floats
@@ -38,7 +39,9 @@ def _flags(radical: Any, topology: Topology) -> Flags:
     if radical is None:
         return np.zeros(topology.shape, np.bool_)
     given = by_agent("radical", radical, topology, False)
-    return _checks.flags("radical", given, topology.locate, topology.occupied)
+    flags = _checks.flags("radical", given, topology.locate, topology.occupied)
+    warn_if_only_empty("radical", given, topology)
+    return flags
 
 
 def _beliefs(given: NDArray[Any], topology: Topology) -> Floats:
@@ -105,7 +108,7 @@ def of_state(
         if not (has_data := has_data & (True if grid.occupied is None else grid.occupied)).any():
             raise ValueError("belief must have data in at least one occupied cell, but has none")
         grid = grid.with_agents_at(has_data)
-    if grid.crs and not is_told and grid.wraps():
+    if not is_told and any(map(lies_on_earth, (belief, radical, occupied))) and grid.wraps():
         warn(
             "this map's opposite edges are joined, as on a torus; pass periodic=False to give it "
             "real edges, or periodic=True to keep them"

@@ -13,7 +13,8 @@ from .._support._checks import shown
 from .._support._warn import warn
 from ._graph import Graph
 from ._grid import Axis, Grid
-from ._raster import filled, one_band
+from ._no_data import filled
+from ._raster import one_band
 
 _OWN_DIMS = ("row", "col")
 
@@ -163,9 +164,8 @@ def _order_along(name: str, given: Axis, own: Axis, word: str) -> Any:
     if own.labels is None:
         if _counts(labels) or not _is_shuffled_count(labels):
             return slice(None)
-        if given.name not in _OWN_DIMS:
-            position = int(np.argmax(labels != np.arange(len(labels))))
-            _two_readings(name, position, position, word)
+        position = int(np.argmax(labels != np.arange(len(labels))))
+        _two_readings(name, position, position, word)
         return np.argsort(labels)
     order = labels.get_indexer(own.labels) if labels.is_unique else np.array([-1])
     if order.min() < 0 and labels.dtype.kind == own.labels.dtype.kind == "f":
@@ -201,6 +201,12 @@ def _by_cell(name: str, values: Any, grid: Grid, default: float | None) -> NDArr
     if axes is None or len(axes) != 2:
         return _checks.array(name, values, grid.shape)
     own = grid.axes or (Axis(None, None), Axis(None, None))
+    if (axes[1].name, axes[0].name) == _OWN_DIMS:
+        warn(
+            f"{name} is read by label, so its axis 'row' gives the rows; by position it would "
+            f"give the columns. Pass {name}.to_numpy() to go by position, or put {name} in order "
+            "to go by label"
+        )
     if (axes[1].name, axes[0].name) in (_OWN_DIMS, (own[0].name or "", own[1].name)):
         values, axes = values.transpose(), axes[::-1]
     found = _checks.array(name, values, grid.shape)
@@ -215,7 +221,20 @@ def by_agent(
     """Return an array in the society's shape. A mapping may leave out those with the `default`."""
     if isinstance(values, Set) and default is not None:
         values = dict.fromkeys(values, True)
-    values = filled(values, np.nan if default is None else default)
+    are_flags = name in ("radical", "occupied", "where")
+    values = filled(name, values, np.nan if default is None else default, are_flags)
     if isinstance(topology, Graph):
         return _by_node(name, values, topology, default)
     return _by_cell(name, one_band(values), topology, default)
+
+
+def warn_if_only_empty(name: str, flags: NDArray[Any], topology: Grid | Graph) -> None:
+    """Warn of flags that mark some cells, but no agent."""
+    if topology.occupied is None:
+        return
+    marked = flags == 1
+    if marked.any() and not marked[topology.occupied].any():
+        warn(
+            f"{name} marks only empty cells, such as {topology.locate(int(marked.argmax()))}, and "
+            f"so no agent; leave empty cells out of {name}"
+        )

@@ -11,7 +11,7 @@ from .. import _core
 from .._support import _checks, _kernels
 from .._support._checks import Flags, Floats
 from .._support._machine import require_memory
-from ._raster import EASTINGS, NORTHINGS, Place
+from ._raster import Place, place_of
 
 # The kernel indexes cells, padding included, with 32 bits.
 MAX_CELLS = 2_000_000_000
@@ -81,17 +81,8 @@ class Grid:
 
     def place(self) -> Place | None:
         """Say where the lattice lies, if its axes are those of a map."""
-        axes = {
-            name: labels
-            for name, labels in self.axes or ()
-            if name not in (None, "row", "col", "t")
-            and labels is not None
-            and labels.dtype.kind in "iuf"
-        }
-        names = {str(name).lower() for name in axes}
-        if len(axes) < 2 or not (self.crs or (names & set(NORTHINGS) and names & set(EASTINGS))):
-            return None
-        return {"axes": {str(k): v for k, v in axes.items()}, "crs": self.crs, "units": self.units}
+        axes = {name: labels for name, labels in self.axes or () if name is not None}
+        return place_of(axes, self.crs, self.units)
 
     def wraps(self) -> bool:
         """Tell whether any link leads across an edge."""

@@ -11,11 +11,10 @@ import xarray as xr
 
 from .._model._rules import DEFAULT_DT
 from .._run._observables import NAMES
-from .._society._raster import coordinates_of
+from .._society._raster import coordinates_of, place_of, reference_of
 from .._support._checks import Floats
 from .._support._machine import require_memory
 from .._support._netcdf import dataset_of
-from .fingerprint import START_PARTS
 from .frames import BLANKS, MARK, PREFIX, Axes, Reader, left_in_store
 from .layout import Layout
 from .plan import replicate_seeds, result_bytes, unstored_defaults
@@ -83,8 +82,7 @@ class Results:
         shared = rules if self._shared_rules is None else self._shared_rules
         self._shared_rules = {k: v for k, v in shared.items() if k in rules and rules[k] == v}
         if len(self.axes) == 2 and len(records := np.flatnonzero(outcome.series[:, 0] >= 0)):
-            links = dict(zip(START_PARTS, outcome.start.split(), strict=False))["links"]
-            self._societies.setdefault(links, (run, int(records[0])))
+            self._societies.setdefault(outcome.digest_of("links"), (run, int(records[0])))
 
     def _attributes(self) -> dict[str, Any]:
         settings = self.settings
@@ -123,7 +121,10 @@ class Results:
             (coords if is_stop else variables)[name] = own, values.reshape(shape + values.shape[1:])
         if self.axes:
             coords |= {k: pd.Index(labels, tupleize_cols=False) for k, labels in self.axes.items()}
-            coords |= coordinates_of({"axes": {}, "crs": self.settings.crs, "units": None})
+            if place := place_of(self.axes, self.settings.crs):
+                coords |= coordinates_of(place)
+            elif self.settings.crs:
+                coords |= reference_of(self.settings.crs)
             variables |= self._frames((*dims, "t", *self.axes), (*shape, len(self.times)))
         dataset = dataset_of(variables, coords, self._attributes())
         self._state_methods(dataset)
@@ -137,6 +138,7 @@ class Results:
         if self.read_frames is not None:
             fields = {k: left_in_store(k, outer, self._frame, self.read_frames) for k in BLANKS}
         attrs = {MARK: ", ".join(self.axes)}
+        attrs |= {"grid_mapping": "spatial_ref"} if self.settings.crs else {}
         return {name: xr.Variable(dims, each, attrs) for name, each in fields.items()}
 
     def _state_methods(self, dataset: xr.Dataset) -> None:

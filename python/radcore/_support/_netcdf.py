@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ._crs import in_full
 from ._warn import warn
 
 # HDF5, netCDF or xarray would take an attribute of such a name for its own.
@@ -58,9 +59,27 @@ def _fit_name(name: str, taken: Collection[Hashable]) -> str:
     return fit
 
 
+def _turned_axes(dataset: xr.Dataset) -> list[Hashable]:
+    """Return a map's y and x, if some variable has them the other way round."""
+    named = {str(each.attrs.get("axis")): name for name, each in dataset.coords.variables.items()}
+    x, y = named.get("X"), named.get("Y")
+    return [y, x] if any(each.dims[-2:] == (x, y) for each in dataset.data_vars.values()) else []
+
+
+def _crs_code(dataset: xr.Dataset) -> str | None:
+    """Return a reference system that is not spelt out, and so means nothing to GDAL."""
+    crs = dataset["spatial_ref"].attrs.get("spatial_ref") if "spatial_ref" in dataset.coords else ""
+    return crs if crs and isinstance(crs, str) and "[" not in crs else None
+
+
 def writable(dataset: xr.Dataset) -> xr.Dataset:
     """Return the same data, with awkward labels as text and awkward attributes as coordinates."""
     fit = xr.Dataset(dataset.data_vars, dataset.coords).copy()
+    if code := _crs_code(fit):
+        fit["spatial_ref"].attrs["spatial_ref"] = in_full(code)
+    if turned := _turned_axes(fit):
+        # GIS programs take the last dimension for x, whatever it is called.
+        fit = fit.transpose(..., *turned)
     for name, value in dataset.attrs.items():
         value = _text(value) if isinstance(value, str) else value
         unfit = _TAKEN_ATTRIBUTE.fullmatch(name) or not _is_fit(name)
@@ -94,6 +113,7 @@ def _is_awkward(dataset: xr.Dataset) -> bool:
         any(map(_holds_objects, dataset.coords.values()))
         or not all(map(_is_fit, (*dataset.variables, *dataset.attrs)))
         or any(map(_TAKEN_ATTRIBUTE.fullmatch, dataset.attrs))
+        or bool(_turned_axes(dataset) or _crs_code(dataset))
     )
 
 

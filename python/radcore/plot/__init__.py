@@ -1,7 +1,7 @@
 """Figures, on matplotlib.
 
-Each helper draws on `ax`, or on a new figure one journal column wide, labels what it draws and
-returns the Axes. None calls ``show`` or changes a global setting.
+Each helper draws on `ax`, or on a new figure, and labels what it draws. None calls ``show`` or
+changes a global setting.
 """
 
 from ._animation import animate

@@ -1,5 +1,6 @@
 """What maps are drawn from: the present of a Simulation, or the frames of a run."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -11,9 +12,10 @@ from .._run._observables import Observables
 from .._run._simulation import Simulation
 from .._society._by_agent import rows_by_node
 from .._society._graph import Graph
-from .._society._raster import EASTINGS, NORTHINGS, Place
+from .._society._raster import Place, is_in_degrees, y_and_x
 from .._support import _checks
 from .._support._checks import Floats
+from .._support._crs import in_full
 from ._layout import layout
 
 
@@ -44,6 +46,7 @@ class Frames:
         self.upright: Callable[[Any], Any]
         self.axes, self.upright = _oriented(place) if place else ({}, np.asarray)
         self.units = place["units"] if place else None
+        self.is_in_degrees = place is not None and is_in_degrees(place)
 
     def nearest(self, t: float | None) -> int:
         """Find the frame closest to a time within the run; by default the last."""
@@ -98,12 +101,30 @@ def _points_in(pos: Any) -> Any:
     return {node: _xy(each) for node, each in pos.items()} if isinstance(pos, Mapping) else pos
 
 
+def _headings(crs: str | None) -> tuple[str, str]:
+    """Return where y and x point. Some national grids have them point south and west."""
+    named = re.findall(r'AXIS\["[^"]*",\s*(north|south|east|west)\b', in_full(crs) or "", re.I)
+    headings = tuple(each.lower() for each in named[-2:])
+    if headings == ("south", "west"):
+        # GIS programs take the first for x, unless it points north.
+        return "west", "south"
+    vertical, horizontal = set(headings) & {"north", "south"}, set(headings) & {"east", "west"}
+    return (vertical.pop(), horizontal.pop()) if vertical and horizontal else ("north", "east")
+
+
 def _oriented(place: Place) -> tuple[dict[str, Floats], Callable[[Any], Any]]:
     """Return a map's axes from north to south and from west to east, and what puts a frame so."""
-    names = list(place["axes"])
-    is_turned = names[0].lower() in EASTINGS or names[1].lower() in NORTHINGS
-    northing, easting = names[::-1] if is_turned else names
-    y, x = place["axes"][northing], place["axes"][easting]
-    cells = np.ix_(rows := np.argsort(y)[::-1], cols := np.argsort(x))
-    axes = {northing: y[rows].astype(np.float64), easting: x[cols].astype(np.float64)}
-    return axes, lambda frame: (frame.T if is_turned else frame)[cells]
+    (y, x), headings = y_and_x(place), _headings(place["crs"])
+    axes = {name: place["axes"][name].astype(np.float64) for name in (y, x)}
+    if is_in_degrees(place):
+        # Across the date line, or across 0 where longitudes run to 360.
+        axes[x] = np.unwrap(axes[x], period=360)
+    pointing = dict(zip((y, x), headings, strict=True))
+    down, across = (x, y) if headings[0] == "west" else (y, x)
+    orders = [
+        np.argsort(axes[name] if pointing[name] in ("south", "east") else -axes[name])
+        for name in (down, across)
+    ]
+    is_turned, cells = down != next(iter(place["axes"])), np.ix_(*orders)
+    upright = {name: axes[name][order] for name, order in zip((down, across), orders, strict=True)}
+    return upright, lambda frame: (frame.T if is_turned else frame)[cells]

@@ -34,7 +34,6 @@ def colours_of(field: str) -> dict[str, Any]:
 def _paint_map(ax: Axes, frames: Frames, values: Floats) -> ScalarMappable:
     (northing, y), (easting, x) = frames.axes.items()
     units = _SHORT_UNITS.get((frames.units or "").lower(), frames.units)
-    is_geographic = units == "°" or (units is None and northing.lower().startswith("lat"))
     for axis, name in ((ax.xaxis, easting), (ax.yaxis, northing)):
         axis.set_label_text(_style.literal(f"{name} ({units})" if units else name))
         axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
@@ -50,8 +49,9 @@ def _paint_map(ax: Axes, frames: Frames, values: Floats) -> ScalarMappable:
         image = ax.imshow(values, origin="upper", interpolation="none", extent=extent, **colours)
     else:
         image = ax.pcolormesh(columns, rows, values, rasterized=True, **colours)
+        ax.set(xlim=(columns[0], columns[-1]), ylim=(rows[-1], rows[0]))
     # A degree of longitude is the shorter.
-    ax.set_aspect(1 / max(np.cos(np.radians(y.mean())), 0.05) if is_geographic else 1)
+    ax.set_aspect(1 / max(np.cos(np.radians(y.mean())), 0.05) if frames.is_in_degrees else 1)
     return image
 
 
