@@ -14,6 +14,7 @@ from kept_societies import SOCIETIES, checkpoint_of
 
 import radcore as rc
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*is taken as sweep's own option")
 # The check does four runs again in each sweep, and a search is six sweeps. For a budget it makes
 # one start as a trial, and up to eight in each of two sweeps.
 CHECKED = dict.fromkeys(studies.SWEEPS, 4) | {"tipping": 6 * 4, "budget": 1 + 2 * 8}
@@ -99,7 +100,9 @@ def test_each_class_of_the_release_has_a_pickle():
 @pytest.mark.parametrize(("export", "name"), studies.EXPORTS.items())
 def test_an_export_still_holds_all_that_it_held(export, name):
     rc.save_sweep(rc.load_sweep(copy_of(name)), export)
-    require_kept(facts_in(DATA / export), facts_in(Path(export)))
+    # Release 0.2 wrote a mere code where GIS programs need the reference system spelt out.
+    corrected = "/coords/spatial_ref/attrs/spatial_ref"
+    require_kept(facts_in(DATA / export), facts_in(Path(export)), corrected)
 
 
 @pytest.mark.parametrize("name", ["hooks", "network", "raster"])

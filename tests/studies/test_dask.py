@@ -202,3 +202,15 @@ def test_a_client_that_is_closed_ends_the_sweep():
         threading.Timer(1, client.close).start()
         with pytest.raises(rc.SweepError, match="0 of 10 runs finished"):
             rc.sweep(size=3, until=0, executor=client)
+
+
+def test_dasks_own_limit_ends_the_wait_for_a_cluster_known_by_its_address():
+    if "no-workers-timeout" not in dask.config.get("distributed.scheduler"):
+        pytest.skip("this Dask has no such limit")
+    with (
+        dask.config.set({"distributed.scheduler.no-workers-timeout": "1s"}),
+        distributed.LocalCluster(n_workers=0, **LOOPBACK) as cluster,
+        distributed.Client(cluster.scheduler_address, set_as_default=False) as client,
+        pytest.raises(rc.SweepError, match="no worker is left"),
+    ):
+        rc.sweep(size=3, until=0, executor=client)

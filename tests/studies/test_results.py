@@ -228,14 +228,11 @@ def test_the_attributes_hold_the_rules_that_build_gives_to_all_runs(tmp_path):
         institution = rc.Institution(strength, stance=0.5)
         return rc.Simulation(3, rng=rng, j_plus=0.4, tol=rng.random(), institution=institution)
 
-    def act(sim, rng):
-        sim.configure(j_minus=0)
-
-    study = {"build": build, "rewiring": 7, "until": 0.2, "act": act, "act_every": 0.1}
+    study = {"build": build, "rewiring": 7, "until": 0}
     ds = rc.sweep({"strength": [1, 2]}, **study, store=tmp_path / "a")
     assert (ds.j_plus, ds.dt, ds.stance, ds.max_iter, ds.turnover) == (0.4, 0.001, 0.5, "None", 0)
     assert (ds.rewiring, ds.radcore_rewiring) == (7, 0)
-    assert not {"tol", "institution", "j_minus", "strength", "radcore_strength"} & set(ds.attrs)
+    assert not {"tol", "institution", "strength", "radcore_strength"} & set(ds.attrs)
     assert rc.load_sweep(tmp_path / "a").identical(ds)
     one = rc.sweep({"strength": [2]}, **study, store=tmp_path / "a")
     assert one.institution == "Institution(strength=2.0, stance=0.5, breadth=1.0)"

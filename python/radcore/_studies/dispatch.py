@@ -129,6 +129,8 @@ class Dispatch:
         """Deal with an error that is not a run's own, since those come back as results."""
         if isinstance(error, VersionError | KeyboardInterrupt):
             raise error
+        if type(error).__name__ in ("NoWorkerError", "NoValidWorkerError"):
+            raise ExecutorError(f"no worker is left: {error}") from error
         if isinstance(error, CancelledError):
             raise ExecutorError(f"the executor cancelled a run: {error}") from error
         if isinstance(error, BrokenExecutor):

@@ -22,7 +22,7 @@ from .._run._simulation import Simulation
 from .._support import _checks
 from .._support._checks import Floats
 from .chance import watched
-from .fingerprint import start_digest
+from .fingerprint import START_PARTS, start_digest
 from .frames import Frames
 from .pristine import fresh
 from .shared_state import SharedState
@@ -75,7 +75,11 @@ class Outcome(NamedTuple):
     start: str  # its digest, where `build` made it
     warning: str = ""
     frames: Frames | None = None
-    rules: str = ""  # as JSON, where `build` chose them
+    rules: str = ""  # those of its start as JSON, where `build` chose them
+
+    def digest_of(self, part: str) -> str:
+        """Return one part of the start's digest; nothing if there is none."""
+        return dict(zip(START_PARTS, self.start.split(), strict=False)).get(part, "")
 
 
 class Failure(NamedTuple):
@@ -157,16 +161,11 @@ def _started(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Simulation,
     return sim, start_digest(sim, job.conduct.act is not None), warning
 
 
-def _labels_of(rules: dict[str, Any]) -> dict[str, Any]:
+def _as_json(rules: dict[str, Any]) -> str:
+    """Label the rules that can affect a result. The method is kept apart."""
     several = _institution.institutions_in(rules["institution"])
     values = rules | (vars(several[0]) if len(several) == 1 else {})
-    return {name: label(each) for name, each in values.items() if name not in ("method", "threads")}
-
-
-def _lasting_rules(first: dict[str, Any], last: dict[str, Any]) -> str:
-    """List the rules that a run began and ended with."""
-    before, after = _labels_of(first), _labels_of(last)
-    return json.dumps({k: each for k, each in before.items() if k in after and after[k] == each})
+    return json.dumps({k: label(v) for k, v in values.items() if k not in ("method", "threads")})
 
 
 def _spread(values: Floats, first: int, times: Floats) -> Floats:
@@ -180,18 +179,17 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     """Run one simulation to the end, noting the step on which it reaches 80%."""
     point, how = {**job.fixed, **order.point}, job.conduct
     sim, start, warning = _started(job, point, order.seed)
-    rules, axes = sim.rules, topology_of(sim).coordinates() if how.fields else {}
-    method = rules["method"]
+    method, axes = sim.rules["method"], topology_of(sim).coordinates() if how.fields else {}
+    rules = "" if job.build is None else _as_json(sim.rules)
     crs = getattr(topology_of(sim), "crs", None)
     frames = Frames(axes, 0, np.empty(0), np.empty(0, np.bool_), crs) if how.fields else None
     if not order.whole:
-        return Outcome(np.empty(0), np.nan, {}, 0, method, start, warning, frames)
+        return Outcome(np.empty(0), np.nan, {}, 0, method, start, warning, frames, rules)
     taken = [*RESERVED, *point, *names_added_by(how), *axes]
     how = how._replace(track=fresh(how.track), act=fresh(how.act))
     run = partial(run_through, sim, times, how, taken)
     course, doubt = (run(), "") if how.act is None else watched(run, "act")
     records, first = course.records, course.first
-    lasting = "" if job.build is None else _lasting_rules(rules, sim.rules)
     measures: dict[str, float | list[float]] = {
         name: _spread(values, first, times).tolist() for name, values in records.tracked.items()
     }
@@ -203,7 +201,7 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
         frames = Frames(axes, first, records.belief, records.radical)
     series = np.column_stack([getattr(records, name) for name in _observables.NAMES])
     numbers = _spread(series, first, times), course.t80, measures, course.unconverged
-    return Outcome(*numbers, method, start, warning or doubt, frames, lasting)
+    return Outcome(*numbers, method, start, warning or doubt, frames, rules)
 
 
 @lru_cache(maxsize=1)

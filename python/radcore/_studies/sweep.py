@@ -88,12 +88,13 @@ def sweep(
     errors : {"collect", "raise"}
         After a failed run, warn and finish the others; or stop at once.
     track, act, act_every
-        As in `Simulation.run`. Each tracked name becomes a variable over time.
+        As in `Simulation.run`. Each tracked name becomes a variable over time. Each run gets its
+        own copy of a function that is an object.
     stop_at : float, optional
         End a run at this radical fraction. Its later records are nan, and ``t_stop`` says when.
     fields : bool
         Also keep ``belief`` and ``radical`` at each record. With a store they stay there, and
-        are read when selected.
+        are read when selected. The masks ``recorded`` and ``occupied`` say where they count.
     **fixed
         Values that all runs share.
 

@@ -197,6 +197,7 @@ class Recheck:
             error = self._store.refusal(f"{where}, there is now {result.summary}")
             error.add_note(result.trace)
             raise error
+        self._store.learn_rules(trial.stored, result)
         found = self._sure_differences(trial, result)
         if of_start := [part for part in found if part in START_PARTS]:
             what = f"the start differs in its {' and '.join(of_start)}"

@@ -19,7 +19,7 @@ from ..frames import BLANKS, Frames, Reader
 from ..layout import Layout, require_few_runs
 from ..plan import result_bytes
 from ..results import Results
-from ..runs import record_times
+from ..runs import Outcome, record_times
 from ..settings import Settings
 from . import file, rows
 from .rows import Run
@@ -41,6 +41,8 @@ class Store:
         self.versions: list[str] = []
         # For each axis, the present tokens of values that version 1 knew by others.
         self._renamed: dict[str, dict[str, str]] = {}
+        # The rules of runs from version 2, which kept just their digests; by digest.
+        self._old_rules: dict[str, str] = {}
         self.count = self._last_row = self._version = 0
         self._triggers: list[str] = []
         if refusal := opened.read(self._read_study):
@@ -101,6 +103,7 @@ class Store:
         self._version = version
         self.versions = [str(each) for each in study["radcore_versions"]]
         self._renamed = study["renamed"] if version > 1 else {}
+        self._old_rules = study["old_rules"] if version > 2 else {}
         if version == 1:
             _require_sense(self.settings, self.layout)
             if self.settings.functions["build"] is None:
@@ -150,6 +153,11 @@ class Store:
         tokens = [new if each == old else each for each in self.layout.tokens[axis]]
         self.layout = replace(self.layout, tokens=self.layout.tokens | {axis: tokens})
 
+    def learn_rules(self, stored: Outcome, again: Outcome) -> None:
+        """Take the rules that a stored run lacks from the same start, made again."""
+        if not stored.rules and "" != stored.digest_of("rules") == again.digest_of("rules"):
+            self._old_rules[stored.digest_of("rules")] = again.rules
+
     def current(self, key: str) -> str:
         """Return a stored point's key, with its present tokens."""
         if not self._renamed:
@@ -176,7 +184,9 @@ class Store:
         study = {"settings": asdict(settings), "layout": asdict(layout), "renamed": self._renamed}
         with self._file.transaction() as connection:
             rows.upgrade(connection)
-            rows.write_study(connection, study | {"radcore_versions": versions})
+            rows.write_study(
+                connection, study | {"radcore_versions": versions, "old_rules": self._old_rules}
+            )
         self.settings, self.layout, self.versions = settings, layout, versions
         self._version = rows.VERSION
 
@@ -202,6 +212,9 @@ class Store:
         ):
             run = rows.read_run(columns, self._times)
             run = run._replace(key=self.current(run.key))
+            if self._old_rules and not run.outcome.rules:
+                rules = self._old_rules.get(run.outcome.digest_of("rules"), "")
+                run = run._replace(outcome=run.outcome._replace(rules=rules))
             if not self.layout.find(run.key) or run.replicate >= self.layout.replicates:
                 raise sqlite3.DatabaseError("a run belongs to no point")
             found.append((row, run))
