@@ -115,7 +115,7 @@ def read_study(path: str) -> tuple[dict[str, list[Any]], dict[str, Any], dict[st
         raise ValueError(f"not valid TOML: {error}{_hint(text, error)}") from None
     if not study:
         raise ValueError("the study is empty; it needs [axes], [fixed] or a setting such as until")
-    if _checks.integer("version", study.get("version", VERSION), 1) > VERSION:
+    if _checks.integer("version", _value("version", study.get("version", VERSION)), 1) > VERSION:
         raise ValueError(f"version {study['version']} is newer than {VERSION}; upgrade radcore")
     _table("the study", study, ("version", *_SETTINGS, "fixed", "axes"))
     axes, fixed = (_table(f"[{key}]", study.get(key, {}), PARAMETERS) for key in ("axes", "fixed"))
