@@ -44,11 +44,6 @@ def _statistics(
     variables += ["t_stop"] * ("t_stop" in dataset.coords)
     value = _checks.choice("variable", value, [*variables, "takeoff"])
     chosen = dataset[["radical_fraction" if value == "takeoff" else value]]
-    if value == "takeoff" and range_of("radical_fraction", chosen) != SHARE:
-        raise ValueError(
-            "takeoff needs a radical_fraction from 0 to 1, but this one is a difference or has "
-            "been rescaled; plot the sweep itself"
-        )
     valid = [str(k) for k, v in chosen.coords.items() if v.ndim and "replicate" not in v.dims]
     for name in axes:
         _checks.choice("axis", name, valid)
@@ -60,6 +55,11 @@ def _statistics(
         t = times[-1] if t is None else _checks.number("t", t, times.min(), times.max())
         chosen = chosen.sel(t=t, method="nearest") if "t" in chosen.dims else chosen
         label += f" at $t$ = {float(chosen['t']):g}"
+    if value == "takeoff" and range_of("radical_fraction", chosen) != SHARE:
+        raise ValueError(
+            "takeoff needs a radical_fraction from 0 to 1, but this one is a difference or has "
+            "been rescaled; plot the sweep itself"
+        )
     # Only the share of runs that took off depends on it.
     summary = summarize(chosen, takeoff=takeoff if value == "takeoff" else 0)
     kinds = ("share", "low", "high") if value == "takeoff" else ("mean", "std", "low", "high")
@@ -179,7 +179,9 @@ def heatmap(
     found, label = _statistics(dataset, value, [y, x], t, takeoff)
     ax = _style.panel(ax, 2.7)
     edges = _ticks.cell_edges(ax, "x", found[x]), _ticks.cell_edges(ax, "y", found[y])
-    low, high = SHARE if value in _SHARES and found.attrs["range"] == SHARE else (None, None)
+    # A difference or a percentage keeps the name.
+    is_share = value in _SHARES and not (abs(found["centre"] - 0.5) > 0.5 + 1e-9).any()
+    low, high = SHARE if is_share else (None, None)
     colours = colormaps["viridis"].with_extremes(bad=_style.MISSING)
     cells = np.ma.masked_invalid(found["centre"].to_numpy())
     # Rasterized, since PDF and SVG viewers show seams between cells.
