@@ -8,7 +8,7 @@ import numpy as np
 import baseline
 import radcore as rc
 from harness import interleave, ratio, require, seconds, show
-from radcore._support import _kernels
+from radcore._support import kernels
 from workloads import WORKLOADS
 
 TARGETS = {"seeded": 15, "calm": 12, "contested": 3}
@@ -19,12 +19,12 @@ def start(size=100, rng=1):
     return sim.belief, sim.radical
 
 
-def product(state, steps, simd=_kernels.SIMD, **rules):
+def product(state, steps, simd=kernels.SIMD, **rules):
     """From arrays to arrays, like the peers. `simd` sets what RADCORE_SIMD sets."""
     if "strength" in rules:
         fields = {name: rules.pop(name) for name in ("strength", "stance", "breadth")}
         rules["institution"] = rc.Institution(**fields)
-    with mock.patch.object(_kernels, "SIMD", simd):
+    with mock.patch.object(kernels, "SIMD", simd):
         sim = rc.Simulation.from_state(*state, **rules)
     sim.step(steps)
     return sim.belief, sim.radical
@@ -47,14 +47,14 @@ def main():
     for name, rules in WORKLOADS.items():
         require_same_state(product(state, 500, **rules), baseline.run(*state, 500, **rules))
         contenders = {"numba": partial(baseline.run, *state, 50_000, **rules)}
-        for simd in _kernels.AVAILABLE:
+        for simd in kernels.AVAILABLE:
             contenders[simd] = partial(product, state, 50_000, simd, **rules)
         times, results = interleave(contenders, 5)
-        best = _kernels.SIMD
+        best = kernels.SIMD
         require_same_outcome(results[best], results["numba"])
         note = seconds(times, best, "numba")
         show(f"{name}: speed over Numba", ratio(times, "numba", best), TARGETS[name], note=note)
-        for simd in _kernels.AVAILABLE:
+        for simd in kernels.AVAILABLE:
             if simd != best:
                 least = 0.6 if simd == "avx2" else None
                 show(f"{name}: {simd}'s share of {best}'s speed", ratio(times, best, simd), least)

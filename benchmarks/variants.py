@@ -11,7 +11,7 @@ import traits_baseline
 from harness import interleave, ratio, seconds, show
 from lattice import product, require_same_outcome, require_same_state, start
 from network import small_world
-from radcore._run._runner import Runner
+from radcore._simulation.run.runner import Runner
 
 TRAITS = {"pacify_below": (0.05, 0.15), "radicalize_above": (0.8, 1.2), "openness": (0.5, 1)}
 

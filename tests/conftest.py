@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from radcore._support import _kernels, _machine
+from radcore._support import kernels, machine
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 
@@ -36,15 +36,15 @@ def pytest_runtest_setup(item):
 pytest_runtest_call = pytest_runtest_teardown = pytest_runtest_setup
 
 
-@pytest.fixture(params=_kernels.AVAILABLE)
+@pytest.fixture(params=kernels.AVAILABLE)
 def simd(request, monkeypatch):
     """Each instruction set that this machine has."""
-    monkeypatch.setattr(_kernels, "SIMD", request.param)
+    monkeypatch.setattr(kernels, "SIMD", request.param)
     return request.param
 
 
 @pytest.fixture
 def eager_threads(monkeypatch):
     """Split even tiny societies, over as many threads as are asked for."""
-    monkeypatch.setattr(_kernels, "GRAIN", 1)
-    monkeypatch.setattr(_machine, "usable_cores", lambda: 64)
+    monkeypatch.setattr(kernels, "GRAIN", 1)
+    monkeypatch.setattr(machine, "usable_cores", lambda: 64)

@@ -10,12 +10,12 @@
 import importlib as _importlib
 import typing as _typing
 
-from ._model._institution import Institution
-from ._run._observables import Observables
-from ._run._runner import ConvergenceWarning
-from ._run._simulation import Simulation
-from ._support import _checks
-from ._support._kernels import info
+from ._simulation.model.institution import Institution
+from ._simulation.run.observables import Observables
+from ._simulation.run.runner import ConvergenceWarning
+from ._simulation.simulation import Simulation
+from ._support import checks as _checks
+from ._support.kernels import info
 from ._version import __version__
 
 __all__ = [

@@ -10,7 +10,7 @@ from PIL import Image
 import radcore as rc
 from cases import assert_same_state
 from radcore._cli import main
-from radcore._run._runner import BETWEEN_SLICES
+from radcore._simulation.run.runner import BETWEEN_SLICES
 from radcore._studies.study_file import read_study
 
 STUDY = (Path(__file__).parents[1] / "data" / "study-v1.toml").read_text(encoding="utf-8")

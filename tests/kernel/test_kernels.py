@@ -8,7 +8,7 @@ import pytest
 import oracle
 import radcore as rc
 from cases import KINDS, Case, assert_same_state, map_links, random_traits
-from radcore._support import _kernels
+from radcore._support import kernels
 
 pytestmark = pytest.mark.filterwarnings("ignore::radcore.ConvergenceWarning")
 
@@ -31,7 +31,7 @@ def method_of(seed):
 @each_kind
 @pytest.mark.parametrize("seed", SEEDS)
 def test_steps_match_the_oracle_before_and_after_disturbance(simd, kind, seed):
-    rng = np.random.default_rng([seed, _kernels.AVAILABLE.index(simd)])
+    rng = np.random.default_rng([seed, kernels.AVAILABLE.index(simd)])
     case = KINDS[kind](rng, method=method_of(seed))
     case.check_steps(70)
     for leap in (450, 1500, 0):
@@ -65,8 +65,8 @@ def history(kind, seed, **rules):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_instruction_sets_give_the_same_bits(monkeypatch, kind, seed):
     expected = history(kind, seed)
-    for name in _kernels.AVAILABLE:
-        monkeypatch.setattr(_kernels, "SIMD", name)
+    for name in kernels.AVAILABLE:
+        monkeypatch.setattr(kernels, "SIMD", name)
         assert history(kind, seed) == expected
 
 

@@ -11,14 +11,14 @@ import radcore as rc
 # In a copy of the package: the file, a line of it, and what goes after that line.
 ADDITIONS = [
     (
-        "_rules.py",
+        "rules.py",
         "    event_every: float = 0.1\n",
         "    zeal: Trait = 0.5\n    noise: float = 0.0\n",
     ),
-    ("_traits.py", '    "openness": (0.0, 1.0),\n', '    "zeal": (0.0, 1.0),\n'),
-    ("_institution.py", "    sway: float = 0.0\n", "    reach: float = 1.0\n"),
+    ("traits.py", '    "openness": (0.0, 1.0),\n', '    "zeal": (0.0, 1.0),\n'),
+    ("institution.py", "    sway: float = 0.0\n", "    reach: float = 1.0\n"),
     # The kernel knows nothing of the new trait.
-    ("_rules.py", "getattr(self, name) for name in RANGES", ' if name != "zeal"'),
+    ("rules.py", "getattr(self, name) for name in RANGES", ' if name != "zeal"'),
 ]
 PROGRAM = """
 import shutil, sys, radcore as rc, kept_studies as studies
@@ -37,8 +37,10 @@ for name, study in studies.STUDIES.items():
 
 def test_stored_files_outlive_additions(tmp_path):
     package = shutil.copytree(Path(rc.__file__).parent, tmp_path / "radcore")
-    for name, line, added in [*ADDITIONS, ("_simulation.py", "threads: int = 1,\n", "zeal=0.5,\n")]:
-        (path,) = package.rglob(name) if name != "_rules.py" else package.glob(f"_model/{name}")
+    for name, line, added in [*ADDITIONS, ("simulation.py", "threads: int = 1,\n", "zeal=0.5,\n")]:
+        (path,) = (
+            package.rglob(name) if name != "rules.py" else package.glob(f"_simulation/model/{name}")
+        )
         text = path.read_text(encoding="utf-8")
         assert text.count(line) == 1
         path.write_text(text.replace(line, line + added), encoding="utf-8")

@@ -8,7 +8,7 @@ import pytest
 
 import radcore as rc
 from cases import assert_same_state
-from radcore._support import _kernels
+from radcore._support import kernels
 
 ZEROS = np.zeros((3, 4))
 
@@ -151,6 +151,6 @@ def test_a_refusal_leaves_a_generator_untouched():
 
 
 def test_an_instruction_set_that_is_not_there(monkeypatch):
-    monkeypatch.setattr(_kernels, "SIMD", "avx1024")
+    monkeypatch.setattr(kernels, "SIMD", "avx1024")
     with refused(["RADCORE_SIMD", "baseline", "avx1024"]):
         rc.Simulation(3)

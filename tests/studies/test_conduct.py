@@ -14,7 +14,7 @@ import xarray as xr
 
 import radcore as rc
 from radcore._cli import main
-from radcore._support import _machine
+from radcore._support import machine
 
 SMALL = {"size": (8, 9), "until": 3, "every": 0.5, "dt": 0.01, "replicates": 3, "rng": 1}
 SHARE = 0.2
@@ -166,7 +166,7 @@ def test_fields_too_large_to_hold_are_refused_or_left_in_the_store(tmp_path, mon
         return found
 
     study = {"size": 100, "until": 0.01, "every": 0.001, "fields": True, "workers": 1}
-    monkeypatch.setattr(_machine, "usable_memory", lambda: 7e7)
+    monkeypatch.setattr(machine, "usable_memory", lambda: 7e7)
     with pytest.raises(MemoryError, match="or give a store"):
         rc.sweep(**study, replicates=80)
     assert peak(80) < peak(8) + 3e6

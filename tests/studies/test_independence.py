@@ -16,7 +16,7 @@ import scipy.stats
 import radcore as rc
 from radcore._studies.plan import make_plan
 from radcore._studies.workers import workers_for
-from radcore._support import _machine
+from radcore._support import machine
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 QUICK = {"until": 0, "replicates": 4}
@@ -169,6 +169,6 @@ def test_a_build_with_its_own_errors_still_gets_it():
 
 
 def test_no_more_threads_than_lattices_fit_in_memory(monkeypatch):
-    monkeypatch.setattr(_machine, "usable_cores", lambda: 64)
-    monkeypatch.setattr(_machine, "usable_memory", lambda: 1e9)
+    monkeypatch.setattr(machine, "usable_cores", lambda: 64)
+    monkeypatch.setattr(machine, "usable_memory", lambda: 1e9)
     assert workers_for(None, None, make_plan({"size": [10, (4000, 3000)]}, {})).capacity() == 3

@@ -12,7 +12,8 @@ import pytest
 
 import radcore as rc
 from radcore._cli import main
-from radcore._support import _files, _machine
+from radcore._support import files as _files
+from radcore._support import machine
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 GIB = 2**30
@@ -54,9 +55,9 @@ def test_nested_cgroups_limit_memory_and_cores(tmp_path, monkeypatch, membership
     for name, text in (files | {"own": membership}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    monkeypatch.setattr(_machine, "_MEMBERSHIP", tmp_path / "own")
-    monkeypatch.setattr(_machine, "_CGROUPS", tmp_path)
-    assert (_machine.usable_memory(), _machine.usable_cores()) == (GIB / 2, 1)
+    monkeypatch.setattr(machine, "_MEMBERSHIP", tmp_path / "own")
+    monkeypatch.setattr(machine, "_CGROUPS", tmp_path)
+    assert (machine.usable_memory(), machine.usable_cores()) == (GIB / 2, 1)
     with pytest.raises(MemoryError, match="537 MB is free"):
         rc.Simulation(8000)
 
@@ -71,10 +72,10 @@ def test_an_rlimit_is_seen_before_any_work(limit):
 
 
 def test_limits_hold_without_posix_calls(monkeypatch):
-    monkeypatch.setattr(_machine, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(machine, "sys", SimpleNamespace(platform="win32"))
     monkeypatch.delattr(os, "sched_getaffinity", raising=False)
     monkeypatch.setattr(psutil.Process, "cpu_affinity", lambda self: [3], raising=False)
-    assert _machine.usable_cores() == 1
+    assert machine.usable_cores() == 1
     with pytest.raises(MemoryError, match="raise every"):
         rc.sweep(every=1e-12)
 
@@ -82,7 +83,7 @@ def test_limits_hold_without_posix_calls(monkeypatch):
 @pytest.mark.parametrize("name", ["SLURM_CPUS_PER_TASK", "PYTHON_CPU_COUNT"])
 def test_the_environment_limits_the_cores(monkeypatch, name):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
-    monkeypatch.setattr(_machine, "_cgroups", lambda _: [])
+    monkeypatch.setattr(machine, "_cgroups", lambda _: [])
     for text, cores in {"3": 3, "99": 8, "0": 8, "default": 8, "": 8, "-1": 8}.items():
         monkeypatch.setenv(name, text)
         assert rc.info()["cores"] == cores
@@ -98,7 +99,7 @@ def test_a_bar_leaves_the_start_method_open():
 @posix_only
 def test_sigterm_saves_the_checkpoint(tmp_path):
     script = (
-        "import sys, radcore._cli as cli, radcore._run._runner as runner\n"
+        "import sys, radcore._cli as cli, radcore._simulation.run.runner as runner\n"
         "runner.BETWEEN_SLICES.set(lambda: print(flush=True))\n"
         "sys.exit(cli.main(['run', '--j-plus', '0.1', '--until', '1e7', '--checkpoint', 'a.npz']))"
     )

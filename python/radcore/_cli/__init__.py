@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from .._support import _checks, _kernels
+from .._support import checks, kernels
 from .._version import __version__
 from . import explore, paper, run, salvage, sweep
 
@@ -26,7 +26,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _info(_: argparse.Namespace) -> None:
-    for name, value in _kernels.info().items():
+    for name, value in kernels.info().items():
         print(f"{name}: {', '.join(value) if isinstance(value, list) else value}")
 
 
@@ -44,7 +44,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     if unknown:
         usage = commands.choices[parsed.command].format_usage().split()
         flags = [word.strip("[]") for word in usage if word.startswith("[--")]
-        parser.error(_checks.unknown("argument", unknown[0].partition("=")[0], flags))
+        parser.error(checks.unknown("argument", unknown[0].partition("=")[0], flags))
     return parsed
 
 

@@ -5,7 +5,7 @@ import errno
 import threading
 from contextlib import suppress
 
-from .._support import _checks
+from .._support import checks
 
 HELP = "play with a society in the browser"
 _PORT = 8642
@@ -25,7 +25,7 @@ def act(args: argparse.Namespace) -> None:
 
     from .._explore.server import Server
 
-    port = _checks.integer("--port", args.port, 0, 65535)
+    port = checks.integer("--port", args.port, 0, 65535)
     try:
         server = Server(port)
     except OSError as error:

@@ -4,9 +4,9 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from .._model import _rules
-from .._support import _checks
-from .._support._files import path_of
+from .._simulation.model import rules as _rules
+from .._support import checks
+from .._support.files import path_of
 
 HELP = "recompute the paper's figures and judge its claims; run it again to resume"
 
@@ -34,9 +34,9 @@ def act(args: argparse.Namespace) -> None:
 
     for name in args.figure:
         if name not in FIGURES:
-            raise ValueError(_checks.unknown("--figure", name, FIGURES))
-    workers = None if args.workers is None else _checks.integer("--workers", args.workers, 1)
-    method = _checks.choice("--method", args.method, _rules.DEFAULT_DT)
+            raise ValueError(checks.unknown("--figure", name, FIGURES))
+    workers = None if args.workers is None else checks.integer("--workers", args.workers, 1)
+    method = checks.choice("--method", args.method, _rules.DEFAULT_DT)
     size = scale.QUICK if args.quick else scale.FULL
     default = "paper" + "-graded" * (method == "graded") + "-quick" * args.quick
     out = Path(path_of("--out", default if args.out is None else args.out))

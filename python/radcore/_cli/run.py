@@ -5,16 +5,18 @@ import os
 import time
 from typing import Any
 
-from .._model import _institution, _rules, _start
-from .._model._clock import time_labels
-from .._run import _observables
-from .._run._observables import Observables
-from .._run._simulation import Simulation
+from .._simulation.model import institution as _institution
+from .._simulation.model import rules as _rules
+from .._simulation.model import start as _start
+from .._simulation.model.clock import time_labels
+from .._simulation.run import observables as _observables
+from .._simulation.run.observables import Observables
+from .._simulation.simulation import Simulation
 from .._studies.runs import simulation_keywords
-from .._support import _checks, _kernels
-from .._support._csv import write_csv
-from .._support._files import path_of, replacing, require_writable
-from .._support._typed import parse_value
+from .._support import checks, kernels
+from .._support.csv_files import write_csv
+from .._support.files import path_of, replacing, require_writable
+from .._support.parsing import parse_value
 from .paths import require_distinct
 
 HELP = "run one simulation"
@@ -135,7 +137,7 @@ def act(args: argparse.Namespace) -> None:
     """Run, summarize and write."""
     _check_outputs(args)
     options: dict[str, Any] = {"until": 50} | _given(args, ("until", "every", "stop_at"))
-    until = _checks.number("until", options["until"], 0)
+    until = checks.number("until", options["until"], 0)
     if (args.csv or args.figure or args.animation) and until:
         options.setdefault("every", until / 100)
     sim, began = _simulation(args), time.perf_counter()
@@ -158,7 +160,7 @@ def act(args: argparse.Namespace) -> None:
             columns["method"] = [obs.method] * len(obs)
         write_csv(args.csv, columns, zip(*columns.values(), strict=True))
     where = " x ".join(map(str, sim.shape)) + (" nodes" if sim.nodes else " lattice")
-    pace = f"{sim.steps - first:,} steps in {seconds:.2f} s ({_kernels.SIMD})"
+    pace = f"{sim.steps - first:,} steps in {seconds:.2f} s ({kernels.SIMD})"
     print(f"{where} to t = {sim.t:g}: {pace}")
     print(f"seed              {sim.seed}")
     print(f"method            {obs.method}")

@@ -2,7 +2,7 @@
 
 import argparse
 
-from .._support._files import path_of
+from .._support.files import path_of
 
 HELP = "copy what can still be read of a damaged store into a new one"
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import radcore as rc
 
-from .._support import _checks, _machine
-from .._support._files import path_of
+from .._support import checks, machine
+from .._support.files import path_of
 from .paths import require_distinct
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def _dry_run(plan: "Plan", root: int | None, store: str, workers: int) -> None:
     left, memory = runs - stored, forecast.peak_bytes(plan, workers)
     seconds = forecast.seconds_per_run(plan) * left / min(workers, left) if left else 0
     print(f"time: roughly {_duration(seconds)} on {workers} worker(s) like this machine's cores")
-    print(f"memory: about {_machine.in_bytes(memory)}, beside Python's own")
+    print(f"memory: about {machine.in_bytes(memory)}, beside Python's own")
 
 
 def _executor(address: str | None) -> AbstractContextManager[Any]:
@@ -96,7 +96,7 @@ def act(args: argparse.Namespace) -> None:
     require_distinct([("the study", study), ("--store", store), *(("--out", p) for p in args.out)])
     for path in args.out:
         require_exportable(path_of("--out", path))
-    workers = None if args.workers is None else _checks.integer("--workers", args.workers, 1)
+    workers = None if args.workers is None else checks.integer("--workers", args.workers, 1)
     try:
         axes, fixed, settings = read_study(study)
         root = root_seed(settings.pop("rng", None))
@@ -104,7 +104,7 @@ def act(args: argparse.Namespace) -> None:
     except (ValueError, TypeError) as error:
         raise ValueError(f"{study}: {error}") from None
     if args.dry_run:
-        _dry_run(plan, root, store, workers or _machine.usable_cores())
+        _dry_run(plan, root, store, workers or machine.usable_cores())
         return
     with _executor(args.scheduler) as executor:
         options = {"rng": root, "workers": workers, "executor": executor, "store": store}

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._model._rules import Rules
-from .._run._inside import become, held, marks_of
-from .._run._simulation import Simulation
-from .._support import _checks
+from .._simulation.internal_api import become, held, marks_of
+from .._simulation.model.rules import Rules
+from .._simulation.simulation import Simulation
+from .._support import checks
 from . import controls
 from .scene import Scene, palettes
 from .script import Script
@@ -28,7 +28,7 @@ class Controller:
 
     def __init__(self, sim: Simulation | None = None) -> None:
         if sim is not None and not isinstance(sim, Simulation):
-            raise TypeError(f"sim must be a Simulation or None, not {_checks.shown(sim)}")
+            raise TypeError(f"sim must be a Simulation or None, not {checks.shown(sim)}")
         self._lock, self._run = threading.Lock(), 0
         self._start: dict[str, Any] = dict(controls.FIRST_START)
         self.sim = Simulation(**self._start) if sim is None else sim
@@ -47,7 +47,7 @@ class Controller:
         rules = {k: v for k, v in self.sim.rules.items() if k in _SLIDER_RULES}
         if preset is not None:
             start["plant"], rules = controls.PRESETS[
-                _checks.choice("preset", preset, controls.PRESETS)
+                checks.choice("preset", preset, controls.PRESETS)
             ]
         base = vars(Rules()) | {"institution": None} if self._given is None else self._given.rules
         rules = {k: v for k, v in rules.items() if np.ndim(v) == 0 or k == "institution"}
@@ -68,12 +68,12 @@ class Controller:
             self._scene = Scene(self.sim, self._scene.number + 1)
 
     def _plant(self, place: object, sect: object) -> str:
-        belief = 0.9 if _checks.choice("sect", sect, ("red", "blue")) == "red" else -0.9
-        at = self._scene.order.flat[_checks.integer("plant", place, 0, self._scene.order.size - 1)]
+        belief = 0.9 if checks.choice("sect", sect, ("red", "blue")) == "red" else -0.9
+        at = self._scene.order.flat[checks.integer("plant", place, 0, self._scene.order.size - 1)]
         site, nodes = tuple(map(int, np.unravel_index(at, self.sim.shape))), self.sim.nodes
         self.sim.plant(site if nodes is None else nodes[at], belief)
         self._script.plant(site, belief)
-        return f"Planted a {sect} radical at {site if nodes is None else _checks.shown(nodes[at])}"
+        return f"Planted a {sect} radical at {site if nodes is None else checks.shown(nodes[at])}"
 
     def _step(self, count: int) -> None:
         deadline, stride = time.perf_counter() + _SECONDS, 1
@@ -87,7 +87,7 @@ class Controller:
         # Changed from a notebook's cell, or played for very long: the script goes on from here.
         if marks_of(self.sim) != self._marks or len(self._script.calls) > _MOST_CALLS:
             self._script = Script(self.sim.copy())
-        steps = _checks.integer("steps", message.get("steps", 0), 0, _MOST_STEPS)
+        steps = checks.integer("steps", message.get("steps", 0), 0, _MOST_STEPS)
         if "reset" in message:
             self._reset(controls.checked_start(message["reset"]), message.get("preset"))
         elif "values" in message:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._model._institution import Institution, institutions_in
-from .._support import _checks
+from .._simulation.model.institution import Institution, institutions_in
+from .._support import checks
 
 # Words, symbol, and the ends and step of the slider.
 SLIDERS = {
@@ -36,18 +36,18 @@ LARGEST_SIZE = 1000
 def table(name: str, given: object, valid: Any) -> dict[str, Any]:
     """Check that part of a message is a table with known keys."""
     if not isinstance(given, dict):
-        raise TypeError(f"{name} must be a table, not {_checks.shown(given)}")
-    _checks.keywords(given, valid)
+        raise TypeError(f"{name} must be a table, not {checks.shown(given)}")
+    checks.keywords(given, valid)
     return given
 
 
 def checked_start(given: object) -> dict[str, Any]:
     """Read the settings that need a reset."""
     readers = {
-        "size": lambda value: _checks.integer("size", value, 3, LARGEST_SIZE),
-        "rng": lambda value: _checks.integer("seed", value, 0, 10**15),
-        "ratio": lambda value: _checks.number("ratio", value, 0, 100),
-        "method": lambda value: _checks.choice("method", value, ("fixed", "graded")),
+        "size": lambda value: checks.integer("size", value, 3, LARGEST_SIZE),
+        "rng": lambda value: checks.integer("seed", value, 0, 10**15),
+        "ratio": lambda value: checks.number("ratio", value, 0, 100),
+        "method": lambda value: checks.choice("method", value, ("fixed", "graded")),
     }
     return {name: readers[name](each) for name, each in table("start", given, readers).items()}  # type: ignore[no-untyped-call]
 
@@ -62,7 +62,7 @@ def slider_values(rules: dict[str, Any]) -> dict[str, float | None]:
 def rule_changes(rules: dict[str, Any], given: object) -> dict[str, Any]:
     """Turn moves of sliders into keywords of `configure`. They act on the first institution."""
     present = slider_values(rules)
-    values = {k: _checks.number(k, v) for k, v in table("values", given, SLIDERS).items()}
+    values = {k: checks.number(k, v) for k, v in table("values", given, SLIDERS).items()}
     changes: dict[str, Any] = {k: v for k, v in values.items() if v != present[k]}
     if fields := {name: changes.pop(name) for name in _OF_INSTITUTION if name in changes}:
         first, *others = institutions_in(rules["institution"]) or [Institution(0)]

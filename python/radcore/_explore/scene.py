@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex
 
-from .._run._inside import topology_of
-from .._run._simulation import Simulation
+from .._simulation.internal_api import topology_of
+from .._simulation.simulation import Simulation
 from ..plot._frames import Frames
 from ..plot._painting import colours_of
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._model._institution import Institution
-from .._model._rules import Rules
-from .._model._traits import RANGES
-from .._run._inside import topology_of
-from .._run._simulation import Simulation
+from .._simulation.internal_api import topology_of
+from .._simulation.model.institution import Institution
+from .._simulation.model.rules import Rules
+from .._simulation.model.traits import RANGES
+from .._simulation.simulation import Simulation
 from .._studies.fingerprint import start_digest
 
 _LARGEST_START = 20_000_000

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from .._studies.intervals import SHARE
-from .._support._checks import Floats
+from .._support.checks import Floats
 from .checks import Check, check
 from .experiments import Experiments
 

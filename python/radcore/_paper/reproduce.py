@@ -7,7 +7,7 @@ import matplotlib
 
 import radcore as rc
 
-from .._support._files import replacing, require_writable
+from .._support.files import replacing, require_writable
 from .checks import Check, verdict
 from .experiments import Experiments
 from .figures import FIGURES

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._model._start import Rng, bit_source, uniform
-from .._society._by_agent import is_real
-from .._society._no_data import STORAGE, filled, warn_if_compared
-from .._support import _checks
-from .._support._checks import Floats
+from .._simulation.model.start import Rng, bit_source, uniform
+from .._simulation.society.by_agent import is_real
+from .._support import checks
+from .._support.checks import Floats
+from .._support.no_data import STORAGE, filled, warn_if_compared
 
 
 def _shares(red: Any) -> Floats:
@@ -22,7 +22,7 @@ def _shares(red: Any) -> Floats:
         red = red.astype(object).where(red.notna(), math.nan).to_numpy()
     warn_if_compared("red", red)
     try:
-        return _checks.array("red", filled("red", red, math.nan)).astype(np.float64)
+        return checks.array("red", filled("red", red, math.nan)).astype(np.float64)
     except TypeError as error:
         raise TypeError(f'{error}; say who is red by a comparison, as in camp == "a"') from None
 
@@ -87,9 +87,9 @@ def draw_beliefs(red: Any, rng: Rng = None) -> Any:
 
     def locate(position: int) -> str:
         index = tuple(map(int, np.unravel_index(position, shares.shape)))
-        return _checks.shown(labels[index[0]]) if keyed else f"index {index}"
+        return checks.shown(labels[index[0]]) if keyed else f"index {index}"
 
-    _checks.within("red", shares, 0, 1, locate, ~np.isnan(shares))
+    checks.within("red", shares, 0, 1, locate, ~np.isnan(shares))
     draws = uniform(bit_source(rng)[0], (2, *shares.shape))
     chance, size = draws[:, _ranks(labels)] if labels else draws
     return _like(red, np.where(np.isnan(shares), np.nan, np.where(chance <= shares, size, -size)))

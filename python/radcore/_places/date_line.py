@@ -7,7 +7,7 @@ import pyproj
 import shapely
 from numpy.typing import NDArray
 
-from .._support._checks import Flags, Floats
+from .._support.checks import Flags, Floats
 
 # As shares of the way round. An edge this short the other way round surely crosses the line,
 # unless its polygon is as tall as a map of the world.

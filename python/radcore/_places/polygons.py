@@ -8,9 +8,9 @@ import pyproj
 import shapely
 from numpy.typing import NDArray
 
-from .._support import _checks
-from .._support._checks import Flags, Floats
-from .._support._warn import warn
+from .._support import checks
+from .._support.checks import Flags, Floats
+from .._support.warn import warn
 from .date_line import joined_across
 
 # A projection that stretches lengths by more than this is not taken for true.
@@ -24,7 +24,7 @@ def named(index: Any, chosen: Flags) -> str:
     """Name some areas by their labels."""
     labels = index[chosen]
     more = f" and {len(labels) - _NAMED:,} more" if len(labels) > _NAMED else ""
-    return f"area{'s' * (len(labels) > 1)} {', '.join(map(_checks.shown, labels[:_NAMED]))}{more}"
+    return f"area{'s' * (len(labels) > 1)} {', '.join(map(checks.shown, labels[:_NAMED]))}{more}"
 
 
 def _polygons_in(shapes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._model._start import Rng, bit_source, uniform
-from .._run._inside import topology_of
-from .._run._simulation import Simulation
-from .._society._by_agent import by_agent
-from .._society._grid import Axis, Grid, require_room
-from .._society._raster import coordinates_of
-from .._support import _checks
-from .._support._checks import Floats
-from .._support._machine import require_memory
-from .._support._warn import warn
+from .._simulation.internal_api import topology_of
+from .._simulation.model.start import Rng, bit_source, uniform
+from .._simulation.simulation import Simulation
+from .._simulation.society.by_agent import by_agent
+from .._simulation.society.grid import Axis, Grid, require_room
+from .._support import checks
+from .._support.checks import Floats
+from .._support.machine import require_memory
+from .._support.rasters import coordinates_of
+from .._support.warn import warn
 
 _BYTES_PER_CELL = 64
 
@@ -62,7 +62,7 @@ class Territory:
 
         if not isinstance(areas, geopandas.GeoDataFrame):
             raise TypeError(f"areas must be a GeoDataFrame, not {type(areas).__name__}")
-        self._cell_size = _checks.number("cell_size", cell_size, positive=True)
+        self._cell_size = checks.number("cell_size", cell_size, positive=True)
         crs = getattr(areas, "crs", None)
         if crs is None or not (crs.axis_info and crs.axis_info[0].unit_conversion_factor > 0):
             raise ValueError(
@@ -102,13 +102,13 @@ class Territory:
     def _counts(self, name: str, column: Any) -> Floats:
         columns = [each for each in self._areas.columns if each != self._areas.geometry.name]
         if not pd.api.types.is_hashable(column) or column not in columns:
-            raise ValueError(f"{name}: {_checks.unknown('column', column, map(str, columns))}")
+            raise ValueError(f"{name}: {checks.unknown('column', column, map(str, columns))}")
         given = self._areas[column]
         counts: Floats = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan)
         if (bad := given.notna().to_numpy() & ~((counts >= 0) & (counts < math.inf))).any():
             raise ValueError(
                 f"{name} ({column!r}) must hold counts of at least 0, not "
-                f"{_checks.shown(given[bad].iloc[0])}, in {self._named(bad)}"
+                f"{checks.shown(given[bad].iloc[0])}, in {self._named(bad)}"
             )
         return counts
 
@@ -175,7 +175,7 @@ class Territory:
         """
         import pyproj
 
-        point = _checks.number("x", x), _checks.number("y", y)
+        point = checks.number("x", x), checks.number("y", y)
         to_plane = pyproj.Transformer.from_crs(self._areas.crs, self._crs, always_xy=True)
         east, north = to_plane.transform(*point)
         rows, cols = (
@@ -209,7 +209,7 @@ class Territory:
             ``radical_fraction``. The last three are nan for an area without agents.
         """
         if not isinstance(sim, Simulation):
-            raise TypeError(f"sim must be a Simulation, not {_checks.shown(sim)}")
+            raise TypeError(f"sim must be a Simulation, not {checks.shown(sim)}")
         place = topology_of(sim).place()
         grid = Grid((len(self._y), len(self._x)), axes=(Axis("y", self._y), Axis("x", self._x)))
         try:

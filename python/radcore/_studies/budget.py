@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._model import _institution, _start
-from .._model._institution import Institution
-from .._model._start import Rng
-from .._run._hooks import require_function
-from .._run._simulation import Simulation
-from .._support import _checks
-from .._support._files import PathLike
+from .._simulation.model import institution as _institution
+from .._simulation.model import start as _start
+from .._simulation.model.institution import Institution
+from .._simulation.model.start import Rng
+from .._simulation.simulation import Simulation
+from .._support import checks
+from .._support.files import PathLike
+from .._support.user_functions import require_function
 from .intervals import Estimate, effect_estimate, fraction_estimate
 from .layout import require_few_runs
 from .plan import make_plan, root_seed
@@ -74,7 +75,7 @@ def _with_institution(
 ) -> Simulation:
     sim = build(rng, **fixed)
     if not isinstance(sim, Simulation):
-        raise TypeError(f"build must return a Simulation, not {_checks.shown(sim)}")
+        raise TypeError(f"build must return a Simulation, not {checks.shown(sim)}")
     if budget:
         sim = sim.copy()
         present = _institution.institutions_in(sim.rules["institution"])
@@ -83,9 +84,9 @@ def _with_institution(
 
 
 def _listed(name: str, values: object) -> list[float]:
-    found = _checks.array(name, values)
+    found = checks.array(name, values)
     if found.ndim != 1 or not found.size:
-        raise ValueError(f"{name} must be a list of numbers, not {_checks.shown(values)}")
+        raise ValueError(f"{name} must be a list of numbers, not {checks.shown(values)}")
     return [float(each) for each in found]
 
 
@@ -129,13 +130,13 @@ def best_institution(
     -------
     Allocation
     """
-    budget = _checks.number("budget", budget, positive=True)
+    budget = checks.number("budget", budget, positive=True)
     axes = {"stance": _listed("stances", stances), "breadth": _listed("breadths", breadths)}
     for stance in axes["stance"]:
         for breadth in axes["breadth"]:
-            _bought(budget, stance, _checks.number("each of breadths", breadth, positive=True))
-    replicates = _checks.integer("replicates", replicates, 1)
-    total = replicates + _checks.integer("fresh_replicates", fresh_replicates, 2)
+            _bought(budget, stance, checks.number("each of breadths", breadth, positive=True))
+    replicates = checks.integer("replicates", replicates, 1)
+    total = replicates + checks.integer("fresh_replicates", fresh_replicates, 2)
     require_few_runs(2, total)
     require_function("build", build)
     society = partial(_with_institution, build or _drawn)

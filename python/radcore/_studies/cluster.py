@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from .. import _version
-from .._support._warn import warn
+from .._support.warn import warn
 from .plan import Plan
 from .runs import Order, Report, require_version, run_batch
 from .workers import ASSUMED_WORKERS, ExecutorError, Workers, parcel_of

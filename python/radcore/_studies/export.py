@@ -12,11 +12,11 @@ import numpy as np
 import xarray as xr
 from xarray.backends import H5NetCDFStore
 
-from .._support import _checks
-from .._support._csv import write_csv
-from .._support._files import PathLike, path_of, replacing, require_writable
-from .._support._machine import how_many_fit, in_bytes
-from .._support._netcdf import writable
+from .._support import checks
+from .._support.csv_files import write_csv
+from .._support.files import PathLike, path_of, replacing, require_writable
+from .._support.machine import how_many_fit, in_bytes
+from .._support.netcdf import writable
 from .frames import without_frames
 
 _SLAB = 2**14
@@ -77,7 +77,7 @@ def save_sweep(dataset: xr.Dataset, path: PathLike) -> None:
     leading apostrophe. Read the files with `xarray.load_dataset` or `pandas.read_csv`.
     """
     if not isinstance(dataset, xr.Dataset) or not dataset.variables:
-        raise TypeError(f"dataset must be the result of a sweep, not {_checks.shown(dataset)}")
+        raise TypeError(f"dataset must be the result of a sweep, not {checks.shown(dataset)}")
     named = path_of("path", path)
     if require_exportable(named) == ".nc":
         with replacing(named) as scratch:

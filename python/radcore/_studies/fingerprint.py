@@ -13,10 +13,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._model._institution import stored_fields
-from .._model._rules import Rules
-from .._model._traits import FIRST_TRAITS, RANGES
-from .._run._simulation import Simulation
+from .._simulation.model.institution import stored_fields
+from .._simulation.model.rules import Rules
+from .._simulation.model.traits import FIRST_TRAITS, RANGES
+from .._simulation.simulation import Simulation
 
 GENERATORS = np.random.Generator, np.random.RandomState, random.Random
 _SCALARS = type(None), bool, int, float, complex, str

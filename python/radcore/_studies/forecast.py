@@ -3,9 +3,9 @@
 import math
 import time
 
-from .._model import _clock
-from .._model._start import Start
-from .._run._simulation import Simulation
+from .._simulation.model import clock
+from .._simulation.model.start import Start
+from .._simulation.simulation import Simulation
 from .plan import Plan, result_bytes
 from .runs import simulation_keywords
 
@@ -21,7 +21,7 @@ def _trial_seconds(plan: Plan, point: int) -> float:
     smaller = tuple(min(side, _TRIAL_SIDE) for side in shape)
     began = time.perf_counter()
     sim = Simulation(rng=point, **simulation_keywords(values | {"size": smaller, "max_iter": None}))
-    end, count, pace = _clock.step_at(plan.job.until, sim.dt), 16, 0.0
+    end, count, pace = clock.step_at(plan.job.until, sim.dt), 16, 0.0
     while sim.steps < end and (now := time.perf_counter()) - began < _TRIAL_SECONDS:
         count = min(count + count // 2, end - sim.steps)
         sim.step(count)

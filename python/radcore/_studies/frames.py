@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from .._support import _checks
-from .._support._checks import Flags, Floats
-from .._support._machine import require_memory
+from .._support import checks
+from .._support.checks import Flags, Floats
+from .._support.machine import require_memory
 
 Axes: TypeAlias = dict[str, list[Any]]
 # Yields a field at each pair of a run and a time's index, or None where it was not recorded.
@@ -39,7 +39,7 @@ class Frames(NamedTuple):
         if self.axes == axes:
             return self
         if self.axes.keys() != axes.keys() or any(set(axes[k]) != set(self.axes[k]) for k in axes):
-            mine, theirs = (_checks.shown(each) for each in (self.axes, axes))
+            mine, theirs = (checks.shown(each) for each in (self.axes, axes))
             raise ValueError(
                 f"fields=True needs the same cells or nodes in every run, but one has {mine} "
                 f"and another {theirs}; sweep each society apart"

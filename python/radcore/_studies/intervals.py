@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support._checks import Floats
+from .._support.checks import Floats
 
 Range: TypeAlias = tuple[float, float]
 Statistics: TypeAlias = dict[str, NDArray[Any]]

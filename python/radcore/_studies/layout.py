@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from .._support._warn import warn
+from .._support.warn import warn
 from .values import Label
 
 MAX_RUNS = 100_000_000

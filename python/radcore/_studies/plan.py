@@ -15,15 +15,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._model import _clock, _institution, _rules, _start
-from .._model._rules import Rules
-from .._model._start import Start
-from .._run._hooks import require_function
-from .._run._inside import Conduct
-from .._society._grid import BYTES_PER_CELL
-from .._support import _checks
-from .._support._machine import require_memory
-from .._support._warn import warn
+from .._simulation.internal_api import Conduct
+from .._simulation.model import clock
+from .._simulation.model import institution as _institution
+from .._simulation.model import rules as _rules
+from .._simulation.model import start as _start
+from .._simulation.model.rules import Rules
+from .._simulation.model.start import Start
+from .._simulation.society.grid import BYTES_PER_CELL
+from .._support import checks
+from .._support.machine import require_memory
+from .._support.user_functions import require_function
+from .._support.warn import warn
 from .chance import uses_generator
 from .fingerprint import GENERATORS
 from .layout import Layout, require_few_runs
@@ -115,7 +118,7 @@ def unstored_defaults() -> dict[str, Any]:
 
 def described(point: Mapping[str, Any]) -> str:
     """Name a point in an error."""
-    return ", ".join(f"{name}={_checks.shown(value)}" for name, value in point.items())
+    return ", ".join(f"{name}={checks.shown(value)}" for name, value in point.items())
 
 
 def root_seed(rng: object) -> int | None:
@@ -136,7 +139,7 @@ def _require_list(name: str, values: Any) -> None:
     listed = isinstance(values, Sequence) or getattr(values, "ndim", 0) > 0
     if not listed or isinstance(values, str | bytes):
         raise TypeError(
-            f"axis {name!r} must be a list of values, not {_checks.shown(values)}; "
+            f"axis {name!r} must be a list of values, not {checks.shown(values)}; "
             "pass a single value as a keyword"
         )
     if not len(values):
@@ -174,15 +177,15 @@ def _check_names(axes: Mapping[str, Any], fixed: Mapping[str, Any], build: Build
         if name in fixed:
             raise ValueError(f"{name} must be either an axis or fixed, not both")
         if build is None and name not in PARAMETERS:
-            raise ValueError(_checks.unknown("axis", name, PARAMETERS))
+            raise ValueError(checks.unknown("axis", name, PARAMETERS))
     if build is None:
-        _checks.keywords(fixed, PARAMETERS + _SWEEP_KEYWORDS)
+        checks.keywords(fixed, PARAMETERS + _SWEEP_KEYWORDS)
         return
     for name in (*axes, *fixed):
         if not isinstance(name, str) or not name or name in RESERVED:
             raise ValueError(
                 f"a parameter's name must be text other than {', '.join(RESERVED)}; "
-                f"not {_checks.shown(name)}"
+                f"not {checks.shown(name)}"
             )
     try:
         inspect.signature(build).bind(None, **axes, **fixed)
@@ -212,9 +215,9 @@ def _check_points(plan: Plan) -> None:
             keywords = simulation_keywords(plan.job.fixed | point)
             rules = Rules.from_keywords(keywords, grid := Start.from_keywords(keywords).grid)
             rules.require_stable(*grid.heaviest())
-            _clock.final_step(plan.job.until, 0, rules.dt)
+            clock.final_step(plan.job.until, 0, rules.dt)
             if plan.job.conduct.act is not None:
-                _clock.require_whole_steps("act_every", plan.job.conduct.act_every, rules.dt)
+                clock.require_whole_steps("act_every", plan.job.conduct.act_every, rules.dt)
         except (TypeError, ValueError, MemoryError) as error:
             raise type(error)(f"{error} (at {described(point)})" if point else error) from None
 
@@ -225,7 +228,7 @@ def _layout(axes: dict[str, list[Any]], rows: list[Label] | None, replicates: in
         for name, axis in tokens.items():
             ((commonest, count),) = Counter(axis).most_common(1)
             if count > 1:
-                value = _checks.shown(axes[name][axis.index(commonest)])
+                value = checks.shown(axes[name][axis.index(commonest)])
                 raise ValueError(f"axis {name!r} must not repeat a value, but repeats {value}")
     labels = {name: list(map(label, values)) for name, values in axes.items()}
     return Layout(tokens, labels, rows, replicates)
@@ -287,9 +290,9 @@ def _checked(how: Conduct) -> Conduct:
     return Conduct(
         kept_function(how.track),
         kept_function(how.act),
-        _checks.number("act_every", how.act_every, positive=True),
-        None if how.stop_at is None else _checks.number("stop_at", how.stop_at, 0, 1),
-        _checks.switch("fields", how.fields),
+        checks.number("act_every", how.act_every, positive=True),
+        None if how.stop_at is None else checks.number("stop_at", how.stop_at, 0, 1),
+        checks.switch("fields", how.fields),
     )
 
 
@@ -305,7 +308,7 @@ def make_plan(
     **conduct: Any,
 ) -> Plan:
     """Check everything that can be checked without running."""
-    count = _checks.integer("replicates", replicates, 1)
+    count = checks.integer("replicates", replicates, 1)
     how = Conduct(**conduct)
     hooks = {"track": how.track, "act": how.act}
     functions = {"build": build, "measure": measure} | {
@@ -313,9 +316,9 @@ def make_plan(
     }
     for name, function in functions.items():
         require_function(name, function)
-    interval = None if every is None else _checks.number("every", every, positive=True)
-    hasty = _checks.choice("errors", errors, ("collect", "raise")) == "raise"
-    end, how, measure = _checks.number("until", until, 0), _checked(how), kept_function(measure)
+    interval = None if every is None else checks.number("every", every, positive=True)
+    hasty = checks.choice("errors", errors, ("collect", "raise")) == "raise"
+    end, how, measure = checks.number("until", until, 0), _checked(how), kept_function(measure)
     shared = SharedState({"act": how.act, "track": how.track, "measure": measure})
     job = Job(fixed, end, interval, kept_function(build), measure, hasty, how, shared)
     if isinstance(axes, pd.DataFrame):
@@ -323,7 +326,7 @@ def make_plan(
     elif axes is None or isinstance(axes, Mapping):
         values, rows = _grid_axes(axes or {}, count), None
     else:
-        raise TypeError(f"axes must be a dict of lists or a DataFrame, not {_checks.shown(axes)}")
+        raise TypeError(f"axes must be a dict of lists or a DataFrame, not {checks.shown(axes)}")
     _check_names(values, fixed, build)
     if clashes := (values.keys() | fixed.keys()) & set(names_added_by(job.conduct)):
         raise ValueError(f"a parameter must not be named {clashes.pop()!r}, which the result needs")

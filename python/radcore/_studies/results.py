@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._model._rules import DEFAULT_DT
-from .._run._observables import NAMES
-from .._society._raster import coordinates_of, place_of, reference_of
-from .._support._checks import Floats
-from .._support._machine import require_memory
-from .._support._netcdf import dataset_of
+from .._simulation.model.rules import DEFAULT_DT
+from .._simulation.run.observables import NAMES
+from .._support.checks import Floats
+from .._support.machine import require_memory
+from .._support.netcdf import dataset_of
+from .._support.rasters import coordinates_of, place_of, reference_of
 from .frames import BLANKS, MARK, PREFIX, Axes, Reader, left_in_store
 from .layout import Layout
 from .plan import replicate_seeds, result_bytes, unstored_defaults

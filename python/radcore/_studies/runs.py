@@ -12,15 +12,16 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .. import _version
-from .._model import _clock, _institution
-from .._model._institution import Institution
-from .._run import _observables
-from .._run._hooks import BadNameError, named_numbers
-from .._run._inside import Conduct, run_through, seed_if_unseeded, topology_of
-from .._run._runner import BETWEEN_SLICES
-from .._run._simulation import Simulation
-from .._support import _checks
-from .._support._checks import Floats
+from .._simulation.internal_api import Conduct, run_through, seed_if_unseeded, topology_of
+from .._simulation.model import clock
+from .._simulation.model import institution as _institution
+from .._simulation.model.institution import Institution
+from .._simulation.run import observables as _observables
+from .._simulation.run.runner import BETWEEN_SLICES
+from .._simulation.simulation import Simulation
+from .._support import checks
+from .._support.checks import Floats
+from .._support.user_functions import BadNameError, named_numbers
 from .chance import watched
 from .fingerprint import START_PARTS, start_digest
 from .frames import Frames
@@ -120,9 +121,9 @@ def require_version(found: str | None, expected: str, who: str = "a worker") -> 
 
 def record_times(until: float, every: float | None) -> Floats:
     """List 0, the multiples of `every` and `until`, rounded so that ``sel(t=0.3)`` finds them."""
-    count = 1 if every is None else _clock.step_at(until, every)
+    count = 1 if every is None else clock.step_at(until, every)
     earlier = np.arange(max(count, 1) if until else 0, dtype=np.float64) * (every or 0)
-    return np.append(_clock.time_labels(earlier), until)
+    return np.append(clock.time_labels(earlier), until)
 
 
 def simulation_keywords(point: Mapping[str, Any]) -> dict[str, Any]:
@@ -155,7 +156,7 @@ def _started(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Simulation,
     rng, own = np.random.Generator(np.random.PCG64(seed)), {k: fresh(v) for k, v in point.items()}
     built, warning = watched(partial(fresh(job.build), rng, **own))
     if not isinstance(built, Simulation):
-        raise TypeError(f"build must return a Simulation, not {_checks.shown(built)}")
+        raise TypeError(f"build must return a Simulation, not {checks.shown(built)}")
     # It may hand out the same one every time.
     seed_if_unseeded(sim := built.copy(), seed)
     return sim, start_digest(sim, job.conduct.act is not None), warning

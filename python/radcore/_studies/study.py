@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from .._support._checks import Flags
-from .._support._progress import Progress
-from .._support._warn import warn
+from .._support.checks import Flags
+from .._support.progress import Progress
+from .._support.warn import warn
 from .chance import FORGOT_RNG, UNREPEATABLE
 from .dispatch import Dispatch, Finished, carry_out
 from .plan import Plan, described

@@ -7,9 +7,9 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
-from .._model import _institution
-from .._support import _checks
-from .._support._typed import parse_value
+from .._simulation.model import institution as _institution
+from .._support import checks
+from .._support.parsing import parse_value
 from .plan import PARAMETERS
 
 VERSION = 1
@@ -38,7 +38,7 @@ def _decoded(raw: bytes) -> str:
 
 def _table(where: str, value: object, valid: Collection[str]) -> dict[str, Any]:
     if not isinstance(value, dict):
-        raise ValueError(f"{where} must be a table, not {_checks.shown(value)}")
+        raise ValueError(f"{where} must be a table, not {checks.shown(value)}")
     for key in value:
         if key in valid:
             continue
@@ -46,7 +46,7 @@ def _table(where: str, value: object, valid: Collection[str]) -> dict[str, Any]:
             raise ValueError(f"{key} belongs under [fixed] or [axes]")
         if where in ("[fixed]", "[axes]") and key in _SETTINGS:
             raise ValueError(f"{key} belongs at the top of the file, not under {where}")
-        raise ValueError(f"in {where}: {_checks.unknown('key', key, valid)}")
+        raise ValueError(f"in {where}: {checks.unknown('key', key, valid)}")
     return value
 
 
@@ -69,10 +69,10 @@ def _evenly_spaced(name: str, table: dict[str, Any]) -> list[float]:
     if missing := [key for key in _RANGE if key not in _table(where, table, _RANGE)]:
         raise ValueError(f"{where} must have start, stop and count, but lacks {missing[0]}")
     start, stop = (
-        Fraction(str(_checks.number(f"{where}.{key}", _value(f"{where}.{key}", table[key]))))
+        Fraction(str(checks.number(f"{where}.{key}", _value(f"{where}.{key}", table[key]))))
         for key in ("start", "stop")
     )
-    count = _checks.integer(f"{where}.count", table["count"], 1 + (start != stop), _LONGEST_RANGE)
+    count = checks.integer(f"{where}.count", table["count"], 1 + (start != stop), _LONGEST_RANGE)
     scale, gaps = start.denominator * stop.denominator, max(count - 1, 1)
     first, last = int(start * scale), int(stop * scale)
     return [(first * gaps + (last - first) * k) / (scale * gaps) for k in range(count)]
@@ -84,7 +84,7 @@ def _axis(name: str, values: object) -> list[Any]:
     if not isinstance(values, list):
         raise ValueError(
             f"axes.{name} must be a list, or a table of start, stop and count, "
-            f"not {_checks.shown(values)}; a single value belongs under [fixed]"
+            f"not {checks.shown(values)}; a single value belongs under [fixed]"
         )
     return [_value(name, each) for each in values]
 
@@ -94,7 +94,7 @@ def _hint(text: str, error: Exception) -> str:
     if not (place := re.search(r"\(at line (\d+), column (\d+)\)$", str(error))):
         return ""
     line, column = text.split("\n")[int(place[1]) - 1], int(place[2]) - 1
-    quoted = f". The line is {_checks.shown(line)}"
+    quoted = f". The line is {checks.shown(line)}"
     before, after = re.search(r"[\d.]+\s*$", line[:column]), re.match(r"/\s*[\d.]+", line[column:])
     if before and after:
         return f'{quoted}. A fraction needs quotes: "{before[0]}{after[0]}"'
@@ -115,7 +115,7 @@ def read_study(path: str) -> tuple[dict[str, list[Any]], dict[str, Any], dict[st
         raise ValueError(f"not valid TOML: {error}{_hint(text, error)}") from None
     if not study:
         raise ValueError("the study is empty; it needs [axes], [fixed] or a setting such as until")
-    if _checks.integer("version", _value("version", study.get("version", VERSION)), 1) > VERSION:
+    if checks.integer("version", _value("version", study.get("version", VERSION)), 1) > VERSION:
         raise ValueError(f"version {study['version']} is newer than {VERSION}; upgrade radcore")
     _table("the study", study, ("version", *_SETTINGS, "fixed", "axes"))
     axes, fixed = (_table(f"[{key}]", study.get(key, {}), PARAMETERS) for key in ("axes", "fixed"))

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._support import _checks
-from .._support._warn import warn
+from .._support import checks
+from .._support.warn import warn
 from .frames import unrecorded_as_nan, without_frames
 from .intervals import (
     ANY,
@@ -54,7 +54,7 @@ def range_of(name: str, dataset: xr.Dataset) -> Range:
 def require_sweep(dataset: object) -> None:
     """Refuse what is not the result of a sweep, or a selection from one."""
     if not isinstance(dataset, xr.Dataset):
-        raise TypeError(f"dataset must be the result of a sweep, not {_checks.shown(dataset)}")
+        raise TypeError(f"dataset must be the result of a sweep, not {checks.shown(dataset)}")
     if "replicate" not in dataset.dims:
         raise ValueError(
             f"dataset must have the dimension 'replicate', but has only {list(dataset.dims)}"
@@ -104,8 +104,8 @@ def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float =
         as in a difference, ``takeoff_share`` is nan.
     """
     require_sweep(dataset)
-    confidence = _checks.number("confidence", confidence, 1e-6, 1 - 1e-6)
-    takeoff = _checks.number("takeoff", takeoff, 0, 1)
+    confidence = checks.number("confidence", confidence, 1e-6, 1 - 1e-6)
+    takeoff = checks.number("takeoff", takeoff, 0, 1)
     variables: dict[str, Any] = {}
     dataset = unrecorded_as_nan(without_frames(dataset))
     stops = {"t_stop": dataset["t_stop"]} if "t_stop" in dataset.coords else {}

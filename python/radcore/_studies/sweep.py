@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from .._model import _start
-from .._model._start import Rng
-from .._run._inside import Conduct
-from .._run._runner import warn_unconverged
-from .._support import _checks
-from .._support._checks import Flags
-from .._support._files import PathLike, path_of
+from .._simulation.internal_api import Conduct
+from .._simulation.model import start as _start
+from .._simulation.model.start import Rng
+from .._simulation.run.runner import warn_unconverged
+from .._support import checks
+from .._support.checks import Flags
+from .._support.files import PathLike, path_of
 from .._version import __version__
 from .dispatch import carry_out
 from .frames import Frames
@@ -27,7 +27,7 @@ from .store.store import Store, frame_reader
 from .study import Study
 from .workers import ExecutorError, Workers, workers_for
 
-_COLLECT, _NONE, _ONE, _FALSE = map(_checks.default, ("collect", None, 1.0, False))
+_COLLECT, _NONE, _ONE, _FALSE = map(checks.default, ("collect", None, 1.0, False))
 
 
 def settings_for(plan: Plan, root: int | None, store: Store | None) -> Settings:
@@ -142,7 +142,7 @@ def plan_for(
     **others: Any,
 ) -> Plan:
     """Tell the options of `sweep` from its fixed values."""
-    others = {name: each for name, each in others.items() if not isinstance(each, _checks.Default)}
+    others = {name: each for name, each in others.items() if not isinstance(each, checks.Default)}
     options = {name: others[name] for name in ("errors", *Conduct._fields) if name in others}
     claimed = claimed_by(build, options, partial(_fixed_by_first_release, store))
     options = {name: each for name, each in options.items() if name not in claimed}
@@ -175,7 +175,7 @@ def carried_out(
     wanted: Flags | None = None,
 ) -> xr.Dataset:
     """Do a plan's runs, or those that are `wanted`, unless they are in the store."""
-    progress = None if progress is None else _checks.switch("progress", progress)
+    progress = None if progress is None else checks.switch("progress", progress)
     opening = nullcontext() if store is None else Store.writing(path_of("store", store))
     team, root = workers_for(executor, workers, plan), root_seed(rng)
     with opening as opened:

@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from .._model import _start
-from .._support import _checks
-from .._support._checks import Flags, Floats
-from .._support._machine import require_memory
-from .._support._warn import warn
+from .._simulation.model import start as _start
+from .._support import checks
+from .._support.checks import Flags, Floats
+from .._support.machine import require_memory
+from .._support.warn import warn
 from .intervals import Estimate
 from .layout import require_few_runs
 from .plan import root_seed
@@ -156,14 +156,14 @@ def tipping_point(
         With ``estimate`` and ``thresholds``.
     """
     if not isinstance(name, str):
-        raise TypeError(f"name must be that of a parameter, not {_checks.shown(name)}")
-    low, high = _checks.number("low", low), _checks.number("high", high)
+        raise TypeError(f"name must be that of a parameter, not {checks.shown(name)}")
+    low, high = checks.number("low", low), checks.number("high", high)
     if low >= high:
         raise ValueError(f"high must be above low ({low:g}), not {high:g}")
-    count = _checks.integer("replicates", replicates, 1)
+    count = checks.integer("replicates", replicates, 1)
     require_few_runs(len(_SCAN), count)
     require_memory(16 * _CELLS * count, f"a search on {count:,} seeds", "lower replicates")
-    takeoff = _checks.number("takeoff", takeoff, 0, 1)
+    takeoff = checks.number("takeoff", takeoff, 0, 1)
     where = {k: as_in_sweep.pop(k, None) for k in ("workers", "executor", "store", "progress")}
     defaults = {"until": 50, "every": None, "build": None, "measure": None}
     what = [*(as_in_sweep.pop(*each) for each in defaults.items()), where["store"]]

@@ -16,8 +16,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model._institution import Institution, stored_fields
-from .._support._checks import plain
+from .._simulation.model.institution import Institution, stored_fields
+from .._support.checks import plain
 from .fingerprint import Fingerprint, PathStyle, is_frozen_distribution, is_graph, portable
 
 Label: TypeAlias = bool | int | float | str | None

@@ -7,7 +7,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 from typing import Any
 
 from .. import _version
-from .._support import _checks, _machine
+from .._support import checks, machine
 from .plan import Plan
 from .runs import Order, Report, run_batch
 
@@ -75,7 +75,7 @@ class _OwnThreads(Workers):
 
     def capacity(self) -> int:
         if self._count is None:
-            self._count = _machine.how_many_fit(self._plan.run_bytes(), _machine.usable_cores())
+            self._count = machine.how_many_fit(self._plan.run_bytes(), machine.usable_cores())
         return self._count
 
     def open(self) -> None:
@@ -87,7 +87,7 @@ class _OwnThreads(Workers):
 
 def workers_for(executor: Any, workers: object, plan: Plan) -> Workers:
     """Read the arguments `executor` and `workers`."""
-    count = None if workers is None else _checks.integer("workers", workers, 1)
+    count = None if workers is None else checks.integer("workers", workers, 1)
     if executor is None:
         return _OwnThreads(None, count, plan)
     if hasattr(executor, "get_executor") and hasattr(executor, "nthreads"):
@@ -98,5 +98,5 @@ def workers_for(executor: Any, workers: object, plan: Plan) -> Workers:
         return Workers(executor, count, plan)
     raise TypeError(
         "executor must be a concurrent.futures.Executor, a Dask Client or None, "
-        f"not {_checks.shown(executor)}"
+        f"not {checks.shown(executor)}"
     )

@@ -9,10 +9,10 @@ from matplotlib import animation
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from .._run._observables import Observables
-from .._support import _checks
-from .._support._files import PathLike, path_of, replacing, require_writable
-from .._support._warn import warn
+from .._simulation.run.observables import Observables
+from .._support import checks
+from .._support.files import PathLike, path_of, replacing, require_writable
+from .._support.warn import warn
 from . import _style
 from ._frames import Frames
 from ._gif import FASTEST, write_gif
@@ -70,8 +70,8 @@ def animate(
     -------
     matplotlib.animation.FuncAnimation
     """
-    frames = Frames(source, _checks.choice("field", field, FIELDS))
-    fps, places = _checks.number("fps", fps, 0.1, 100), frames.positions(pos)
+    frames = Frames(source, checks.choice("field", field, FIELDS))
+    fps, places = checks.number("fps", fps, 0.1, 100), frames.positions(pos)
     named = None if path is None else path_of("path", path)
     writer = None if named is None else writer_for(named)
     axes = _style.panel(ax, 2.8)

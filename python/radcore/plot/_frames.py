@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._run._inside import topology_of
-from .._run._observables import Observables
-from .._run._simulation import Simulation
-from .._society._by_agent import rows_by_node
-from .._society._graph import Graph
-from .._society._raster import Place, is_in_degrees, y_and_x
-from .._support import _checks
-from .._support._checks import Floats
-from .._support._crs import in_full
+from .._simulation.internal_api import topology_of
+from .._simulation.run.observables import Observables
+from .._simulation.simulation import Simulation
+from .._simulation.society.by_agent import rows_by_node
+from .._simulation.society.graph import Graph
+from .._support import checks
+from .._support.checks import Floats
+from .._support.crs import in_full
+from .._support.rasters import Place, is_in_degrees, y_and_x
 from ._layout import layout
 
 
@@ -34,7 +34,7 @@ class Frames:
             self._values = (source.tension if field == "tension" else source.belief)[None]
         elif not isinstance(source, Observables):
             raise TypeError(
-                f"source must be a Simulation or Observables, not {_checks.shown(source)}"
+                f"source must be a Simulation or Observables, not {checks.shown(source)}"
             )
         elif field == "tension":
             raise ValueError("source must be a Simulation, since a run does not record tension")
@@ -52,7 +52,7 @@ class Frames:
         """Find the frame closest to a time within the run; by default the last."""
         if t is None:
             return len(self.t) - 1
-        t = _checks.number("t", t, self.t[0] * (1 - 1e-9), self.t[-1] * (1 + 1e-9))
+        t = checks.number("t", t, self.t[0] * (1 - 1e-9), self.t[-1] * (1 + 1e-9))
         return int(np.abs(self.t - t).argmin())
 
     def values(self, frame: int) -> Floats:
@@ -75,9 +75,9 @@ class Frames:
         if pos is None:
             return layout(len(self.nodes), self.links)
         pos = rows_by_node("pos", _points_in(pos), self.nodes, self._numbered)
-        places = _checks.array("pos", pos, (len(self.nodes), 2)).astype(np.float64)
+        places = checks.array("pos", pos, (len(self.nodes), 2)).astype(np.float64)
         if (lost := ~np.isfinite(places).all(axis=1)).any():
-            node = _checks.shown(self.nodes[lost.argmax()])
+            node = checks.shown(self.nodes[lost.argmax()])
             raise ValueError(f"pos must be finite, not {places[lost][0].tolist()} at node {node}")
         return places
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support._checks import Floats
+from .._support.checks import Floats
 
 _PIVOTS, _ROUNDS = 24, 80
 _MOST_PAIRWISE, _MOST_MESH = 400, 256

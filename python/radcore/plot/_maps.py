@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from .._run._observables import Observables
-from .._run._simulation import Simulation
-from .._support import _checks
+from .._simulation.run.observables import Observables
+from .._simulation.simulation import Simulation
+from .._support import checks
 from . import _style
 from ._frames import Frames
 from ._painting import add_key, paint
@@ -92,7 +92,7 @@ def network(
     """Draw a network's open links, and its nodes coloured by `field`. See `belief`."""
     if isinstance(source, Simulation | Observables) and source.nodes is None:
         raise ValueError("source must be a network, but is a lattice; use belief or radical")
-    return _map(source, _checks.choice("field", field, FIELDS), t, pos, colorbar, ax)
+    return _map(source, checks.choice("field", field, FIELDS), t, pos, colorbar, ax)
 
 
 def snapshots(
@@ -119,12 +119,12 @@ def snapshots(
     ax : list of Axes, optional
         One for each time.
     """
-    frames = Frames(source, _checks.choice("field", field, FIELDS))
+    frames = Frames(source, checks.choice("field", field, FIELDS))
     if times is None:
         count = min(5, len(frames.t)) if ax is None else np.size(ax)
         chosen = np.linspace(0, len(frames.t) - 1, count).round().astype(int).tolist()
     else:
-        chosen = [frames.nearest(t) for t in _checks.array("times", times).ravel()]
+        chosen = [frames.nearest(t) for t in checks.array("times", times).ravel()]
     if not 1 <= len(chosen) <= _MOST_SNAPSHOTS:
         raise ValueError(f"times must hold from 1 to {_MOST_SNAPSHOTS} times, not {len(chosen)}")
     places, width = frames.positions(pos), min(_style.PAGE, 1.9 * len(chosen) + 0.7)

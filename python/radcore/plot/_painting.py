@@ -11,8 +11,8 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
-from .._support._checks import Floats
-from .._support._warn import warn
+from .._support.checks import Floats
+from .._support.warn import warn
 from . import _style
 from ._frames import Frames
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._run._observables import NAMES, Observables
-from .._support import _checks
+from .._simulation.run.observables import NAMES, Observables
+from .._support import checks
 from . import _style
 
 
@@ -32,13 +32,13 @@ def series(
         listed = list(runs.values())
     if not listed or not all(isinstance(each, Observables) for each in listed):
         raise TypeError(
-            f"runs must be Observables, or a list or dict of them, not {_checks.shown(runs)}"
+            f"runs must be Observables, or a list or dict of them, not {checks.shown(runs)}"
         )
     names: Sequence[str]
     if only is None:
         names, axes = NAMES, _style.panels(ax, (2, 2), (_style.PAGE, 4.2))
     else:
-        names, axes = (_checks.choice("observable", only, NAMES),), np.array([_style.panel(ax)])
+        names, axes = (checks.choice("observable", only, NAMES),), np.array([_style.panel(ax)])
     for name, each in zip(names, axes, strict=True):
         lines = []
         for position, run in enumerate(listed):

@@ -12,8 +12,8 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
-from .._support import _checks
-from .._support._checks import Floats
+from .._support import checks
+from .._support.checks import Floats
 
 COLUMN, PAGE = 3.4, 7.0  # inches
 RED, BLUE, NEITHER, MISSING = "#b2182b", "#2166ac", "#404040", "#c8c8c8"
@@ -103,7 +103,7 @@ def panels(ax: Any, shape: tuple[int, int], size: tuple[float, float]) -> NDArra
             each.figure.set_gid(_OURS)
     found = np.ravel(np.array(ax, object))
     if len(found) != count or not all(isinstance(each, Axes) for each in found):
-        raise ValueError(f"ax must be {count} matplotlib Axes or None, not {_checks.shown(ax)}")
+        raise ValueError(f"ax must be {count} matplotlib Axes or None, not {checks.shown(ax)}")
     return found
 
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from .._studies.frames import unrecorded_as_nan, without_frames
 from .._studies.intervals import SHARE
 from .._studies.summary import range_of, require_sweep, summarize
-from .._support import _checks
+from .._support import checks
 from . import _style, _ticks
 
 _SHARES = ("radical_fraction", "takeoff")
@@ -42,17 +42,17 @@ def _statistics(
     dataset = unrecorded_as_nan(without_frames(dataset))
     variables = [str(name) for name in dataset.data_vars if name != "done"]
     variables += ["t_stop"] * ("t_stop" in dataset.coords)
-    value = _checks.choice("variable", value, [*variables, "takeoff"])
+    value = checks.choice("variable", value, [*variables, "takeoff"])
     chosen = dataset[["radical_fraction" if value == "takeoff" else value]]
     valid = [str(k) for k, v in chosen.coords.items() if v.ndim and "replicate" not in v.dims]
     for name in axes:
-        _checks.choice("axis", name, valid)
+        checks.choice("axis", name, valid)
     if len(set(axes)) < len(axes):
         raise ValueError(f"the axes of a plot must differ, not be {axes}")
     label = _style.title(value)
     if "t" in chosen.coords and "t" not in axes:
         times = np.atleast_1d(chosen["t"])
-        t = times[-1] if t is None else _checks.number("t", t, times.min(), times.max())
+        t = times[-1] if t is None else checks.number("t", t, times.min(), times.max())
         chosen = chosen.sel(t=t, method="nearest") if "t" in chosen.dims else chosen
         label += f" at $t$ = {float(chosen['t']):g}"
     if value == "takeoff" and range_of("radical_fraction", chosen) != SHARE:
@@ -128,7 +128,7 @@ def curve(
         Where to draw.
     """
     if error is not None:
-        _checks.choice("error", error, ("std", "ci"))
+        checks.choice("error", error, ("std", "ci"))
     found, label = _statistics(dataset, y, [x] if by is None else [by, x], t, takeoff, True)
     ax, handles = _style.panel(ax), []
     found[" place"] = found[x].dims, _ticks.places(ax, "x", found[x])

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from .._support._checks import Floats
+from .._support.checks import Floats
 from . import _style
 
 _LONGEST = 40

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._support import _checks
-from ..._support._warn import warn
+from ..._support import checks
+from ..._support.warn import warn
 from ..dispatch import carry_out
 from ..fingerprint import START_PARTS
 from ..plan import Plan, described, replicate_seeds
@@ -140,7 +140,7 @@ class Recheck:
 
     def _sample(self) -> Iterator[_Trial]:
         """Choose runs: of every opaque value, and of as many other values as a few can cover."""
-        setting = _checks.choice(
+        setting = checks.choice(
             "RADCORE_RECHECK", os.environ.get("RADCORE_RECHECK") or "sample", ("sample", "all")
         )
         rows, measured = self._store.rows_by_point(), bool(self._doubted - {"build"})

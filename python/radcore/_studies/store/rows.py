@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._model._rules import DEFAULT_DT
-from ..._run._observables import NAMES
+from ..._simulation.model.rules import DEFAULT_DT
+from ..._simulation.run.observables import NAMES
 from ..frames import Frames
 from ..runs import Outcome
 

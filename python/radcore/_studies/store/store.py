@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._support import _checks
-from ..._support._machine import in_bytes, require_memory
+from ..._support import checks
+from ..._support.machine import in_bytes, require_memory
 from ..._version import __version__
 from ..frames import BLANKS, Frames, Reader
 from ..layout import Layout, require_few_runs
@@ -62,7 +62,7 @@ class Store:
         with file.writing(path) as opened:
             if triggers := (store := cls(opened))._triggers:
                 raise ValueError(
-                    f"{path} has the trigger {_checks.shown(triggers[0])}, which a sweep would set "
+                    f"{path} has the trigger {checks.shown(triggers[0])}, which a sweep would set "
                     "off; drop it first"
                 )
             yield store
@@ -296,9 +296,9 @@ def frame_reader(path: str, results: Results) -> Reader:
 
 def _require_sense(settings: Settings, layout: Layout) -> None:
     """Check the description in a store of version 1, which has no checksum."""
-    _checks.number("until", settings.until, 0)
-    _checks.number("every", settings.every or 1, positive=True)
-    require_few_runs(layout.points, _checks.integer("replicates", layout.replicates, 1))
+    checks.number("until", settings.until, 0)
+    checks.number("every", settings.every or 1, positive=True)
+    require_few_runs(layout.points, checks.integer("replicates", layout.replicates, 1))
     lengths = {name: len(axis) for name, axis in layout.tokens.items()}
     if lengths != {name: len(axis) for name, axis in layout.labels.items()} or (
         sorted(lengths) != settings.axes

@@ -1,0 +1,1 @@
+"""The core: `Simulation`, `Observables` and `Institution`, and all that they need."""

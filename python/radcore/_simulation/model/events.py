@@ -1,0 +1,95 @@
+"""What happens in a round of events: who is replaced, and which links move."""
+
+from bisect import bisect_left, insort
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support.checks import Floats
+from ..society.graph import Graph
+from ..society.topology import Topology
+
+
+def _uniform(bits: "np.random.BitGenerator", count: int) -> Floats:
+    values: Floats = (bits.random_raw(count) >> np.uint64(11)) * 2.0**-53
+    return values
+
+
+def newcomers(
+    topology: Topology, probability: float, bits: "np.random.BitGenerator"
+) -> tuple[NDArray[np.int64], Floats]:
+    """Return the positions of the agents who are replaced, and the beliefs of those who come."""
+    chosen = _uniform(bits, int(np.prod(topology.shape))) < probability
+    if topology.occupied is not None:
+        chosen &= topology.occupied.ravel()
+    positions = np.flatnonzero(chosen).astype(np.int64)
+    return positions, 2 * _uniform(bits, len(positions)) - 1
+
+
+class _Matchmaker:
+    """Finds new ends within a sect, one link after another."""
+
+    def __init__(self, graph: Graph, sect: NDArray[np.int8], heaviest: float) -> None:
+        self._graph, self._sect, self._heaviest = graph, sect, heaviest
+        self._members = {side: np.flatnonzero(sect == side) for side in (-1, 1)}
+        self._rank = np.where(sect > 0, np.cumsum(sect > 0), np.cumsum(sect < 0)) - 1
+        self._totals = graph.totals()
+        within = sect[graph.sources()] == sect[graph.to]
+        self._within = self._rank[graph.to[within]]
+        self._starts = np.append(0, np.cumsum(within))[graph.starts]
+        self._taken: dict[int, list[int]] = {}
+
+    def _taken_by(self, node: int) -> list[int]:
+        """List, in order, the ranks in a node's sect of itself and of those it is linked to."""
+        if node not in self._taken:
+            self._taken[node] = self._within[self._starts[node] : self._starts[node + 1]].tolist()
+            insort(self._taken[node], int(self._rank[node]))
+        return self._taken[node]
+
+    def new_end(self, keeper: int, dropped: int, weight: float, draw: float) -> int:
+        """Join a link to a new agent and return it; or return -1 if the link must stay."""
+        members, taken = self._members[int(self._sect[keeper])], self._taken_by(keeper)
+        if (free := len(members) - len(taken)) == 0:
+            return -1
+        rank = int(draw * free)
+        # Before taken[k] lie taken[k] - k free ranks.
+        rank += bisect_left(range(len(taken)), rank + 1, key=lambda k: taken[k] - k)
+        end = int(members[rank])
+        if not self._graph.directed:
+            if self._graph.given is None and self._totals[end] + weight > self._heaviest:
+                return -1
+            self._totals[end] += weight
+            self._totals[dropped] -= weight
+            insort(self._taken_by(end), int(self._rank[keeper]))
+        insort(taken, rank)
+        return end
+
+
+def rewired(
+    graph: Graph,
+    belief: Floats,
+    probability: float,
+    heaviest: float,
+    bits: "np.random.BitGenerator",
+) -> Graph:
+    """Move some links between the sects into one. No agent's links may outweigh `heaviest`."""
+    graph = replace(graph, directed=graph.is_directed())
+    sect, source, to = np.sign(belief).astype(np.int8), graph.sources(), graph.to.copy()
+    candidate = (sect[source] * sect[to] < 0) & (True if graph.directed else source < to)
+    links = np.flatnonzero(candidate if graph.walls is None else candidate & ~graph.walls)
+    links = links[_uniform(bits, len(links)) < probability]
+    if not len(links):
+        return graph
+    # In random order, so that no node has the first choice by its number.
+    links = links[np.argsort(bits.random_raw(len(links)), kind="stable")]
+    if not graph.directed:
+        links = np.where(_uniform(bits, len(links)) < 0.5, links, graph.reverse_of(links))
+    find = _Matchmaker(graph, sect, heaviest).new_end
+    wishes = source[links], to[links], graph.weight[links], _uniform(bits, len(links))
+    ends = np.array(list(map(find, *(each.tolist() for each in wishes))))
+    links, ends = links[ends >= 0], ends[ends >= 0]
+    to[links] = ends
+    if not graph.directed:
+        source[graph.reverse_of(links)] = ends
+    return graph.with_ends(source, to)

@@ -1,0 +1,100 @@
+"""An institution: plain data that eases or inflames tension, and may sway beliefs."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._support import checks
+from ..._support.checks import Floats
+
+
+@dataclass(frozen=True, repr=False)
+class Institution:
+    """G(φ) = strength · ((φ − stance) / breadth)² − strength, added to every agent's tension.
+
+    It calms agents whose belief lies within `breadth` of its stance, and provokes the rest.
+
+    Parameters
+    ----------
+    strength : float
+        λ₀, the relief at the stance itself. A negative strength inflames instead.
+    stance : float
+        φ₀, the belief that it stands for, from -1 to 1.
+    breadth : float
+        ℓ, the distance from the stance at which G is 0. Above 0.
+    start, stop : float
+        It acts on each step that begins at a time t with ``start <= t < stop``.
+    sway : float
+        s ≥ 0. It adds s (φ₀ − φ) to the rate of change of every belief.
+
+    Examples
+    --------
+    >>> Institution(2.0, breadth=0.5)([0.0, 0.5, 1.0])
+    array([-2.,  0.,  6.])
+    """
+
+    strength: float
+    stance: float = 0.0
+    breadth: float = 1.0
+    start: float = 0.0
+    stop: float = math.inf
+    sway: float = 0.0
+
+    def __post_init__(self) -> None:
+        checked = {
+            "strength": checks.number("strength", self.strength),
+            "stance": checks.number("stance", self.stance, -1, 1),
+            "breadth": checks.number("breadth", self.breadth, positive=True),
+            "start": checks.number("start", self.start, 0),
+            "stop": checks.number("stop", self.stop, 0, math.inf),
+            "sway": checks.number("sway", self.sway, 0),
+        }
+        if checked["breadth"] < 1 / checks.LARGEST:
+            raise ValueError(f"breadth must be at least 1e-100, not {self.breadth}")
+        if checked["stop"] < checked["start"]:
+            raise ValueError(f"stop must be at least start ({self.start}), not {self.stop}")
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @overload
+    def __call__(self, belief: float) -> float: ...
+    @overload
+    def __call__(self, belief: ArrayLike) -> Floats: ...
+    def __call__(self, belief: ArrayLike) -> Floats | float:
+        """Return G at a belief, or at each of an array of them."""
+        distance = (checks.array("belief", belief).astype(np.float64) - self.stance) / self.breadth
+        felt = self.strength * distance**2 - self.strength
+        return felt if np.ndim(felt) else float(felt)
+
+    def __repr__(self) -> str:
+        always = ("strength", "stance", "breadth")
+        shown = (
+            f"{field.name}={getattr(self, field.name)}"
+            for field in fields(self)
+            if field.name in always or getattr(self, field.name) != field.default
+        )
+        return f"Institution({', '.join(shown)})"
+
+
+FIELDS = tuple(field.name for field in fields(Institution))
+FIRST_FIELDS = ("strength", "stance", "breadth", "start", "stop", "sway")
+
+
+def stored_fields(values: dict[str, float]) -> dict[str, float]:
+    """Leave out a field that was added later and is at its default, so that stores still match."""
+    return {k: v for k, v in values.items() if k in FIRST_FIELDS or v != getattr(Institution, k)}
+
+
+def institutions_in(value: object) -> tuple[Institution, ...]:
+    """Read the `institution` argument: None, one, or a list."""
+    if value is None:
+        return ()
+    several = tuple(value) if isinstance(value, list | tuple) else (value,)
+    if not all(isinstance(each, Institution) for each in several):
+        raise TypeError(
+            f"institution must be an Institution, a list of them or None, not {checks.shown(value)}"
+        )
+    return several

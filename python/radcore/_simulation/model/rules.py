@@ -1,0 +1,162 @@
+"""The rules of a simulation, as one frozen and validated object."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+from ..._support import checks
+from ..society.topology import Topology
+from .clock import MAX_STEPS, require_whole_steps, step_at
+from .institution import Institution, institutions_in
+from .traits import RANGES, Trait, read_traits
+
+DEFAULT_DT = {"fixed": 0.001, "graded": 0.01}
+
+
+class Acting(NamedTuple):
+    """The rules that act on one step, as the kernel takes them. Any change in them is an upset."""
+
+    j_minus: float
+    j_plus: float
+    dt: float
+    tol: float
+    max_iter: int
+    graded: bool
+    institutions: list[tuple[float, float, float, float]]
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    j_minus: float = 0.03
+    j_plus: float = 0.6
+    pacify_below: Trait = 0.1
+    radicalize_above: Trait = 1.0
+    institution: tuple[Institution, ...] = ()
+    dt: float = 0.001
+    tol: float = 0.0
+    max_iter: int | None = None
+    threads: int = 1
+    method: str = "fixed"
+    openness: Trait = 1.0
+    turnover: float = 0.0
+    rewiring: float = 0.0
+    event_every: float = 0.1
+
+    def __post_init__(self) -> None:
+        checked = {
+            "j_minus": checks.number("j_minus", self.j_minus, 0),
+            "j_plus": checks.number("j_plus", self.j_plus, 0),
+            "institution": institutions_in(self.institution),
+            "dt": checks.number("dt", self.dt, positive=True),
+            "tol": checks.number("tol", self.tol, 0, 1),
+            "threads": checks.integer("threads", self.threads, 1),
+            "turnover": checks.number("turnover", self.turnover, 0),
+            "rewiring": checks.number("rewiring", self.rewiring, 0),
+            "event_every": checks.number("event_every", self.event_every, positive=True),
+        }
+        if self.max_iter is not None:
+            checked["max_iter"] = checks.integer("max_iter", self.max_iter, 1)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if self.j_plus < self.j_minus:
+            raise ValueError(f"j_plus must be at least j_minus ({self.j_minus}), not {self.j_plus}")
+        if (self.pacify_below > self.radicalize_above) is True:
+            raise ValueError(
+                f"pacify_below must be at most radicalize_above ({self.radicalize_above}), "
+                f"not {self.pacify_below}"
+            )
+        for name in ("turnover", "rewiring"):
+            if (rate := getattr(self, name)) * self.event_every > 1 + 1e-13:
+                raise ValueError(
+                    f"{name} must be at most 1 / event_every = {1 / self.event_every:g}, "
+                    f"not {rate}; shorten event_every for a higher rate"
+                )
+        if self.has_events:
+            require_whole_steps("event_every", self.event_every, self.dt)
+
+    @property
+    def has_events(self) -> bool:
+        """Whether there are rounds of events."""
+        return bool(self.turnover or self.rewiring)
+
+    @classmethod
+    def from_keywords(cls, given: Mapping[str, Any], topology: Topology) -> "Rules":
+        """Build from a user's keywords, for a society. Others than rules are passed over."""
+        values = {name: given.get(name, getattr(cls, name)) for name in NAMES}
+        values["method"] = checks.choice("method", values["method"], DEFAULT_DT)
+        if given.get("dt") is None:
+            values["dt"] = DEFAULT_DT[values["method"]]
+        values.update(read_traits(values, topology))
+        rules = cls(**values)
+        if rules.rewiring and topology.nodes is None:
+            raise ValueError(
+                f"rewiring must be 0 on a lattice, whose links are fixed, not {rules.rewiring}; "
+                "it needs a network from from_graph"
+            )
+        return rules
+
+    def changed(self, changes: Mapping[str, Any], topology: Topology) -> "Rules":
+        """Return other rules for the same run."""
+        checks.keywords(changes, NAMES)
+        rules = Rules.from_keywords({**self.as_keywords(), **changes}, topology)
+        for name in ("method", "dt"):
+            if (old := getattr(self, name)) != (new := getattr(rules, name)):
+                raise ValueError(
+                    f"{name} must stay {old!r}, not become {new!r}, since a run has one kind of "
+                    "step; start a new simulation from this one's belief and radical"
+                )
+        return rules
+
+    def as_keywords(self) -> dict[str, Any]:
+        """Return what `from_keywords` takes, with institutions as a user would give them."""
+        values = {name: getattr(self, name) for name in NAMES}
+        several = list(self.institution)
+        values["institution"] = several[0] if len(several) == 1 else several or None
+        return values
+
+    def require_stable(self, weight: float, whose: str, remedy: str) -> None:
+        """Refuse a step in which the agent with the heaviest links would overshoot."""
+        sway = sum(each.sway for each in self.institution)
+        # Normalized weights sum to 8 only within rounding.
+        if self.dt * (weight + sway) <= 1 + 1e-13:
+            return
+        limit = 1 / (weight + sway)
+        unit = 10.0 ** (math.floor(math.log10(limit)) - 2)
+        usable = math.floor(limit / unit * (1 + 1e-14)) * unit
+        cause = f"{whose} links weigh {weight:g} in all" + (
+            f" and sway is {sway:g}" if sway else ""
+        )
+        raise ValueError(f"dt must be at most {usable:.3g}, not {self.dt}, because {cause}{remedy}")
+
+    def heaviest_allowed(self) -> float:
+        """Return the most that one agent's links may weigh together."""
+        return (1 + 1e-14) / self.dt - sum(each.sway for each in self.institution)
+
+    def traits(self) -> list[Trait]:
+        """Return what the agents bring to a step."""
+        return [getattr(self, name) for name in RANGES]
+
+    def unusual(self) -> dict[str, Any]:
+        """Return the keywords that differ from their defaults."""
+        usual = Rules().as_keywords()
+        return {
+            name: value
+            for name, value in self.as_keywords().items()
+            if (value == usual[name]) is not True
+        }
+
+    def acting_on(self, step: int) -> tuple[Acting, int]:
+        """Return what acts on a step, and the later step on which that may next change."""
+        acting, change = [], MAX_STEPS + 1
+        for each in self.institution:
+            start, stop = step_at(each.start, self.dt), step_at(each.stop, self.dt)
+            if start <= step < stop:
+                acting.append((each.strength, each.stance, each.breadth, each.sway))
+            if step < stop:
+                change = min(change, start if step < start else stop)
+        passes, graded = min(self.max_iter or 0, MAX_STEPS), self.method == "graded"
+        return Acting(self.j_minus, self.j_plus, self.dt, self.tol, passes, graded, acting), change
+
+
+NAMES = tuple(field.name for field in fields(Rules))

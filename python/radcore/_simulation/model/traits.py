@@ -1,0 +1,65 @@
+"""The rules that may differ from agent to agent."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..._support import checks
+from ..._support.checks import LARGEST, Floats
+from ..society.by_agent import by_agent, is_by_agent
+from ..society.topology import Topology
+
+Trait: TypeAlias = float | Floats
+
+# In the kernel's order.
+RANGES = {
+    "pacify_below": (-LARGEST, LARGEST),
+    "radicalize_above": (-LARGEST, LARGEST),
+    "openness": (0.0, 1.0),
+}
+# Every checkpoint and digest of version 2 has these. A trait that is added later may be absent.
+FIRST_TRAITS = ("pacify_below", "radicalize_above", "openness")
+
+
+def _read(name: str, given: Any, topology: Topology) -> Trait:
+    if not is_by_agent(given):
+        return checks.number(name, given, *RANGES[name])
+    values = by_agent(name, given, topology)
+    values = checks.within(name, values, *RANGES[name], topology.locate, topology.occupied) + 0.0
+    if topology.occupied is not None:
+        values[~topology.occupied] = np.nan
+    values.flags.writeable = False
+    return values
+
+
+def read_traits(given: Mapping[str, Any], topology: Topology) -> dict[str, Trait]:
+    """Return each as a number, or as a read-only array with nan in empty cells."""
+    traits = {name: _read(name, given[name], topology) for name in RANGES}
+    low, high = traits["pacify_below"], traits["radicalize_above"]
+    crossed = low > high
+    if isinstance(crossed, np.ndarray) and crossed.any():
+        at = int(crossed.argmax())
+        low, high = (np.broadcast_to(each, topology.shape).flat[at] for each in (low, high))
+        raise ValueError(
+            f"pacify_below must be at most radicalize_above ({high}), not {low} at "
+            f"{topology.locate(at)}"
+        )
+    return traits
+
+
+def for_kernel(trait: Trait) -> tuple[float, Floats | None]:
+    """Return a value that few agents lie below, and all the values unless they are alike."""
+    if isinstance(trait, float):
+        return trait, None
+    present = trait[~np.isnan(trait)]
+    if present.min() == present.max():
+        return float(present[0]), None
+    rank = len(present) // 500
+    usual = float(np.partition(present, rank)[rank])
+    return usual, np.ascontiguousarray(np.nan_to_num(trait, nan=usual))
+
+
+def are_alike(first: Trait, second: Trait) -> bool:
+    """Tell whether every agent has the same value in both."""
+    return first is second or not np.any((first < second) | (first > second))

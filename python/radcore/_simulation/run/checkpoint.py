@@ -1,0 +1,203 @@
+"""The one serializer behind save, pickle and copy. docs/formats.md gives the file's layout."""
+
+import json
+import zipfile
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from ..._support import checks
+from ..._support.files import PathLike, path_of, replacing
+from ..._support.machine import require_memory
+from ..._version import __version__
+from ..model.clock import MAX_STEPS
+from ..model.institution import Institution
+from ..model.random_streams import KEY_LIMIT, Chance
+from ..model.rules import NAMES, Rules
+from ..model.traits import FIRST_TRAITS, RANGES
+from ..society import node_labels as _labels
+from ..society.graph import Graph
+from ..society.grid import Axis, Grid
+from ..society.topology import Topology
+from .runner import Runner
+
+FORMAT = "radcore checkpoint"
+VERSION = 2
+_LABELS = ("row_labels", "col_labels")
+
+
+class _NewerFormatError(ValueError):
+    pass
+
+
+def _storable(axis: Axis) -> Any:
+    """Return labels as an array that needs no pickle; None if they are other objects."""
+    if axis.labels is None or not axis.labels.dtype.hasobject:
+        return axis.labels
+    return axis.labels.astype(str) if all(type(each) is str for each in axis.labels) else None
+
+
+def _placed(grid: Grid, state: dict[str, Any]) -> Grid:
+    names = state["axes"] or ()
+    if not all(isinstance(each, str | None) for each in (*names, state["crs"], state["units"])):
+        raise ValueError("axes, crs and units must be text")
+    axes: Any = tuple(
+        Axis(name, state[key]) for name, key in zip(names, _LABELS, strict=bool(names))
+    )
+    if any(
+        a.labels is not None and a.labels.shape != (n,)
+        for a, n in zip(axes, grid.shape, strict=False)
+    ):
+        raise ValueError("each row and each column must have one label")
+    return replace(grid, axes=axes or None, crs=state["crs"], units=state["units"])
+
+
+def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
+    """Return plain data and arrays: all that a bit-identical continuation needs."""
+    topology, rules = runner.topology, dict(vars(runner.rules))
+    rules["institution"] = tuple(map(asdict, runner.rules.institution))
+    traits = {name: rules.pop(name) for name in RANGES if isinstance(rules[name], np.ndarray)}
+    state = traits | {
+        "format": FORMAT,
+        "version": VERSION,
+        "radcore_version": __version__,
+        "steps": runner.engine.steps,
+        "age": runner.age(),
+        "round_at": runner.round_at,
+        "seed": seed,
+        "key": runner.chance.key,
+        "is_seeded": runner.chance.is_seeded,
+        "rules": rules,
+        "belief": runner.belief(),
+        "radical": runner.radical(),
+        "walls": topology.walls,
+    }
+    if isinstance(topology, Grid):
+        state |= {
+            name: getattr(topology, name) for name in ("occupied", "periodic", "crs", "units")
+        }
+        state["axes"] = topology.axes and [axis.name for axis in topology.axes]
+        return state | dict(zip(_LABELS, map(_storable, topology.axes or ()), strict=False))
+    state |= {"weight": topology.given_weights(), "normalize": topology.given is not None}
+    return state | {
+        name: getattr(topology, name) for name in ("nodes", "starts", "to", "directed", "numbered")
+    }
+
+
+def _upgraded(state: dict[str, Any]) -> dict[str, Any]:
+    """Add what version 1 lacks. Its weights are those after any normalizing."""
+    if state["seed"] is None:
+        chance = Chance.of_bytes(state["belief"].tobytes())._replace(is_seeded=False)
+    else:
+        chance = Chance.of(np.random.PCG64(checks.integer("seed", state["seed"], 0)))
+    links = {"normalize": False, "numbered": False} | dict.fromkeys(
+        ("directed", "axes", "crs", "units")
+    )
+    return state | chance._asdict() | links | {"age": state["steps"], "round_at": 0}
+
+
+def _require_known_format(state: dict[str, Any]) -> None:
+    if state["format"] != FORMAT:
+        raise ValueError(f"its format is {checks.shown(state['format'])}")
+    if checks.integer("version", state["version"], 1) > VERSION:
+        raise _NewerFormatError(
+            f"checkpoint format version {state['version']} is newer than version {VERSION}, "
+            f"which radcore {__version__} reads; upgrade radcore"
+        )
+
+
+def _topology_of(state: dict[str, Any]) -> Topology:
+    if "nodes" not in state:
+        grid = _placed(Grid.of_shape(state["belief"].shape, state["periodic"]), state)
+        if state["occupied"] is None:
+            return grid
+        return grid.with_agents_at(checks.array("occupied", state["occupied"], grid.shape))
+    nodes = tuple(state["nodes"])
+    if len(set(nodes)) != len(nodes):
+        raise ValueError("nodes must be distinct")
+    starts = checks.array("starts", state["starts"], (len(nodes) + 1,))
+    to = checks.array("to", state["to"], (int(starts[-1]),))
+    if to.dtype.kind != "i" or starts[0] != 0 or (np.diff(starts) < 0).any():
+        raise ValueError("the sparse rows are malformed")
+    source = np.repeat(np.arange(len(nodes)), np.diff(starts))
+    graph = Graph.of_links(nodes, source, to, checks.array("weight", state["weight"], to.shape))
+    directed = None if state["directed"] is None else checks.switch("directed", state["directed"])
+    if directed is False and not graph.is_symmetric():
+        raise ValueError("an undirected network must have each link in both directions")
+    graph = replace(graph, directed=directed, numbered=checks.switch("numbered", state["numbered"]))
+    return graph.normalized() if checks.switch("normalize", state["normalize"]) else graph
+
+
+def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
+    """Undo `to_state`, checking everything as if a user had typed it."""
+    _require_known_format(state)
+    state = _upgraded(state) if state["version"] == 1 else state
+    topology = _topology_of(state).with_walls(state["walls"])
+    checks.keywords(keywords := dict(state["rules"]), NAMES)
+    keywords["institution"] = [Institution(**each) for each in keywords["institution"]]
+    if state["version"] > 1:
+        traits = (name for name in RANGES if name in FIRST_TRAITS or name in state)
+        keywords |= {name: state[name] for name in traits if name not in keywords}
+    where = topology.locate, topology.occupied
+    belief = checks.beliefs(checks.array("belief", state["belief"], topology.shape), *where)
+    radical = checks.array("radical", state["radical"], topology.shape)
+    steps = checks.integer("steps", state["steps"], 0, MAX_STEPS)
+    key = checks.integer("key", state["key"], 0, KEY_LIMIT - 1)
+    runner = Runner(
+        topology,
+        (belief, checks.flags("radical", radical, *where)),
+        Rules.from_keywords(keywords, topology),
+        Chance(key, checks.switch("is_seeded", state["is_seeded"])),
+        steps,
+        checks.integer("age", state["age"], 0, steps),
+    )
+    runner.round_at = checks.integer("round_at", state["round_at"], 0, steps)
+    return runner, None if state["seed"] is None else checks.integer("seed", state["seed"], 0)
+
+
+def write(state: dict[str, Any], path: PathLike) -> None:
+    """Store a state atomically."""
+    arrays: dict[str, Any] = {k: v for k, v in state.items() if isinstance(v, np.ndarray)}
+    header = {name: value for name, value in state.items() if name not in arrays}
+    if "nodes" in header:
+        header["nodes"] = _labels.encode(header["nodes"])
+    arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
+    with replacing(path) as scratch, open(scratch, "wb") as file:
+        np.savez(file, **arrays)
+
+
+def _read_state(file: Any) -> dict[str, Any]:
+    with zipfile.ZipFile(file) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        if "header.npy" not in archive.namelist():
+            raise ValueError("it has no header")
+        require_memory(3 * size, "this checkpoint", "load it on a larger machine")
+        # NumPy may stop short of a member's end, which is where its checksum is tested.
+        if (member := archive.testzip()) is not None:
+            raise ValueError(f"{member} fails its checksum")
+    file.seek(0)
+    with np.load(file, allow_pickle=False) as arrays:
+        state: dict[str, Any] = json.loads(arrays["header"].tobytes())
+        _require_known_format(state)
+        state |= {name: arrays[name] for name in arrays if name != "header"}
+    if "nodes" in state:
+        state["nodes"] = _labels.decode(state["nodes"])
+    return state
+
+
+def read(path: PathLike) -> tuple[Runner, int | None]:
+    """Load what `write` stored."""
+    named = path_of("path", path)
+    with open(named, "rb") as file:
+        try:
+            return from_state(_read_state(file))
+        except (_NewerFormatError, MemoryError) as error:
+            kind = MemoryError if isinstance(error, MemoryError) else ValueError
+            raise kind(f"{named}: {error}") from None
+        except Exception as error:
+            # Damage can surface as nearly any error from zipfile, zlib, NumPy or json.
+            reason = f"it lacks {error}" if isinstance(error, KeyError) else error
+            raise ValueError(
+                f"{named} is not a radcore checkpoint, or is damaged or truncated: {reason}"
+            ) from error

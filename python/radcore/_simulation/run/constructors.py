@@ -1,0 +1,158 @@
+"""Turns the arguments of each constructor into a Runner, and the seed that repeats it."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import _core
+from ..._support import checks
+from ..._support.checks import Flags, Floats
+from ..._support.no_data import marks_empty_cells
+from ..._support.rasters import crs_of, lies_on_earth, one_band, units_of
+from ..._support.warn import warn
+from ..model import rules as _rules
+from ..model import start as _start
+from ..model import traits as _traits
+from ..model.random_streams import Chance
+from ..model.rules import Rules
+from ..model.start import Rng, Start
+from ..society.by_agent import axes_for, by_agent, shape_for, warn_if_only_empty
+from ..society.graph import Graph
+from ..society.grid import Grid
+from ..society.topology import Topology
+from .runner import Runner
+
+Setup: TypeAlias = tuple[Runner, int | None]
+
+_LARGE = 4_000_000
+
+
+def _stable_rules(keywords: Mapping[str, Any], topology: Topology) -> Rules:
+    """Refuse before any draw, which would advance a Generator."""
+    rules = Rules.from_keywords(keywords, topology)
+    rules.require_stable(*topology.heaviest())
+    return rules
+
+
+def _flags(radical: Any, topology: Topology) -> Flags:
+    if radical is None:
+        return np.zeros(topology.shape, np.bool_)
+    given = by_agent("radical", radical, topology, False)
+    flags = checks.flags("radical", given, topology.locate, topology.occupied)
+    warn_if_only_empty("radical", given, topology)
+    return flags
+
+
+def _beliefs(given: NDArray[Any], topology: Topology) -> Floats:
+    values = checks.beliefs(given, topology.locate, topology.occupied)
+    held = values if topology.occupied is None else values[topology.occupied]
+    if held.min() == 0 and held.max() == 1 and ((held == 0) | (held == 1)).all():
+        warn(
+            "belief is only ever 0 or 1, so no agent is blue: 0 is neither sect. If these are two "
+            "camps, pass radcore.draw_beliefs of them"
+        )
+    return values
+
+
+def _warn_of_hubs(network: Graph, rules: Rules) -> None:
+    weight, whose, remedy = network.heaviest()
+    # Two random beliefs lie 2/3 apart in the mean square.
+    if weight > 16 and weight * rules.j_minus * 2 / 3 > np.median(rules.radicalize_above):
+        warn(
+            f"{whose} links weigh {weight:g} in all, so their number alone can radicalize it"
+            f"{remedy}. Pass normalize=False if that is meant"
+        )
+
+
+def _chance_alone(rng: Rng, rules: Rules, may_draw: bool) -> tuple[Chance, int | None]:
+    """Seed a run whose start is the user's own."""
+    if rng is None and not rules.has_events:
+        return Chance.unseeded(), None
+    bits, seed = _start.bit_source(rng)
+    chance = Chance.of(bits)
+    if not (may_draw or rules.has_events):
+        return chance, None
+    # Or two runs from one Generator would have the same events.
+    bits.random_raw(1)
+    return chance, seed
+
+
+def of_size(keywords: Mapping[str, Any]) -> Setup:
+    """Draw the paper's start."""
+    start = Start.from_keywords(keywords)
+    rules = _stable_rules(keywords, start.grid)
+    bits, seed = _start.bit_source(keywords["rng"])
+    chance = Chance.of(bits)
+    runner = Runner(start.grid, start.draw(bits), rules, chance)
+    if runner.engine.agents > _LARGE:
+        _core.release_free_memory()
+    return runner, seed
+
+
+def of_state(
+    belief: Any, radical: Any, occupied: Any, periodic: bool, rng: Rng, keywords: Mapping[str, Any]
+) -> Setup:
+    """Take a user's lattice or map."""
+    checks.keywords(keywords, (*_rules.NAMES, "radical", "occupied", "periodic", "rng"))
+    belief = one_band(belief)
+    is_told = not isinstance(periodic, checks.Default)
+    periodic = periodic if is_told else getattr(belief, "attrs", {}).get("periodic", True)
+    grid = Grid.of_shape(shape_for(belief), periodic)
+    grid = replace(grid, axes=axes_for(belief), crs=crs_of(belief), units=units_of(belief))
+    values = by_agent("belief", belief, grid)
+    if occupied is not None:
+        grid = grid.with_agents_at(by_agent("occupied", occupied, grid, False))
+    if marks_empty_cells(belief):
+        has_data = ~np.ma.getmaskarray(belief) if np.ma.isMA(belief) else ~np.isnan(values)
+        if not (has_data := has_data & (True if grid.occupied is None else grid.occupied)).any():
+            raise ValueError("belief must have data in at least one occupied cell, but has none")
+        grid = grid.with_agents_at(has_data)
+    if not is_told and any(map(lies_on_earth, (belief, radical, occupied))) and grid.wraps():
+        warn(
+            "this map's opposite edges are joined, as on a torus; pass periodic=False to give it "
+            "real edges, or periodic=True to keep them"
+        )
+    rules, flags = _stable_rules(keywords, grid), _flags(radical, grid)
+    values = _beliefs(values, grid)
+    chance, seed = _chance_alone(rng, rules, may_draw=True)
+    return Runner(grid, (values, flags), rules, chance), seed
+
+
+def of_graph(
+    graph: Any,
+    belief: Any,
+    radical: Any,
+    weight: Hashable | None,
+    normalize: bool,
+    ratio: float | None,
+    rng: Rng,
+    keywords: Mapping[str, Any],
+) -> Setup:
+    """Take a user's network."""
+    from ..society.graph_input import attribute_or, read_graph, wants_normalizing
+
+    own = ("belief", "radical", "weight", "normalize", "ratio", "rng")
+    checks.keywords(keywords, _rules.NAMES + own)
+    network = read_graph(graph, weight)
+    if normalizing := wants_normalizing(graph, normalize):
+        network = network.normalized()
+    traits = {k: attribute_or(k, keywords[k], graph) for k in _traits.RANGES if k in keywords}
+    rules = _stable_rules({**keywords, **traits}, network)
+    if not normalizing and isinstance(normalize, checks.Default):
+        _warn_of_hubs(network, rules)
+    flags = _flags(attribute_or("radical", radical, graph), network)
+    if belief is None:
+        ratio = _start.checked_ratio(_start.DEFAULT_RATIO if ratio is None else ratio)
+        bits, seed = _start.bit_source(rng)
+        chance = Chance.of(bits)
+        values = _start.random_beliefs(network.shape, ratio, bits)
+    elif ratio is None:
+        given = by_agent("belief", attribute_or("belief", belief, graph), network)
+        values = _beliefs(given, network)
+        chance, seed = _chance_alone(rng, rules, may_draw=False)
+    else:
+        raise ValueError(f"ratio must be None when belief is given, not {checks.shown(ratio)}")
+    return Runner(network, (values, flags), rules, chance), seed

@@ -1,0 +1,109 @@
+"""Reads the arguments of `Simulation.edit`."""
+
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support import checks
+from ..._support.checks import Flags, Floats
+from ..._support.warn import warn
+from ..society.by_agent import by_agent, is_by_agent, warn_if_only_empty
+from ..society.topology import Topology
+
+# Marks the agents that a mapping leaves out. It cannot be nan, which must be refused.
+_LEFT_OUT = -1.2345e300
+
+
+def _is_one_site(where: Any, topology: Topology) -> bool:
+    if topology.nodes is None:
+        return (
+            isinstance(where, tuple | list) and len(where) == 2 and not any(map(is_by_agent, where))
+        )
+    if isinstance(where, tuple | frozenset):
+        try:
+            return where in topology.index
+        except TypeError:
+            return False
+    return isinstance(where, str | bytes) or not isinstance(where, Iterable)
+
+
+def _is_mask(where: Any, topology: Topology) -> bool:
+    if isinstance(where, Mapping):
+        return True
+    values = np.asarray(where, None if hasattr(where, "shape") else object)
+    if values.dtype == bool or (values.ndim == 2 and values.shape == topology.shape):
+        return True
+    if values.ndim != 1 or not values.size:
+        return False
+    if all(isinstance(each, bool | np.bool_) for each in values):
+        return True
+    if values.shape != topology.shape or not all(each in (0, 1) for each in values.tolist()):
+        return False
+    if topology.nodes is not None and all(each in topology.index for each in values.tolist()):
+        if len(set(values.tolist())) == len(values):
+            return False
+        warn("where is read as a mask, though 0 and 1 are nodes too; pass booleans, or a set")
+    return True
+
+
+def _chosen(where: Any, topology: Topology) -> Flags:
+    if where is None:
+        return np.ones(topology.shape, np.bool_)
+    if _is_one_site(where, topology) or not isinstance(where, Iterable):
+        where = [where]
+    elif isinstance(where, Mapping) and any(isinstance(each, Mapping) for each in where.values()):
+        # networkx's views of nodes and of neighbours.
+        where = list(where)
+    elif not hasattr(where, "shape") and not isinstance(where, Mapping | tuple):
+        where = list(where)
+    if _is_mask(where, topology):
+        given = by_agent("where", where, topology, False)
+        mask = checks.flags("where", given, topology.locate, topology.occupied)
+        warn_if_only_empty("where", given, topology)
+        return mask
+    is_index = isinstance(where, tuple) and all(isinstance(each, np.ndarray) for each in where)
+    if is_index and topology.nodes is None:
+        where = np.transpose(where)
+    chosen = np.zeros(topology.shape, np.bool_)
+    try:
+        sites = np.asarray(where).tolist() if hasattr(where, "shape") else where
+        chosen.flat[[topology.position(site) for site in sites]] = True
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"in where: {error}") from None
+    return chosen
+
+
+def _values(
+    name: str, given: Any, topology: Topology, chosen: Flags, is_demanded: bool
+) -> tuple[NDArray[Any], Flags]:
+    """Return a value for each agent, and which of them are to be set."""
+    if not is_by_agent(given) or (name == "belief" and isinstance(given, Set)):
+        one = checks.number(name, given, -1, 1) if name == "belief" else checks.switch(name, given)
+        return np.full(topology.shape, one), chosen
+    values = by_agent(name, given, topology, _LEFT_OUT)
+    lacking = chosen & (values == np.float64(_LEFT_OUT))
+    if is_demanded and lacking.any():
+        raise ValueError(f"{name} is missing for {topology.locate(int(lacking.argmax()))}")
+    return values, chosen & ~lacking
+
+
+def read_edit(
+    topology: Topology, state: tuple[Floats, Flags], belief: Any, radical: Any, where: Any
+) -> tuple[NDArray[np.int64], Floats, Flags]:
+    """Return the positions of the agents that change, and their new beliefs and flags."""
+    if belief is None and radical is None:
+        raise ValueError("edit needs a belief or a radical to set, but both are None")
+    chosen, (beliefs, flags) = _chosen(where, topology), state
+    chosen = chosen if topology.occupied is None else chosen & topology.occupied
+    if belief is not None:
+        values, given = _values("belief", belief, topology, chosen, where is not None)
+        beliefs = np.where(given, checks.beliefs(values, topology.locate, given), beliefs)
+    if radical is not None:
+        values, given = _values("radical", radical, topology, chosen, where is not None)
+        flags = np.where(given, checks.flags("radical", values, topology.locate, given), flags)
+        if where is None and is_by_agent(radical):
+            warn_if_only_empty("radical", values, topology)
+    changed = chosen & ((beliefs != state[0]) | (flags != state[1]))
+    return np.flatnonzero(changed).astype(np.int64), beliefs[changed], flags[changed]

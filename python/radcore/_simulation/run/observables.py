@@ -1,0 +1,123 @@
+"""What a run recorded."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support import checks
+from ..._support.checks import Flags, Floats
+from ..._support.rasters import Place, coordinates_of
+from ..model.clock import time_labels
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+# In the kernel's order.
+NAMES = ("radical_fraction", "red_blue_ratio", "mean_belief", "polarity")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Observables:
+    """The records of one `Simulation.run`, as arrays over time.
+
+    Attributes
+    ----------
+    t : ndarray
+        The model time of each record.
+    radical_fraction : ndarray
+        The share of agents who are radical.
+    red_blue_ratio : ndarray
+        Agents with φ > 0 over those with φ < 0: inf with no blue, nan with neither.
+    mean_belief : ndarray
+        The mean of φ.
+    polarity : ndarray
+        The population standard deviation of φ.
+    belief, radical : ndarray or None
+        With ``fields=True``, the whole state at each record; time is the first axis.
+    nodes : tuple or None
+        For a network, the labels along the second axis of those frames.
+    links : ndarray or None
+        With a network's frames, its last open links as rows of two positions in `nodes`.
+    method : str
+        The method that made the run; also an attribute of `to_pandas` and `to_xarray`.
+    tracked : dict of ndarray
+        What `track` returned, by name; nan at a record that lacked the name.
+    """
+
+    t: Floats
+    radical_fraction: Floats
+    red_blue_ratio: Floats
+    mean_belief: Floats
+    polarity: Floats
+    belief: Floats | None = None
+    radical: Flags | None = None
+    nodes: tuple[Hashable, ...] | None = None
+    links: NDArray[np.int32] | None = None
+    method: str = "fixed"
+    tracked: dict[str, Floats] = field(default_factory=dict)
+    _links_by_frame: tuple[NDArray[np.int32], ...] = ()
+    _place: Place | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"tracked": {}} | state)
+
+    def _series(self) -> dict[str, Floats]:
+        return {name: getattr(self, name) for name in NAMES} | self.tracked
+
+    def time_to(self, fraction: float) -> float:
+        """Return the time of the first record with at least this radical fraction, else nan."""
+        reached = self.radical_fraction >= checks.number("fraction", fraction, 0, 1)
+        return float(self.t[reached.argmax()]) if reached.any() else math.nan
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """Return the time series, tracked ones too, as columns, indexed by ``t``."""
+        import pandas as pd
+
+        table = pd.DataFrame(self._series(), index=pd.Index(time_labels(self.t), name="t"))
+        table.attrs["method"] = self.method
+        return table
+
+    def to_xarray(self) -> "xr.Dataset":
+        """Return the series over ``t``, and any frames over ``row`` and ``col``, or ``node``.
+
+        Frames of a map with empty cells come with the mask ``occupied``. Those of a raster lie
+        over its own axes, with its reference system in ``spatial_ref``.
+        """
+        import pandas as pd
+
+        from ..._support.netcdf import dataset_of
+
+        variables: dict[str, Any] = {
+            name: ("t", each.copy()) for name, each in self._series().items()
+        }
+        coords: dict[str, Any] = {"t": time_labels(self.t)}
+        if self.belief is not None:
+            if self.nodes is not None:
+                dims, coords["node"] = ["node"], pd.Index(list(self.nodes), tupleize_cols=False)
+            else:
+                dims = list(self._place["axes"] if self._place else ("row", "col"))
+                coords |= coordinates_of(self._place) if self._place else {}
+                for name, dim, size in zip(
+                    ("row", "col"), dims, self.belief.shape[1:], strict=True
+                ):
+                    coords[name] = dim, np.arange(size)
+            attrs = {"grid_mapping": "spatial_ref"} if "spatial_ref" in coords else {}
+            variables["belief"] = ("t", *dims), self.belief, attrs
+            variables["radical"] = ("t", *dims), self.radical, attrs
+            if (empty := np.isnan(self.belief[0])).any():
+                coords["occupied"] = dims, ~empty
+        return dataset_of(variables, coords, {"method": self.method})
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def __repr__(self) -> str:
+        final = ", ".join(f"{name}={getattr(self, name)[-1]:.4g}" for name in NAMES)
+        frames = "" if self.belief is None else " with frames"
+        span = f"from t={self.t[0]:g} to {self.t[-1]:g}"
+        return f"<Observables: {len(self)} records{frames} {span}; last: {final}>"

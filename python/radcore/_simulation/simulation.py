@@ -1,0 +1,485 @@
+"""The public face of one simulation: checks arguments, takes the lock, and delegates."""
+
+import threading
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, Never, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._support import checks
+from .._support.checks import Flags, Floats
+from .._support.files import PathLike
+from .._support.progress import Progress
+from .._support.user_functions import Act, require_function
+from .._support.warn import warn
+from .model import clock
+from .model import rules as _rules
+from .model import start as _start
+from .model.institution import Institution
+from .model.start import Rng
+from .run import constructors as _setup
+from .run.observables import Observables
+from .run.recording import TAKEN, Recording
+from .run.runner import Runner, warn_unconverged
+from .society.graph import Graph
+from .society.segregation import segregation
+
+_TRUE, _FALSE, _NONE = map(checks.default, (True, False, None))
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+class Simulation:
+    """Agents with a belief φ in [-1, 1] and a radical flag, on a lattice, a map or a network.
+
+    Each step moves beliefs by ``dt · Σ k (φ_j − φ_i)``, with k = ±1, and then sets the flag where
+    the tension ``Σ J (φ_i − φ_j)² + G(φ_i)`` is above E and clears it where it is below D.
+    This constructor draws the paper's start; see also `from_state`, `from_graph` and `load`.
+
+    Parameters
+    ----------
+    size : int or (int, int)
+        The side of the periodic lattice, or its rows and columns; each at least 3.
+    ratio : float
+        R(0), red agents (φ > 0) for each blue one.
+    plant : float or None
+        The belief of one radical placed at the centre. None places none.
+    enclave_size : float
+        Arranges the same beliefs in patches about this many cells wide. 0 leaves them mixed.
+    rng : int, SeedSequence, Generator or None
+        The source of the start and of later events. None draws a new seed, which `seed` then holds.
+    j_minus, j_plus : float
+        J between two non-radicals, and on any link with a radical; ``0 <= j_minus <= j_plus``.
+    pacify_below, radicalize_above : float, or values by agent
+        The thresholds D ≤ E.
+    openness : float, or values by agent
+        From 0 to 1: multiplies an agent's change of belief. At 0 it never moves.
+    turnover : float
+        The rate at which an agent is replaced by a non-radical of random belief.
+    rewiring : float
+        On a network, the rate at which a link between the sects moves into one of them.
+    event_every : float
+        The model time between rounds of turnover and rewiring.
+    institution : Institution, list of them, or None
+        The sources of G.
+    method : {"fixed", "graded"}
+        "fixed" is the paper's scheme. "graded" divides the steps that follow the start or any
+        other upset, and comes nearer to the equations for less work.
+    dt : float, optional
+        The time step, at most 1/8; by default 0.001, or 0.01 if graded. Results depend on it.
+    tol : float
+        The flags' iteration stops once a pass changes at most this fraction of the agents.
+    max_iter : int or None
+        The most passes in a step. Running out gives a `ConvergenceWarning`.
+    threads : int
+        The most threads to split a large society over. Results do not depend on it.
+
+    Examples
+    --------
+    >>> sim = Simulation(size=30, rng=1)
+    >>> bool(sim.run(until=20).radical_fraction[-1] > 0.9)
+    True
+    """
+
+    __slots__ = ("__weakref__", "_in_hook", "_lock", "_runner", "_seed", "_turn")
+
+    def __init__(
+        self,
+        size: int | tuple[int, int] = 100,
+        *,
+        ratio: float = _start.DEFAULT_RATIO,
+        plant: float | None = 0.9,
+        enclave_size: float = 0,
+        rng: Rng = None,
+        j_minus: float = 0.03,
+        j_plus: float = 0.6,
+        pacify_below: Any = 0.1,
+        radicalize_above: Any = 1.0,
+        openness: Any = 1.0,
+        turnover: float = 0.0,
+        rewiring: float = 0.0,
+        event_every: float = 0.1,
+        institution: Institution | Sequence[Institution] | None = None,
+        method: str = "fixed",
+        dt: float | None = None,
+        tol: float = 0.0,
+        max_iter: int | None = None,
+        threads: int = 1,
+        **misspelt: Never,
+    ) -> None:
+        given = locals()
+        checks.keywords(misspelt, (*_start.DEFAULTS, "rng", *_rules.NAMES))
+        self._adopt(*_setup.of_size(given))
+
+    def _adopt(self, runner: Runner, seed: int | None) -> Self:
+        self._runner, self._seed, self._in_hook = runner, seed, False
+        # A run keeps the turn throughout, but lets go of the lock while it is in a hook.
+        self._turn, self._lock = threading.RLock(), threading.RLock()
+        return self
+
+    @classmethod
+    def from_state(
+        cls,
+        belief: ArrayLike,
+        radical: ArrayLike | None = None,
+        *,
+        occupied: ArrayLike | None = None,
+        periodic: bool = _TRUE,
+        rng: Rng = None,
+        **rules: Any,
+    ) -> Self:
+        """Start from your own lattice or map. The arrays are copied.
+
+        Parameters
+        ----------
+        belief : array_like
+            2-D and at least 3 x 3, with values from -1 to 1. In a masked array or a DataArray,
+            cells without data are empty. A DataArray's coordinates and reference system are kept.
+        radical : array_like, optional
+            0 or 1 in the same shape. By default nobody is radical.
+        occupied : array_like, optional
+            False marks an empty cell. Whatever `belief` and `radical` hold there is ignored.
+        periodic : bool
+            False gives the map real edges.
+        rng : int, SeedSequence, Generator or None
+            The source of events.
+        **rules
+            `j_minus` to `threads`, as in `Simulation`.
+        """
+        return cls.__new__(cls)._adopt(
+            *_setup.of_state(belief, radical, occupied, periodic, rng, rules)
+        )
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: Any,
+        belief: Any = None,
+        radical: Any = None,
+        weight: Hashable | None = _NONE,
+        normalize: bool = _FALSE,
+        *,
+        ratio: float | None = None,
+        rng: Rng = None,
+        **rules: Any,
+    ) -> Self:
+        """Start on a network. An agent attends to its neighbours (its successors, if directed).
+
+        Parameters
+        ----------
+        graph : networkx or igraph graph, matrix (sparse, dense or DataFrame), or libpysal Graph
+            Entry (i, j) of a matrix is the weight with which i attends to j. Self-loops are
+            dropped, and parallel links add up. A graph from `to_networkx` keeps its weights and
+            its `normalize`, unless you pass others.
+        belief : array_like, mapping by node, or name of a node attribute, optional
+            By default beliefs are drawn from `ratio` and `rng`.
+        radical : array_like, mapping by node, set of nodes, or name of a node attribute, optional
+            Nodes that a mapping or attribute leaves out are not radical.
+        weight : str, optional
+            The edge attribute that holds the weights. By default, and where it is missing, 1.
+        normalize : bool
+            Rescale each agent's weights to sum to 8, so that lattice values of J carry over.
+        ratio, rng
+            As in `Simulation`, for a drawn start and for events.
+        **rules
+            `j_minus` to `threads`, as in `Simulation`.
+        """
+        return cls.__new__(cls)._adopt(
+            *_setup.of_graph(graph, belief, radical, weight, normalize, ratio, rng, rules)
+        )
+
+    def _call_hook(self, hook: Callable[..., object], *arguments: object) -> object:
+        self._in_hook = True
+        try:
+            self._lock.release()
+            return hook(self, *arguments)
+        finally:
+            self._lock.acquire()
+            self._in_hook = False
+
+    def _bound(self, track: Any, act: Any, act_every: object) -> tuple[Any, Act | None]:
+        """Check hooks, and tie them to this simulation."""
+        require_function("track", track)
+        require_function("act", act)
+        every = checks.number("act_every", act_every, positive=True)
+        if act is not None:
+            clock.require_whole_steps("act_every", every, self.dt)
+            act = Act(partial(self._call_hook, act), every)
+        return None if track is None else partial(self._call_hook, track), act
+
+    def _advance(self, end: int, *how: Any) -> None:
+        if self._in_hook:
+            raise RuntimeError("a hook must not step or run its simulation; step sim.copy()")
+        before = self._runner.engine.unconverged
+        self._runner.advance(end, *how)
+        if count := self._runner.engine.unconverged - before:
+            warn_unconverged(f"{count} step(s)")
+
+    def step(self, count: int = 1) -> None:
+        """Take `count` steps, and record nothing."""
+        count = checks.integer("count", count, 0, clock.MAX_STEPS)
+        with self._turn, self._lock:
+            if (end := self._runner.engine.steps + count) > clock.MAX_STEPS:
+                checks.integer("count", count, 0, clock.MAX_STEPS - self.steps)
+            self._advance(end)
+
+    def run(
+        self,
+        until: float,
+        *,
+        every: float | None = None,
+        fields: bool = False,
+        stop_at: float | None = None,
+        progress: bool | None = None,
+        track: Callable[[Self], Mapping[str, float]] | None = None,
+        act: "Callable[[Self, np.random.Generator], object] | None" = None,
+        act_every: float = 1.0,
+    ) -> Observables:
+        """Step to a model time, recording the start, each multiple of `every`, and the end.
+
+        A time between two steps is reached at the later one. Ctrl-C leaves a whole step, from
+        which the simulation can go on.
+
+        Parameters
+        ----------
+        until : float
+            Absolute model time, not a duration.
+        every : float, optional
+            Model time between records.
+        fields : bool
+            Also keep every agent's belief and flag at each record.
+        stop_at : float, optional
+            End on the first step with at least this radical fraction.
+        progress : bool, optional
+            Show a bar. By default, only on long work in a terminal or notebook.
+        track : callable, optional
+            ``track(sim)`` returns a dict of numbers at each record, for `Observables.tracked`.
+        act : callable, optional
+            ``act(sim, rng)`` may change the simulation, but not step it. It is called at each
+            positive multiple of `act_every`, after that time's record and before its events.
+            A run that ends at such a time leaves the call to the next.
+        act_every : float
+            Model time between those calls.
+
+        Returns
+        -------
+        Observables
+        """
+        until = checks.number("until", until, 0)
+        every = None if every is None else checks.number("every", every, positive=True)
+        stop_at = None if stop_at is None else checks.number("stop_at", stop_at, 0, 1)
+        frame = self.shape if checks.switch("fields", fields) else None
+        tracker, actor = self._bound(track, act, act_every)
+        with self._turn, self._lock:
+            runner, first = self._runner, self.steps
+            end, enough = clock.final_step(until, first, self.dt), runner.radicals_for(stop_at)
+            due, place = clock.record_steps(first, end, every, self.dt), runner.topology.place()
+            recording = Recording(due, frame, tracker, (*TAKEN, *(place["axes"] if place else ())))
+            with Progress(progress, end - first, "step") as bar:
+                self._advance(end, enough, recording, actor, lambda now: bar.update(now - first))
+            return runner.finish(recording)
+
+    def configure(self, **rules: Any) -> None:
+        """Change any rules but `method` and `dt`. If one value is refused, none is changed."""
+        with self._lock:
+            self._runner.set_rules(self._runner.rules.changed(rules, self._runner.topology))
+
+    def edit(self, belief: Any = None, radical: Any = None, where: Any = None) -> None:
+        """Set beliefs, flags or both. The clock goes on, and a society at rest wakes.
+
+        Parameters
+        ----------
+        belief, radical : one value, or values by agent, optional
+            Agents that a mapping or a set leaves out keep what they have.
+        where : mask, or nodes, optional
+            Whom to change; by default all. On a lattice a node is a (row, col).
+        """
+        from .run.edits import read_edit
+
+        with self._lock:
+            runner = self._runner
+            runner.engine.edit(*read_edit(runner.topology, runner.state(), belief, radical, where))
+
+    def plant(self, site: Any, belief: float = 0.9) -> None:
+        """Make a radical of this belief at `site`: a (row, col), or on a network a node."""
+        beliefs = np.array([checks.number("belief", belief, -1, 1)])
+        with self._lock:
+            at = np.array([self._runner.topology.position(site)], np.int64)
+            self._runner.engine.edit(at, beliefs, np.array([True]))
+
+    def relink(self, graph: Any, weight: Hashable | None = _NONE, normalize: bool = _FALSE) -> None:
+        """Give a network's nodes other links, without walls. The state and the clock stay.
+
+        The arguments are as in `from_graph`. A matrix is in the order of `nodes`.
+        """
+        from .society.graph_input import same_nodes_linked_by, wants_normalizing
+
+        normalizing = wants_normalizing(graph, normalize)
+        with self._lock:
+            if not isinstance(old := self._runner.topology, Graph):
+                raise ValueError(
+                    "relink needs a network, but this is a lattice; make one with "
+                    'Simulation.from_graph(sim.to_networkx(), "belief", "radical")'
+                )
+            new = same_nodes_linked_by(graph, weight, old)
+            if old.given is not None and not normalizing and isinstance(normalize, checks.Default):
+                warn(
+                    "this simulation's weights were normalized, and the new ones are not; pass "
+                    "normalize=True to keep the model as it was, or normalize=False"
+                )
+            self._runner.relink(new.normalized() if normalizing else new)
+
+    def to_networkx(self) -> Any:
+        """Return a graph of the open links, with ``belief`` and ``radical`` on its nodes.
+
+        Each link has the ``weight`` that it was given, before any normalizing. `relink` and
+        `from_graph` take both back as they were. A lattice's nodes are its (row, col).
+        """
+        from .society.graph_output import to_networkx
+
+        with self._lock:
+            return to_networkx(self._runner.topology, *self._runner.state())
+
+    def separate(self) -> None:
+        """Cut every link between a red and a blue agent, as they stand now.
+
+        The walls stay where they are when agents change sect, and a second call adds to them.
+        """
+        with self._lock:
+            self._runner.relink(self._runner.topology.separated(self._runner.belief()))
+
+    def reconnect(self) -> None:
+        """Restore every link that `separate` has cut."""
+        with self._lock:
+            self._runner.relink(self._runner.topology.with_walls(None))
+
+    @property
+    def steps(self) -> int:
+        """The number of steps taken."""
+        return self._runner.engine.steps
+
+    @property
+    def t(self) -> float:
+        """Model time, ``steps * dt``."""
+        return self.steps * self.dt
+
+    @property
+    def dt(self) -> float:
+        """The time step."""
+        return self._runner.rules.dt
+
+    @property
+    def seed(self) -> int | None:
+        """The `rng` that repeats the run; None if that was a Generator, or if none was used."""
+        return self._seed
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        """A copy of the rules, as keywords for any constructor."""
+        return self._runner.rules.as_keywords()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of `belief`: (rows, cols), or (nodes,)."""
+        return self._runner.topology.shape
+
+    @property
+    def nodes(self) -> list[Hashable] | None:
+        """A network's labels, in the order of `belief`. None on a lattice."""
+        nodes = self._runner.topology.nodes
+        return None if nodes is None else list(nodes)
+
+    @property
+    def belief(self) -> Floats:
+        """A read-only snapshot of the beliefs; nan in empty cells."""
+        with self._lock:
+            return _read_only(self._runner.belief())
+
+    @property
+    def radical(self) -> Flags:
+        """A read-only snapshot of the radical flags; False in empty cells."""
+        with self._lock:
+            return _read_only(self._runner.radical())
+
+    @property
+    def tension(self) -> Floats:
+        """A read-only snapshot of σ under the institutions that act at `t`; nan in empty cells."""
+        with self._lock:
+            return _read_only(self._runner.tension())
+
+    @property
+    def segregation(self) -> float:
+        """Assortativity by sect over open links: 0 if mixed at random, 1 if no link crosses.
+
+        It is negative where links favour the other sect, and nan with only one sect.
+        """
+        with self._lock:
+            return segregation(self._runner.topology, self._runner.belief())
+
+    def save(self, path: PathLike) -> None:
+        """Write a checkpoint (an ``.npz`` archive) to exactly this path, atomically."""
+        from .run import checkpoint as _checkpoint
+
+        _checkpoint.write(self.__getstate__(), path)
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        """Read a checkpoint. The run continues bit for bit as if it had never stopped."""
+        from .run import checkpoint as _checkpoint
+
+        return cls.__new__(cls)._adopt(*_checkpoint.read(path))
+
+    def copy(self) -> Self:
+        """Return an independent simulation in the same state."""
+        twin = type(self).__new__(type(self))
+        twin.__setstate__(self.__getstate__())
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        from .run import checkpoint as _checkpoint
+
+        with self._lock:
+            return _checkpoint.to_state(self._runner, self._seed)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from .run import checkpoint as _checkpoint
+
+        self._adopt(*_checkpoint.from_state(state))
+
+    def __repr__(self) -> str:
+        society = self._runner.engine
+        where = " x ".join(map(str, self.shape)) + (" nodes" if len(self.shape) == 1 else "")
+        shown = {"seed": self.seed} if self.seed is not None else {}
+        settings = "".join(
+            f", {name} by agent" if isinstance(value, np.ndarray) else f", {name}={value!r}"
+            for name, value in (shown | self._runner.rules.unusual()).items()
+        )
+        radicals = f"{society.radicals} of {society.agents} radical"
+        return f"<Simulation {where}, t={self.t:g}, {radicals}{settings}>"
+
+    # Hidden from type checkers, which would take them to mean that any attribute exists.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            raise AttributeError(_no_attribute(name))
+
+        def __setattr__(self, name, value):
+            try:
+                super().__setattr__(name, value)
+            except AttributeError:
+                raise AttributeError(_no_attribute(name)) from None
+
+
+def _no_attribute(name: str) -> str:
+    public = [each for each in dir(Simulation) if not each.startswith("_")]
+    if name in public:
+        return f"{name} is read-only; change a simulation with configure, edit or relink"
+    if name in _rules.NAMES:
+        return f"{name} is a rule: read rules[{name!r}], and change it with configure({name}=...)"
+    return checks.unknown("Simulation attribute", name, public)
+
+
+def _read_only(snapshot: _Array) -> _Array:
+    snapshot.flags.writeable = False
+    return snapshot

@@ -1,0 +1,186 @@
+"""Who attends to whom in a network, as sparse rows."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import _core
+from ..._support import checks, kernels
+from ..._support.checks import Flags, Floats
+
+
+def _rows_of(keys: NDArray[np.int64], count: int) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """Turn ascending ``source * count + target`` into sparse rows."""
+    starts = np.searchsorted(keys, np.arange(count + 1, dtype=np.int64) * count)
+    return starts.astype(np.int64), (keys % count).astype(np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Node i attends to ``to[starts[i]:starts[i + 1]]``. `walls` marks the links that are cut."""
+
+    nodes: tuple[Hashable, ...]
+    starts: NDArray[np.int64]
+    to: NDArray[np.int32]
+    weight: Floats
+    walls: Flags | None = None
+    numbered: bool = False  # the nodes are a matrix's positions, not labels of the user's
+    directed: bool | None = None  # None if only the weights' symmetry tells, as in a matrix
+    given: Floats | None = None  # the weights before normalizing, if they were
+
+    occupied = None
+
+    @classmethod
+    def of_links(
+        cls,
+        nodes: tuple[Hashable, ...],
+        source: NDArray[Any],
+        target: NDArray[Any],
+        weight: NDArray[Any],
+    ) -> "Graph":
+        """Check links, drop those without effect, and add up parallel ones."""
+        count = len(nodes)
+        if not count:
+            raise ValueError("graph must have at least one node, but it is empty")
+        if len(source) and not 0 <= min(source.min(), target.min()) <= target.max() < count:
+            raise ValueError(f"graph has a link to a node outside its {count} nodes")
+        valid = (weight >= 0) & (weight <= np.float64(checks.LARGEST))
+        if not valid.all():
+            link = np.argmin(valid)
+            ends = (checks.shown(nodes[end[link]]) for end in (source, target))
+            raise ValueError(
+                f"weight must be a finite number of at least 0, not {weight[link]} "
+                f"on the link from node {next(ends)} to node {next(ends)}"
+            )
+        kept = (source != target) & (weight > 0)
+        keys = source[kept].astype(np.int64) * count + target[kept]
+        keys, merged = np.unique(keys, return_inverse=True)
+        sums = np.bincount(merged, weight[kept].astype(np.float64), len(keys)).astype(np.float64)
+        return cls(nodes, *_rows_of(keys, count), sums)
+
+    @property
+    def shape(self) -> tuple[int]:
+        """The shape of an array over the nodes."""
+        return (len(self.nodes),)
+
+    @cached_property
+    def index(self) -> dict[Hashable, int]:
+        """Each node's position."""
+        return {node: position for position, node in enumerate(self.nodes)}
+
+    def sources(self) -> NDArray[np.int32]:
+        """Return the node that each link starts from."""
+        return np.repeat(np.arange(len(self.nodes), dtype=np.int32), np.diff(self.starts))
+
+    def open_pairs(self) -> NDArray[np.int32]:
+        """Return the two ends of each link that has no wall."""
+        pairs = np.column_stack((self.sources(), self.to))
+        return pairs if self.walls is None else pairs[~self.walls]
+
+    def totals(self) -> NDArray[Any]:
+        """Sum the weights of each node's links."""
+        return np.bincount(self.sources(), self.weight, len(self.nodes))
+
+    def given_weights(self) -> Floats:
+        """Return the weights as they were before any normalizing."""
+        return self.weight if self.given is None else self.given
+
+    def normalized(self) -> "Graph":
+        """Rescale each node's weights to sum to 8."""
+        weight = self.weight * 8 / self.totals()[self.sources()]
+        return replace(self, weight=weight, given=self.weight)
+
+    def _keys(self, source: NDArray[Any], target: NDArray[Any]) -> NDArray[np.int64]:
+        keys: NDArray[np.int64] = source.astype(np.int64) * len(self.nodes) + target
+        return keys
+
+    def reverse_of(self, links: NDArray[Any]) -> NDArray[Any]:
+        """Find the links that run the other way, which must exist."""
+        source = self.sources()
+        return self._keys(source, self.to).searchsorted(self._keys(self.to[links], source[links]))
+
+    def with_ends(self, source: NDArray[Any], target: NDArray[Any]) -> "Graph":
+        """Give each link other ends, and keep its given weight and its wall."""
+        order = np.argsort(keys := self._keys(source, target), kind="stable")
+        starts, to = _rows_of(keys[order], len(self.nodes))
+        walls = None if self.walls is None else self.walls[order]
+        graph = replace(self, starts=starts, to=to, weight=self.given_weights()[order], walls=walls)
+        return graph if self.given is None else graph.normalized()
+
+    def is_symmetric(self) -> bool:
+        """Tell whether each link has its like in the other direction."""
+        other = self.with_ends(self.to, self.sources())
+        return (
+            np.array_equal(self.starts, other.starts)
+            and np.array_equal(self.to, other.to)
+            and np.array_equal(self.given_weights(), other.given_weights())
+        )
+
+    def is_directed(self) -> bool:
+        """Tell whether a link belongs to its source alone."""
+        return not self.is_symmetric() if self.directed is None else self.directed
+
+    def place(self) -> None:
+        """Say that a network lies nowhere."""
+
+    def coordinates(self) -> dict[str, list[Any]]:
+        """Label each axis of an array by agent."""
+        return {"node": list(self.nodes)}
+
+    def locate(self, position: int) -> str:
+        """Name the node at a position."""
+        return f"node {checks.shown(self.nodes[position])}"
+
+    def position(self, site: Any) -> int:
+        """Find a node by its label."""
+        try:
+            return self.index[site]
+        except (KeyError, TypeError):
+            raise ValueError(
+                f"site must be a node, such as {checks.shown(self.nodes[0])}, "
+                f"not {checks.shown(site)}"
+            ) from None
+
+    def heaviest(self) -> tuple[float, str, str]:
+        """Return the largest weight of one agent's links, whose they are, and any remedy."""
+        totals = self.totals()
+        remedy = "; normalize=True scales each agent's links to weigh 8" * bool(totals.max() > 8.01)
+        return float(totals.max()), f"{self.locate(int(totals.argmax()))}'s", remedy
+
+    def _open_rows(self) -> tuple[NDArray[np.int64], NDArray[np.int32], Floats]:
+        if self.walls is None:
+            return self.starts, self.to, self.weight
+        starts = np.append(0, np.cumsum(~self.walls, dtype=np.int64))[self.starts]
+        return starts, self.to[~self.walls], self.weight[~self.walls]
+
+    def has_open_links_of(self, other: Any) -> bool:
+        """Tell whether the same agents attend to each other, as much, in another graph."""
+        pairs: Any = zip(self._open_rows(), other._open_rows(), strict=True)
+        return all(np.array_equal(*pair) for pair in pairs)
+
+    def engine(self, belief: Floats, radical: Flags) -> _core.Engine:
+        """Hand a copy of a state to the kernel."""
+        arrays = belief, radical, *self._open_rows()
+        engine: _core.Engine = kernels.core().Network(*map(kernels.packed, arrays))
+        return engine
+
+    def separated(self, belief: Floats) -> "Graph":
+        """Add a wall on each link between the sects."""
+        sect = np.sign(belief).astype(np.int8)
+        walls = sect[self.sources()] * sect[self.to] < 0
+        return replace(self, walls=walls if self.walls is None else walls | self.walls)
+
+    def with_walls(self, walls: NDArray[Any] | None) -> "Graph":
+        """Remove the walls, or take them from a checkpoint."""
+        if walls is not None and (walls.dtype != np.bool_ or walls.shape != self.to.shape):
+            raise ValueError("walls must be one flag for each link")
+        return replace(self, walls=walls)
+
+    def weight_between(self, first: Flags, second: Flags) -> float:
+        """Sum the open links from one group of agents to another."""
+        between = first[self.sources()] & second[self.to]
+        return float(self.weight[between if self.walls is None else between & ~self.walls].sum())

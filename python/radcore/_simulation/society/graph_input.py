@@ -1,0 +1,153 @@
+"""Reads the graphs of networkx and igraph, matrices, and spatial weights."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..._support import checks
+from ..._support.machine import require_memory
+from ..._support.warn import warn
+from .by_agent import is_real
+from .graph import Graph
+from .graph_libraries import Attributed
+
+_BYTES_PER_NODE = _BYTES_PER_LINK = 100
+
+
+def _named_link(node: Hashable, other: Hashable) -> str:
+    return f"the link from node {checks.shown(node)} to node {checks.shown(other)}"
+
+
+def _from_attributed(graph: Attributed, weight: Hashable | None, is_told: bool) -> Graph:
+    nodes = graph.nodes()
+    index = {node: position for position, node in enumerate(nodes)}
+    source, target, weights, lacking = [], [], [], []
+    for node, other, attributes in graph.links():
+        value = 1 if weight is None else attributes.get(weight, 1)
+        if not is_real(value):
+            link = _named_link(node, other)
+            raise TypeError(f"weight must be a number, not {checks.shown(value)} on {link}")
+        if weight is not None and weight not in attributes:
+            lacking.append((node, other))
+        source.append(index[node])
+        target.append(index[other])
+        weights.append(value)
+    if lacking and len(lacking) == len(weights) and is_told:
+        names = {str(each): None for _, _, own in graph.links() for each in own}
+        problem = checks.unknown("attribute", weight, names)
+        raise ValueError(f"weight is missing on every link: {problem}")
+    if lacking and (is_told or any(each != 1 for each in weights)):
+        warn(
+            f"{len(lacking):,} of {len(weights):,} links have no {checks.shown(weight)}, and so "
+            f"weigh 1, such as {_named_link(*lacking[0])}; give each one, or pass weight=None"
+        )
+    if not (directed := bool(graph.graph.is_directed())):
+        source, target, weights = source + target, target + source, weights * 2
+    ends = np.array(source, np.int64), np.array(target, np.int64)
+    found = Graph.of_links(nodes, *ends, np.array(weights, np.float64))
+    return replace(found, directed=directed, numbered=graph.is_numbered())
+
+
+def _from_matrix(matrix: Any, labels: Any = None) -> Graph:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"graph must be a square matrix, not of shape {matrix.shape}")
+    is_sparse = hasattr(matrix, "tocoo")
+    links = matrix.nnz if is_sparse else np.count_nonzero(matrix)
+    size = _BYTES_PER_NODE * matrix.shape[0] + _BYTES_PER_LINK * links
+    require_memory(size, f"a graph of {matrix.shape[0]:,} nodes", "use a smaller one")
+    if is_sparse:
+        entries = matrix.tocoo()
+        source, target, weights = entries.row, entries.col, checks.array("graph", entries.data)
+    else:
+        source, target = np.nonzero(matrix)
+        weights = matrix[source, target]
+    nodes = tuple(range(matrix.shape[0]) if labels is None else map(checks.plain, labels))
+    return replace(Graph.of_links(nodes, source, target, weights), numbered=labels is None)
+
+
+def _from_table(table: Any) -> Graph:
+    """Read an adjacency table by its labels."""
+    rows, columns = table.index, table.columns
+    if not (rows.is_unique and columns.is_unique and set(rows) == set(columns)):
+        raise ValueError(
+            "graph must have the same labels on its rows and its columns, each once, not "
+            f"{checks.shown(list(rows))} and {checks.shown(list(columns))}"
+        )
+    return _from_matrix(checks.array("graph", table.loc[:, rows].to_numpy()), rows)
+
+
+def wants_normalizing(graph: Any, normalize: object) -> bool | None:
+    """Read `normalize`, which a graph from `to_networkx` brings along. None if nothing says."""
+    if not isinstance(normalize, checks.Default):
+        return checks.switch("normalize", normalize)
+    return attributed.was_normalized() if (attributed := Attributed.of(graph)) else None
+
+
+def read_graph(graph: Any, weight: Hashable | None) -> Graph:
+    """Convert any kind of graph, importing no library."""
+    attributed = Attributed.of(graph)
+    if not (is_told := not isinstance(weight, checks.Default)):
+        is_ours = attributed is not None and attributed.was_normalized() is not None
+        weight = "weight" if is_ours else None
+    if not isinstance(weight, Hashable):
+        raise TypeError(
+            f"weight must name an edge attribute or be None, not {checks.shown(weight)}"
+        )
+    if attributed is not None:
+        return _from_attributed(attributed, weight, is_told)
+    is_spatial = type(graph).__module__.startswith("libpysal")
+    if not (is_spatial or isinstance(graph, list | tuple) or hasattr(graph, "shape")):
+        raise TypeError(
+            "graph must be a networkx graph, a matrix, or a Graph of igraph or libpysal, "
+            f"not {checks.shown(graph)}"
+        )
+    if weight is not None:
+        raise ValueError(
+            f"weight must be None for a matrix, whose entries are the weights, not {weight!r}"
+        )
+    if is_spatial:
+        labels = graph.unique_ids if hasattr(graph, "unique_ids") else graph.id_order
+        return _from_matrix(graph.sparse, labels)
+    if hasattr(graph, "dims") and graph.ndim == 2 and graph.indexes:
+        graph = graph.to_pandas()
+    if hasattr(graph, "columns"):
+        return _from_table(graph)
+    return _from_matrix(graph if hasattr(graph, "tocoo") else checks.array("graph", graph))
+
+
+def same_nodes_linked_by(graph: Any, weight: Hashable | None, old: Graph) -> Graph:
+    """Read other links among a network's nodes, which keep their order."""
+    new, count = read_graph(graph, weight), len(old.nodes)
+    if len(new.nodes) != count:
+        raise ValueError(f"graph must have the same {count:,} nodes, not {len(new.nodes):,}")
+    if new.numbered and new.nodes != old.nodes and new.index.keys() == old.index.keys():
+        warn(
+            "graph has no labels, so row k is taken for sim.nodes[k], not for the node labelled k; "
+            "pass a networkx graph to go by label"
+        )
+    if not new.numbered and new.nodes != old.nodes:
+        if strangers := [node for node in new.nodes if node not in old.index]:
+            raise ValueError(
+                f"graph must have the same nodes, such as {checks.shown(old.nodes[0])}, "
+                f"but has {checks.shown(strangers[0])}"
+            )
+        positions = np.array([old.index[node] for node in new.nodes])
+        new = new.with_ends(positions[new.sources()], positions[new.to])
+    return replace(new, nodes=old.nodes, numbered=old.numbered)
+
+
+def attribute_or(name: str, values: Any, graph: Any) -> Any:
+    """Fetch a node attribute if `values` names one."""
+    if not isinstance(values, str):
+        return values
+    if (attributed := Attributed.of(graph)) is None:
+        raise ValueError(
+            f"{name} must be an array or a mapping for a matrix, not the name {values!r}"
+        )
+    found = {node: own[values] for node, own in attributed.node_attributes() if values in own}
+    if not found:
+        names = {str(each): None for _, own in attributed.node_attributes() for each in own}
+        raise ValueError(f"{name}: {checks.unknown('node attribute', values, names)}")
+    return found

@@ -1,0 +1,71 @@
+"""The graphs of networkx and igraph, whose nodes and links carry attributes, seen alike."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from ..._support.checks import shown
+
+
+class Attributed(NamedTuple):
+    """A view that imports neither library."""
+
+    graph: Any
+    is_igraph: bool
+
+    @classmethod
+    def of(cls, graph: Any) -> "Attributed | None":
+        """Return the view, or None for a matrix or anything else."""
+        if hasattr(graph, "is_directed") and hasattr(graph, "edges"):
+            return cls(graph, False)
+        return cls(graph, True) if hasattr(graph, "get_edgelist") and hasattr(graph, "vs") else None
+
+    def is_numbered(self) -> bool:
+        """Tell whether the nodes have only their positions."""
+        return self.is_igraph and "name" not in self.graph.vs.attributes()
+
+    def nodes(self) -> tuple[Hashable, ...]:
+        """Return the labels."""
+        if not self.is_igraph:
+            return tuple(self.graph)
+        names = tuple(range(self.graph.vcount()) if self.is_numbered() else self.graph.vs["name"])
+        for name, count in Counter(names).most_common(1):
+            if count > 1:
+                raise ValueError(f"graph must name each node once, but repeats {shown(name)}")
+        return names
+
+    def _defaults(self, kind: str) -> Mapping[Hashable, Any]:
+        """Return what a GraphML or GEXF file says of all nodes or links. networkx sets it aside."""
+        found = None if self.is_igraph else getattr(self.graph, "graph", {}).get(f"{kind}_default")
+        return found if isinstance(found, Mapping) else {}
+
+    def node_attributes(self) -> Iterator[tuple[Hashable, Mapping[Hashable, Any]]]:
+        """Yield each node with its attributes."""
+        if self.is_igraph:
+            return zip(self.nodes(), map(_present, self.graph.vs), strict=True)
+        defaults = self._defaults("node")
+        return ((node, {**defaults, **own}) for node, own in self.graph.nodes(data=True))
+
+    def links(self) -> Iterator[tuple[Hashable, Hashable, Mapping[Hashable, Any]]]:
+        """Yield the ends of each link, with its attributes."""
+        if self.is_igraph:
+            nodes = self.nodes()
+            return ((nodes[e.source], nodes[e.target], _present(e)) for e in self.graph.es)
+        links = self.graph.edges(data=True)
+        defaults = self._defaults("edge")
+        return ((i, j, {**defaults, **own}) for i, j, own in links) if defaults else iter(links)
+
+    def was_normalized(self) -> bool | None:
+        """Return what `to_networkx` has noted in a graph; None if it comes from elsewhere."""
+        noted = None if self.is_igraph else getattr(self.graph, "graph", {}).get("normalize")
+        # GML holds a flag as a number.
+        return bool(noted) if isinstance(noted, int) else None
+
+
+def _present(item: Any) -> dict[Hashable, Any]:
+    """Leave out what igraph fills in, as None or nan, for a node or link that has no value."""
+    return {
+        name: value
+        for name, value in item.attributes().items()
+        if value is not None and not (isinstance(value, float) and value != value)
+    }

@@ -1,0 +1,33 @@
+"""A society as a networkx graph."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._support.checks import Flags, Floats
+from .graph import Graph
+from .topology import Topology
+
+
+def to_networkx(topology: Topology, belief: Floats, radical: Flags) -> Any:
+    """Return the agents with their state, and the open links with their given weights."""
+    try:
+        import networkx as nx
+    except ImportError:
+        raise ModuleNotFoundError("to_networkx needs radcore's graphs extra (networkx)") from None
+    pairs = topology.open_pairs()
+    if isinstance(topology, Graph):
+        graph = nx.DiGraph() if topology.is_directed() else nx.Graph()
+        graph.graph["normalize"] = topology.given is not None
+        nodes, weights = topology.nodes, topology.given_weights()
+        weights = weights if topology.walls is None else weights[~topology.walls]
+    else:
+        graph, nodes, weights = nx.Graph(), tuple(np.ndindex(topology.shape)), np.ones(len(pairs))
+    states = zip(nodes, belief.ravel().tolist(), radical.ravel().tolist(), strict=True)
+    graph.add_nodes_from(
+        (node, {"belief": value, "radical": flag}) for node, value, flag in states if value == value
+    )
+    once = slice(None) if graph.is_directed() else pairs[:, 0] < pairs[:, 1]
+    links = zip(pairs[once].tolist(), weights[once].tolist(), strict=True)
+    graph.add_weighted_edges_from((nodes[i], nodes[j], weight) for (i, j), weight in links)
+    return graph

@@ -1,0 +1,177 @@
+"""Who neighbours whom on a lattice or a map."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import _core
+from ..._support import checks, kernels
+from ..._support.checks import Flags, Floats
+from ..._support.machine import require_memory
+from ..._support.rasters import Place, place_of
+
+# The kernel indexes cells, padding included, with 32 bits.
+MAX_CELLS = 2_000_000_000
+BYTES_PER_CELL = 24
+# In reading order, which is the order of the bits in a mask of links.
+_OFFSETS = [(row, col) for row in (-1, 0, 1) for col in (-1, 0, 1) if row or col]
+
+
+def _neighbours(values: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
+    """Yield each link's bit, and the values at its far end."""
+    for bit, (row, col) in enumerate(_OFFSETS):
+        yield bit, np.roll(values, (-row, -col), (0, 1))
+
+
+def require_room(shape: tuple[int, ...], what: str) -> None:
+    """Refuse a lattice that memory or the kernel cannot hold."""
+    cells = (shape[0] + 4) * (shape[1] + 9)
+    require_memory(BYTES_PER_CELL * min(cells, 10**300), what, "use a smaller lattice")
+    if cells > MAX_CELLS:
+        raise ValueError(f"{what} is too large: a lattice has at most {MAX_CELLS:,} cells")
+
+
+class Axis(NamedTuple):
+    """What labelled input calls the rows, or the columns, and each one of them."""
+
+    name: str | None
+    labels: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    shape: tuple[int, int]
+    occupied: Flags | None = None
+    periodic: bool = True
+    walls: NDArray[np.uint8] | None = None
+    axes: tuple[Axis, Axis] | None = None
+    crs: str | None = None
+    units: str | None = None
+
+    nodes = None
+
+    @classmethod
+    def of_size(cls, size: Any) -> "Grid":
+        """Read the `size` argument."""
+        is_pair = isinstance(size, tuple | list) or getattr(size, "ndim", 0) > 0
+        sides = list(size) if is_pair else [size, size]
+        if len(sides) != 2:
+            raise ValueError(f"size must be one number or (rows, cols), not {checks.shown(size)}")
+        shape = checks.integer("size", sides[0], 3), checks.integer("size", sides[1], 3)
+        require_room(shape, f"size={checks.shown(size)}")
+        return cls(shape)
+
+    @classmethod
+    def of_shape(cls, shape: tuple[int, ...], periodic: object) -> "Grid":
+        """Make room for an array of beliefs."""
+        if len(shape) != 2 or min(shape) < 3:
+            raise ValueError(f"belief must be 2-D and at least 3 x 3, not of shape {shape}")
+        require_room(shape, f"a belief of shape {shape}")
+        return cls((shape[0], shape[1]), None, checks.switch("periodic", periodic))
+
+    def with_agents_at(self, occupied: NDArray[Any]) -> "Grid":
+        """Leave the other cells empty."""
+        mask = checks.flags("occupied", occupied, self.locate)
+        if not mask.any():
+            raise ValueError("occupied must mark at least one cell, but all are empty")
+        return replace(self, occupied=None if mask.all() else mask)
+
+    def place(self) -> Place | None:
+        """Say where the lattice lies, if its axes are those of a map."""
+        axes = {name: labels for name, labels in self.axes or () if name is not None}
+        return place_of(axes, self.crs, self.units)
+
+    def wraps(self) -> bool:
+        """Tell whether any link leads across an edge."""
+        return not self.has_open_links_of(replace(self, periodic=False))
+
+    def coordinates(self) -> dict[str, list[Any]]:
+        """Label each axis of an array by agent."""
+        if place := self.place():
+            return {name: labels.tolist() for name, labels in place["axes"].items()}
+        return {"row": list(range(self.shape[0])), "col": list(range(self.shape[1]))}
+
+    def locate(self, position: int) -> str:
+        """Name the cell at a position in C order."""
+        return f"cell {divmod(position, self.shape[1])}"
+
+    def position(self, site: Any) -> int:
+        """Find a (row, col), which may count from the end, in C order."""
+        if not (isinstance(site, tuple | list) or np.ndim(site) == 1) or len(site) != 2:
+            raise TypeError(f"site must be (row, col), not {checks.shown(site)}")
+        row, col = (
+            checks.integer(f"the {name} of site", index, -side, side - 1) % side
+            for name, index, side in zip(("row", "col"), site, self.shape, strict=True)
+        )
+        if self.occupied is not None and not self.occupied[row, col]:
+            raise ValueError(f"site must be an occupied cell, but {(row, col)} is empty")
+        return row * self.shape[1] + col
+
+    def heaviest(self) -> tuple[float, str, str]:
+        """Return the largest weight of one agent's links, whose they are, and any remedy."""
+        return 8.0, "a lattice agent's", ""
+
+    def open_links(self) -> NDArray[np.uint8] | None:
+        """Return each cell's mask of links, or None for a whole torus."""
+        if self.occupied is None and self.periodic and self.walls is None:
+            return None
+        links = np.full(self.shape, 255, np.uint8) if self.walls is None else ~self.walls
+        if self.occupied is not None:
+            for bit, other in _neighbours(self.occupied):
+                links[~(self.occupied & other)] &= 255 ^ 1 << bit
+        if not self.periodic:
+            for bit, (row, col) in enumerate(_OFFSETS):
+                if row:
+                    links[0 if row < 0 else -1] &= 255 ^ 1 << bit
+                if col:
+                    links[:, 0 if col < 0 else -1] &= 255 ^ 1 << bit
+        return links
+
+    def open_pairs(self) -> NDArray[Any]:
+        """Return the two ends of each open link, as positions in C order."""
+        links, cells = self.open_links(), np.arange(np.prod(self.shape)).reshape(self.shape)
+        links = np.full(self.shape, 255, np.uint8) if links is None else links
+        return np.concatenate(
+            [np.stack((cells, far), -1)[links >> bit & 1 > 0] for bit, far in _neighbours(cells)]
+        )
+
+    def has_open_links_of(self, other: Any) -> bool:
+        """Tell whether the same agents attend to each other in another grid of this shape."""
+        mine, theirs = (255 if (x := each.open_links()) is None else x for each in (self, other))
+        return bool(np.all(mine == theirs))
+
+    def engine(self, belief: Floats, radical: Flags) -> _core.Engine:
+        """Hand a copy of a state to the kernel."""
+        links = self.open_links()
+        arrays = belief, radical, self.occupied, None if links is None else ~links
+        engine: _core.Engine = kernels.core().Lattice(*map(kernels.packed, arrays))
+        return engine
+
+    def separated(self, belief: Floats) -> "Grid":
+        """Add a wall on each link between the sects."""
+        sect = (belief > 0).astype(np.int8) - (belief < 0)
+        walls = np.zeros(self.shape, np.uint8) if self.walls is None else self.walls.copy()
+        for bit, other in _neighbours(sect):
+            walls[sect * other < 0] |= 1 << bit
+        return replace(self, walls=walls)
+
+    def with_walls(self, walls: NDArray[Any] | None) -> "Grid":
+        """Remove the walls, or take them from a checkpoint."""
+        if walls is not None:
+            if walls.dtype != np.uint8 or walls.shape != self.shape:
+                raise ValueError("walls must be one byte for each cell")
+            for bit, other in _neighbours(walls):
+                if ((walls >> bit ^ other >> 7 - bit) & 1).any():
+                    raise ValueError("walls must cut a link from both of its ends")
+        return replace(self, walls=walls)
+
+    def weight_between(self, first: Flags, second: Flags) -> float:
+        """Sum the open links from one group of agents to another."""
+        links = self.open_links()
+        return sum(
+            int(np.count_nonzero(first & other & (True if links is None else links >> bit & 1)))
+            for bit, other in _neighbours(second)
+        )

@@ -1,8 +1,0 @@
-"""Either kind of society."""
-
-from typing import TypeAlias
-
-from ._graph import Graph
-from ._grid import Grid
-
-Topology: TypeAlias = Grid | Graph

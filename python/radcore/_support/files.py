@@ -1,0 +1,123 @@
+"""Writing files so that a failure leaves the old one as it was."""
+
+import errno
+import os
+import stat
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TypeAlias
+
+from .checks import shown
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+# Of a writer on another machine, only its silence tells.
+_ABANDONED_SECONDS = 600
+
+
+def path_of(name: str, path: object) -> str:
+    """Return a path argument as text."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"{name} must be a file's path, not {shown(path)}")
+    if not (text := os.fsdecode(path)):
+        raise ValueError(f"{name} must be a file's path, not ''")
+    return os.path.expanduser(text)
+
+
+def _scratch_prefix(path: str) -> str:
+    name = os.path.normcase(os.path.basename(os.path.realpath(path)))
+    return f".radcore-{zlib.crc32(os.fsencode(name)):08x}-"
+
+
+def _this_machine() -> str:
+    import socket
+
+    return f"{zlib.crc32(os.fsencode(socket.gethostname())):08x}"
+
+
+def scratch_beside(path: str) -> str:
+    """Name a file that does not exist, in the same folder and with the same suffix.
+
+    The name says for which file it is and who writes it, so that it can be cleared after a kill.
+    """
+    writer = f"{_this_machine()}-{os.getpid()}-{os.urandom(4).hex()}"
+    name = f"{_scratch_prefix(path)}{writer}{os.path.splitext(path)[1]}"
+    return os.path.join(os.path.dirname(os.path.realpath(path)), name)
+
+
+def _is_abandoned(scratch: str) -> bool:
+    import psutil
+
+    _, _, machine, process, _ = os.path.basename(scratch).split("-", 4)
+    written = os.path.getmtime(scratch)
+    if machine != _this_machine():
+        return time.time() - written > _ABANDONED_SECONDS
+    try:
+        writer = psutil.Process(int(process))
+        # A process that began later has merely been given the same number.
+        return writer.status() == psutil.STATUS_ZOMBIE or writer.create_time() > written + 60
+    except psutil.Error as error:
+        return isinstance(error, psutil.NoSuchProcess)
+
+
+def _clear_abandoned(path: str) -> None:
+    """Remove what killed writers of this file have left."""
+    folder, prefix = os.path.dirname(os.path.realpath(path)), _scratch_prefix(path)
+    with suppress(OSError):
+        for name in [each for each in os.listdir(folder) if each.startswith(prefix)]:
+            with suppress(OSError, ValueError):
+                if _is_abandoned(scratch := os.path.join(folder, name)):
+                    os.remove(scratch)
+
+
+def require_writable(path: str) -> None:
+    """Fail before long work, not after it."""
+    if os.path.isdir(path) or not os.path.basename(path):
+        raise IsADirectoryError(errno.EISDIR, "expected a file, not a folder", path)
+    scratch = scratch_beside(path)
+    if not os.path.exists(path) and not os.path.isdir(os.path.dirname(scratch)):
+        raise FileNotFoundError(errno.ENOENT, "its folder does not exist", path)
+    with suppress(FileNotFoundError):
+        # This also refuses a name that is too long.
+        mode = os.stat(path).st_mode
+        if not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, "no permission to write", path)
+        if not stat.S_ISREG(mode):
+            return
+    _clear_abandoned(path)
+    # A replacement or a journal is a new file, and only trying tells on every system.
+    try:
+        open(scratch, "xb").close()
+        os.remove(scratch)
+    except OSError as error:
+        raise OSError(
+            error.errno, f"its folder takes no new file ({error.strerror})", path
+        ) from None
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[str]:
+    """Yield a scratch path with the same suffix, which takes the place of `path` on success."""
+    named = path_of("path", path)
+    require_writable(named)
+    if os.path.exists(named) and not os.path.isfile(named):
+        # A device or pipe, such as standard output, must not be replaced.
+        yield named
+        return
+    target, scratch = os.path.realpath(named), scratch_beside(named)
+    try:
+        yield scratch
+        with open(scratch, "r+b") as file:
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            os.chmod(scratch, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(scratch, target)
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise OSError(error.errno, error.strerror, named) from error
+    finally:
+        with suppress(OSError):
+            os.remove(scratch)

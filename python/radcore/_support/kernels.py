@@ -1,0 +1,64 @@
+"""Chooses the instruction set, once, at import."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._version import __version__
+from . import machine
+
+_MODULES = {"baseline": "_core", "avx2": "_core_avx2", "avx512": "_core_avx512"}
+AVAILABLE = [
+    name
+    for name in list(_MODULES)[: _core.simd_level() + 1]
+    if find_spec(f"radcore.{_MODULES[name]}")
+]
+SIMD = os.environ.get("RADCORE_SIMD", "").strip().lower() or AVAILABLE[-1]
+
+# The least work in a step that pays for a thread, in calm agents.
+GRAIN = 100_000
+
+
+def core() -> Any:
+    """Return the kernel of the chosen instruction set."""
+    # Not an error at import, where the command line could only show it as a traceback.
+    if SIMD not in AVAILABLE:
+        raise ValueError(
+            f"RADCORE_SIMD must be one of {', '.join(AVAILABLE)} on this machine, not {SIMD!r}"
+        )
+    return import_module(f"radcore.{_MODULES[SIMD]}")
+
+
+def packed(array: Any) -> Any:
+    """Lay an array out as the kernel reads it."""
+    return None if array is None else np.require(array, requirements=["C", "A"])
+
+
+def info() -> dict[str, Any]:
+    """Describe this installation, for bug reports and methods sections.
+
+    Returns
+    -------
+    dict
+        ``version``; ``simd``, the instruction set in use; ``simd_available``, those that
+        ``RADCORE_SIMD`` may name; ``cores`` that the process may use; ``bounds_checked``;
+        and the ``python``, ``numpy`` and ``platform`` that it runs on.
+    """
+    import platform
+
+    core()
+    return {
+        "version": __version__,
+        "simd": SIMD,
+        "simd_available": list(AVAILABLE),
+        "cores": machine.usable_cores(),
+        "bounds_checked": _core.bounds_checked(),
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "platform": f"{sys.platform} {platform.machine()}",
+    }

@@ -1,0 +1,49 @@
+"""A progress bar that costs nothing until it is shown."""
+
+import sys
+import threading
+import time
+from typing import Any, Self
+
+from . import checks
+
+_LONG_SECONDS = 2.0
+_BAR_LOCK = threading.RLock()
+
+
+def _is_watched() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+class Progress:
+    """Shown at once (True), never (False), or on long work in a terminal or notebook (None)."""
+
+    def __init__(self, mode: bool | None, total: int, unit: str, done: int = 0) -> None:
+        self._total, self._unit = total, unit
+        self._bar: Any = None
+        self._show_at: float | None = None
+        if mode is None:
+            self._show_at = time.monotonic() + _LONG_SECONDS if _is_watched() else None
+        elif checks.switch("progress", mode):
+            self._show_at = time.monotonic()
+        self.update(done)
+
+    def update(self, done: int) -> None:
+        """Report how much is done in all."""
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+        elif self._show_at is not None and time.monotonic() >= self._show_at:
+            from tqdm import tqdm
+
+            # Its monitor thread would outlive the call, and its own lock would fix the start
+            # method of multiprocessing.
+            bar: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
+            bar.set_lock(_BAR_LOCK)
+            self._bar = bar(total=self._total, initial=done, unit=self._unit, miniters=1)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._bar is not None:
+            self._bar.close()

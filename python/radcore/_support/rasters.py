@@ -1,0 +1,118 @@
+"""What rasters bring beside their values: bands, and a place on Earth."""
+
+import re
+from typing import Any, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .crs import in_full
+
+NORTHINGS = ("y", "lat", "latitude", "northing")
+EASTINGS = ("x", "lon", "longitude", "easting")
+_REFERENCE_KEYS = ("grid_mapping", "grid_mapping_name", "crs_wkt", "spatial_ref", "esri_pe_string")
+_EARTHLY = (*NORTHINGS[1:], *EASTINGS[1:], "degrees_north", "projection_y_coordinate")
+
+
+class Place(TypedDict):
+    """Where a lattice lies. It is plain data, since stored results hold it."""
+
+    axes: dict[str, NDArray[Any]]  # the coordinates of the rows, and of the columns
+    crs: str | None
+    units: str | None
+
+
+def one_band(values: Any) -> Any:
+    """Drop the axis of bands that a raster of one band comes with."""
+    if getattr(values, "ndim", 0) != 3:
+        return values
+    if hasattr(values, "dims") and 1 in values.shape:
+        return values.squeeze(values.dims[values.shape.index(1)], drop=True)
+    return values[0] if values.shape[0] == 1 else values
+
+
+def crs_of(values: Any) -> str | None:
+    """Find a DataArray's reference system, as rioxarray and the CF conventions keep it."""
+    if not hasattr(values, "dims"):
+        return None
+    found = [
+        each.attrs.get(k) for each in values.coords.values() for k in ("crs_wkt", "spatial_ref")
+    ]
+    return next((str(each) for each in (*found, values.attrs.get("crs")) if each), None)
+
+
+def lies_on_earth(values: Any) -> bool:
+    """Tell whether a DataArray has a reference system, or latitudes and longitudes."""
+    if not hasattr(values, "dims"):
+        return False
+    notes = [values.attrs, values.encoding, *(each.attrs for each in values.coords.values())]
+    names = [*values.dims, *(name for name, each in values.coords.items() if each.ndim)]
+    names += [each.get(key) for each in notes for key in ("standard_name", "units")]
+    return (
+        crs_of(values) is not None
+        or any(key in each for each in notes for key in _REFERENCE_KEYS)
+        or any(str(each).lower() in _EARTHLY for each in names)
+    )
+
+
+def units_in(crs: str | None) -> str | None:
+    """Name the units of a reference system that is given in full."""
+    named = re.findall(r'UNIT\["([^"]+)"', crs or "")
+    return str(named[-1]) if named else None
+
+
+def units_of(values: Any) -> str | None:
+    """Name the units of a DataArray's coordinates."""
+    if named := units_in(crs_of(values)):
+        return named
+    dims = [dim for dim in getattr(values, "dims", ()) if dim in values.coords]
+    units = str(values[dims[-1]].attrs.get("units", "")) if dims else ""
+    return "degree" if units.startswith("degree") else units or None
+
+
+def y_and_x(place: Place) -> tuple[str, str]:
+    """Name a map's two axes in this order, whichever of them the rows follow."""
+    first, second = place["axes"]
+    is_turned = first.lower() in EASTINGS or second.lower() in NORTHINGS
+    return (second, first) if is_turned else (first, second)
+
+
+def is_in_degrees(place: Place) -> bool:
+    """Tell whether a map's axes are latitude and longitude."""
+    if units := place["units"] or units_in(in_full(place["crs"])):
+        return units.lower().startswith("degree")
+    return y_and_x(place)[0].lower().startswith("lat")
+
+
+def coordinates_of(place: Place) -> dict[str, Any]:
+    """Describe a place as xarray's coordinates, in the CF conventions that GIS programs read."""
+    coords: dict[str, Any] = {}
+    y, x = y_and_x(place)
+    for name, labels in place["axes"].items():
+        axis = "Y" if name == y else "X"
+        attrs = {"axis": axis, "standard_name": f"projection_{axis.lower()}_coordinate"}
+        if is_in_degrees(place):
+            attrs["standard_name"] = "longitude" if name == x else "latitude"
+            attrs["units"] = "degrees_east" if name == x else "degrees_north"
+        elif place["units"]:
+            attrs["units"] = place["units"]
+        coords[name] = name, labels, attrs
+    return coords | (reference_of(place["crs"]) if place["crs"] else {})
+
+
+def reference_of(crs: str) -> dict[str, Any]:
+    """Describe a reference system as xarray's coordinate."""
+    return {"spatial_ref": ((), 0, dict.fromkeys(("crs_wkt", "spatial_ref"), crs))}
+
+
+def place_of(axes: dict[str, Any], crs: str | None, units: str | None = None) -> Place | None:
+    """Say where a lattice lies, if its axes are those of a map."""
+    numbers = {
+        name: np.asarray(labels)
+        for name, labels in axes.items()
+        if name not in ("row", "col", "t", "node") and np.asarray(labels).dtype.kind in "iuf"
+    }
+    names = {name.lower() for name in numbers}
+    if len(numbers) < 2 or not (crs or (names & set(NORTHINGS) and names & set(EASTINGS))):
+        return None
+    return {"axes": numbers, "crs": crs, "units": units or units_in(crs)}

@@ -1,0 +1,39 @@
+"""A user's own functions within a run."""
+
+import numbers
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, NamedTuple
+
+from . import checks
+
+
+class Act(NamedTuple):
+    """A function of a Generator, and the model time between its calls."""
+
+    call: Callable[[Any], object]
+    every: float
+
+
+class BadNameError(ValueError):
+    """A function gave a name that no result can hold."""
+
+
+def require_function(name: str, function: object) -> None:
+    """Refuse what is neither callable nor None."""
+    if function is not None and not callable(function):
+        raise TypeError(f"{name} must be a function or None, not {checks.shown(function)}")
+
+
+def named_numbers(source: str, found: object, taken: Collection[str]) -> dict[str, float]:
+    """Check what `track` or `measure` has returned."""
+    if not isinstance(found, Mapping):
+        raise TypeError(f"{source} must return a dict of numbers, not {checks.shown(found)}")
+    for name, value in found.items():
+        if not isinstance(name, str) or not name or name in taken:
+            raise BadNameError(
+                f"{source} must name a value with text other than {', '.join(taken)}; "
+                f"not {checks.shown(name)}"
+            )
+        if not isinstance(checks.plain(value), numbers.Real):
+            raise TypeError(f"{source} must give a number for {name!r}, not {checks.shown(value)}")
+    return {name: float(value) for name, value in found.items()}
