@@ -12,7 +12,7 @@ import numpy as np
 
 import radcore as rc
 from harness import in_new_process, interleave, ratio, require, reset_peak, resident, seconds, show
-from radcore._studies.store.store import Store
+from radcore._store.store import Store
 
 TINY = {"size": 3, "until": 0.001}
 

@@ -12,8 +12,8 @@ import pytest
 
 import radcore as rc
 from cases import assert_same_state
-from radcore._studies.plan import make_plan
-from radcore._studies.study_file import read_study
+from radcore._study.plan import make_plan
+from radcore._sweep.study_file import read_study
 
 CASES = int(os.environ.get("RADCORE_FUZZ_CASES", "250"))
 DATA = Path(__file__).parent / "data"

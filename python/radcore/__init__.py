@@ -47,33 +47,33 @@ for _public in (ConvergenceWarning, Institution, Observables, Simulation):
 
 # These need xarray or matplotlib, which take longer to import than many runs take to finish.
 _ON_FIRST_USE = {
-    "Allocation": "_studies.budget",
-    "Estimate": "_studies.intervals",
-    "SweepError": "_studies.study",
+    "Allocation": "_analysis.budget",
+    "Estimate": "_analysis.intervals",
+    "SweepError": "_sweep.running",
     "Territory": "_places.territory",
-    "TippingPoint": "_studies.tipping",
-    "best_institution": "_studies.budget",
+    "TippingPoint": "_analysis.tipping",
+    "best_institution": "_analysis.budget",
     "draw_beliefs": "_places.beliefs",
     "explore": "_explore.widget",
-    "load_sweep": "_studies.sweep",
-    "save_sweep": "_studies.export",
-    "summarize": "_studies.summary",
-    "sweep": "_studies.sweep",
-    "tipping_point": "_studies.tipping",
+    "load_sweep": "_sweep.sweep",
+    "save_sweep": "_store.export",
+    "summarize": "_analysis.summary",
+    "sweep": "_sweep.sweep",
+    "tipping_point": "_analysis.tipping",
 }
 
 if _typing.TYPE_CHECKING:
     from . import plot
+    from ._analysis.budget import Allocation, best_institution
+    from ._analysis.intervals import Estimate
+    from ._analysis.summary import summarize
+    from ._analysis.tipping import TippingPoint, tipping_point
     from ._explore.widget import explore
     from ._places.beliefs import draw_beliefs
     from ._places.territory import Territory
-    from ._studies.budget import Allocation, best_institution
-    from ._studies.export import save_sweep
-    from ._studies.intervals import Estimate
-    from ._studies.study import SweepError
-    from ._studies.summary import summarize
-    from ._studies.sweep import load_sweep, sweep
-    from ._studies.tipping import TippingPoint, tipping_point
+    from ._store.export import save_sweep
+    from ._sweep.running import SweepError
+    from ._sweep.sweep import load_sweep, sweep
 else:
 
     def __getattr__(name):

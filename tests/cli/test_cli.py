@@ -11,7 +11,7 @@ import radcore as rc
 from cases import assert_same_state
 from radcore._cli import main
 from radcore._simulation.run.runner import BETWEEN_SLICES
-from radcore._studies.study_file import read_study
+from radcore._sweep.study_file import read_study
 
 STUDY = (Path(__file__).parents[1] / "data" / "study-v1.toml").read_text(encoding="utf-8")
 

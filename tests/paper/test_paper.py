@@ -11,7 +11,7 @@ from radcore._cli import main
 from radcore._paper import scale
 from radcore._paper.checks import check, verdict
 from radcore._paper.claims import CLAIMS
-from radcore._studies import runs
+from radcore._study import runs
 
 FULL = scale.FULL
 REGIMES = ["calm", "seeded", "spontaneous"]

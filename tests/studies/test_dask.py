@@ -47,7 +47,7 @@ def test_the_dataset_is_the_local_one(client):
 def test_the_command_line_takes_a_scheduler(client, tmp_path, monkeypatch):
     (tmp_path / "a.toml").write_text("until = 1\nrng = 1\n[fixed]\nsize = 8\n")
     expected = rc.sweep(until=1, rng=1, size=8)
-    monkeypatch.setattr("radcore._studies.runs.run_one", None)
+    monkeypatch.setattr("radcore._study.runs.run_one", None)
     assert main(["sweep", str(tmp_path / "a.toml"), "--scheduler", client.scheduler.address]) == 0
     assert rc.load_sweep(tmp_path / "a.sqlite").identical(expected)
 
@@ -67,7 +67,7 @@ def test_a_worker_with_another_version_is_refused(client):
 
 
 def test_a_worker_that_joins_later_is_checked_too():
-    from radcore._studies.runs import run_batch
+    from radcore._study.runs import run_batch
 
     with pytest.raises(RuntimeError, match=r"the sweep has 0\.0\.1"):
         run_batch("0.0.1", None, [])
@@ -167,7 +167,7 @@ def test_a_cluster_that_loses_all_its_workers_ends_the_sweep(monkeypatch, tmp_pa
             os._exit(1)
         return rc.Simulation(3, rng=rng)
 
-    monkeypatch.setattr("radcore._studies.cluster._QUIET_SECONDS", 0)
+    monkeypatch.setattr("radcore._sweep.execution.cluster._QUIET_SECONDS", 0)
     study = {"build": deadly, "until": 0, "replicates": 1, "store": tmp_path / "a"}
     with (
         # Dask then gives up on a worker before it has started again.
@@ -182,7 +182,7 @@ def test_a_cluster_that_loses_all_its_workers_ends_the_sweep(monkeypatch, tmp_pa
 
 
 def test_a_cluster_that_may_still_grow_is_waited_for_aloud(monkeypatch):
-    monkeypatch.setattr("radcore._studies.cluster._QUIET_SECONDS", 0)
+    monkeypatch.setattr("radcore._sweep.execution.cluster._QUIET_SECONDS", 0)
     said = []
     with (
         distributed.LocalCluster(n_workers=0, threads_per_worker=1, **LOOPBACK) as cluster,

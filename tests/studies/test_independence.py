@@ -14,9 +14,9 @@ import pytest
 import scipy.stats
 
 import radcore as rc
-from radcore._studies.plan import make_plan
-from radcore._studies.workers import workers_for
+from radcore._study.plan import make_plan
 from radcore._support import machine
+from radcore._sweep.execution.workers import workers_for
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 QUICK = {"until": 0, "replicates": 4}

@@ -18,8 +18,8 @@ import scipy.stats
 import xarray as xr
 
 import radcore as rc
-from radcore._studies import runs
-from radcore._studies.values import token
+from radcore._study import runs
+from radcore._study.values import token
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 DATA = Path(__file__).parents[1] / "data"

@@ -15,7 +15,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import radcore as rc
-from radcore._studies.intervals import effect_estimate, t_quantile
+from radcore._analysis.intervals import effect_estimate, t_quantile
 
 DATA = Path(__file__).parents[1] / "data"
 
@@ -258,7 +258,7 @@ def test_netcdf_on_a_full_disk_leaves_the_old_file(tmp_path):
 
 
 def test_netcdf_too_large_for_memory_needs_room_on_the_disk(ds, tmp_path, monkeypatch):
-    monkeypatch.setattr("radcore._studies.export.how_many_fit", lambda *_: 1)
+    monkeypatch.setattr("radcore._store.export.how_many_fit", lambda *_: 1)
     rc.save_sweep(ds, tmp_path / "a.nc")
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=100))
     with pytest.raises(OSError, match="no room"):

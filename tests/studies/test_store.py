@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import radcore as rc
-from radcore._studies import runs
+from radcore._study import runs
 
 SMALL = {"size": 8, "until": 0.5, "replicates": 2}
 AXES = {"j_plus": [0.2, 0.6], "ratio": [0.5, 1]}

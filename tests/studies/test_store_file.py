@@ -16,7 +16,7 @@ import pytest
 
 import radcore as rc
 from radcore._cli import main
-from radcore._studies.store import file, store
+from radcore._store import file, store
 
 STUDY = {"size": 5, "until": 0.1, "every": 0.01, "replicates": 60, "rng": 1}
 DATA = Path(__file__).parents[1] / "data"
@@ -44,7 +44,7 @@ def test_a_reader_leaves_half_a_commit_alone(tmp_path):
 
 KILLED_MIGRATION = """
 import os, sys, radcore as rc
-from radcore._studies.store import rows
+from radcore._store import rows
 def die(connection, study):
     connection.execute("PRAGMA cache_size = 1")
     connection.execute("INSERT INTO study VALUES ('spill', zeroblob(500000))")

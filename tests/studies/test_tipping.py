@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import radcore as rc
-from radcore._studies import runs
-from radcore._studies.tipping import _median_between
+from radcore._analysis.tipping import _median_between
+from radcore._study import runs
 
 SMALL = {"size": 16, "until": 4, "method": "graded", "rng": 1, "replicates": 8}
 

@@ -12,7 +12,7 @@ from .._simulation.model.clock import time_labels
 from .._simulation.run import observables as _observables
 from .._simulation.run.observables import Observables
 from .._simulation.simulation import Simulation
-from .._studies.runs import simulation_keywords
+from .._study.runs import simulation_keywords
 from .._support import checks, kernels
 from .._support.csv_files import write_csv
 from .._support.files import path_of, replacing, require_writable

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def act(args: argparse.Namespace) -> None:
     """Copy."""
-    from .._studies.store.salvage import salvage
+    from .._store.salvage import salvage
 
     count = salvage(path_of("store", args.store), path_of("new_store", args.new_store))
     print(f"wrote {args.new_store} with {count:,} runs; a sweep into it does the rest")

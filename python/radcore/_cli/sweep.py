@@ -14,7 +14,7 @@ from .paths import require_distinct
 if TYPE_CHECKING:
     import xarray as xr
 
-    from .._studies.plan import Plan
+    from .._study.plan import Plan
 
 HELP = "run a study from a TOML file; run it again to resume"
 _ROWS_SHOWN = 30
@@ -44,10 +44,10 @@ def _duration(seconds: float) -> str:
 
 
 def _dry_run(plan: "Plan", root: int | None, store: str, workers: int) -> None:
-    from .._studies import forecast
-    from .._studies.results import Results
-    from .._studies.store.store import Store
-    from .._studies.sweep import settings_for
+    from .._store.store import Store
+    from .._study.results import Results
+    from .._sweep import forecast
+    from .._sweep.sweep import settings_for
 
     layout, stored = plan.layout, 0
     runs = layout.points * layout.replicates
@@ -86,9 +86,9 @@ def _print_summary(dataset: "xr.Dataset") -> None:
 
 def act(args: argparse.Namespace) -> None:
     """Check, then forecast or run."""
-    from .._studies.export import require_exportable
-    from .._studies.plan import make_plan, root_seed
-    from .._studies.study_file import read_study
+    from .._store.export import require_exportable
+    from .._study.plan import make_plan, root_seed
+    from .._sweep.study_file import read_study
 
     study = path_of("study", args.study)
     store = os.path.splitext(study)[0] + ".sqlite" if args.store is None else args.store

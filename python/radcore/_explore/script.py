@@ -14,7 +14,7 @@ from .._simulation.model.institution import Institution
 from .._simulation.model.rules import Rules
 from .._simulation.model.traits import RANGES
 from .._simulation.simulation import Simulation
-from .._studies.fingerprint import start_digest
+from .._study.fingerprint import start_digest
 
 _LARGEST_START = 20_000_000
 _LOADING = """with tempfile.TemporaryDirectory() as folder:

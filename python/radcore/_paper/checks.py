@@ -9,7 +9,7 @@ import xarray as xr
 
 import radcore as rc
 
-from .._studies.intervals import ANY, Range, mean_statistics, share_statistics
+from .._analysis.intervals import ANY, Range, mean_statistics, share_statistics
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from .._studies.intervals import SHARE
+from .._analysis.intervals import SHARE
 from .._support.checks import Floats
 from .checks import Check, check
 from .experiments import Experiments

@@ -7,9 +7,9 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from .._studies.frames import unrecorded_as_nan, without_frames
-from .._studies.intervals import SHARE
-from .._studies.summary import range_of, require_sweep, summarize
+from .._analysis.intervals import SHARE
+from .._analysis.summary import range_of, require_sweep, summarize
+from .._study.frames import unrecorded_as_nan, without_frames
 from .._support import checks
 from . import _style, _ticks
 

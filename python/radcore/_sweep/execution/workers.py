@@ -6,10 +6,10 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from typing import Any
 
-from .. import _version
-from .._support import checks, machine
-from .plan import Plan
-from .runs import Order, Report, run_batch
+from ... import _version
+from ..._study.plan import Plan
+from ..._study.runs import Order, Report, run_batch
+from ..._support import checks, machine
 
 # An executor of unknown size, or a cluster that is yet to grow, is given work for this many.
 ASSUMED_WORKERS = 32

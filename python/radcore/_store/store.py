@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from ..._support import checks
-from ..._support.machine import in_bytes, require_memory
-from ..._version import __version__
-from ..frames import BLANKS, Frames, Reader
-from ..layout import Layout, require_few_runs
-from ..plan import result_bytes
-from ..results import Results
-from ..runs import Outcome, record_times
-from ..settings import Settings
+from .._study.frames import BLANKS, Frames, Reader
+from .._study.layout import Layout, require_few_runs
+from .._study.plan import result_bytes
+from .._study.results import Results
+from .._study.runs import Outcome, record_times
+from .._study.settings import Settings
+from .._support import checks
+from .._support.machine import in_bytes, require_memory
+from .._version import __version__
 from . import file, rows
 from .rows import Run
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-from .. import _version
-from .._support.warn import warn
-from .plan import Plan
-from .runs import Order, Report, require_version, run_batch
+from ... import _version
+from ..._study.plan import Plan
+from ..._study.runs import Order, Report, require_version, run_batch
+from ..._support.warn import warn
 from .workers import ASSUMED_WORKERS, ExecutorError, Workers, parcel_of
 
 _LONGEST_QUEUE = 10_000

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._study.frames import unrecorded_as_nan, without_frames
 from .._support import checks
 from .._support.warn import warn
-from .frames import unrecorded_as_nan, without_frames
 from .intervals import (
     ANY,
     DIFFERENCE_OF_SHARES,

@@ -12,8 +12,8 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path, PurePath
 from typing import TypeVar
 
-from ..._support.files import require_writable, scratch_beside
-from ..._support.warn import warn
+from .._support.files import require_writable, scratch_beside
+from .._support.warn import warn
 
 # SQLite waits for a lock in C, where Ctrl-C is not seen; so it waits briefly, and is asked again.
 _BRIEF_SECONDS, _QUIET_SECONDS, _BUSY_SECONDS = 0.2, 1.5, 120

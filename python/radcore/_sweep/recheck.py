@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._support import checks
-from ..._support.warn import warn
-from ..dispatch import carry_out
-from ..fingerprint import START_PARTS
-from ..plan import Plan, described, replicate_seeds
-from ..runs import Failure, Order, Outcome
-from ..settings import HOOKS, Settings
-from ..values import is_opaque, kind_of, token
-from ..workers import Workers
-from .rows import Run
-from .store import Store
+from .._store.rows import Run
+from .._store.store import Store
+from .._study.fingerprint import START_PARTS
+from .._study.plan import Plan, described, replicate_seeds
+from .._study.runs import Failure, Order, Outcome
+from .._study.settings import HOOKS, Settings
+from .._study.values import is_opaque, kind_of, token
+from .._support import checks
+from .._support.warn import warn
+from .execution.dispatch import carry_out
+from .execution.workers import Workers
 
 _FEWEST, _MOST, _MOST_WHOLE = 3, 8, 4
 _REPEATS = 3

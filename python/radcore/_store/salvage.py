@@ -6,7 +6,7 @@ import sqlite3
 import tempfile
 from contextlib import closing, suppress
 
-from ..._support.files import replacing
+from .._support.files import replacing
 from . import file
 from .store import Store
 

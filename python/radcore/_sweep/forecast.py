@@ -6,8 +6,8 @@ import time
 from .._simulation.model import clock
 from .._simulation.model.start import Start
 from .._simulation.simulation import Simulation
-from .plan import Plan, result_bytes
-from .runs import simulation_keywords
+from .._study.plan import Plan, result_bytes
+from .._study.runs import simulation_keywords
 
 _TRIALS = 8
 _TRIAL_SECONDS = 0.4

@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import Any
 
 from .._simulation.model import institution as _institution
+from .._study.plan import PARAMETERS
 from .._support import checks
 from .._support.parsing import parse_value
-from .plan import PARAMETERS
 
 VERSION = 1
 _SETTINGS = ("replicates", "until", "every", "rng")

@@ -22,10 +22,10 @@ from .._simulation.simulation import Simulation
 from .._support import checks
 from .._support.checks import Floats
 from .._support.user_functions import BadNameError, named_numbers
-from .chance import watched
 from .fingerprint import START_PARTS, start_digest
 from .frames import Frames
-from .pristine import fresh
+from .input_copies import fresh
+from .rng_checks import watched
 from .shared_state import SharedState
 from .values import label
 

@@ -12,12 +12,12 @@ import numpy as np
 import xarray as xr
 from xarray.backends import H5NetCDFStore
 
+from .._study.frames import without_frames
 from .._support import checks
 from .._support.csv_files import write_csv
 from .._support.files import PathLike, path_of, replacing, require_writable
 from .._support.machine import how_many_fit, in_bytes
 from .._support.netcdf import writable
-from .frames import without_frames
 
 _SLAB = 2**14
 

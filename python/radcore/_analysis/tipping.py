@@ -9,15 +9,15 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .._simulation.model import start as _start
+from .._study.layout import require_few_runs
+from .._study.plan import root_seed
 from .._support import checks
 from .._support.checks import Flags, Floats
 from .._support.machine import require_memory
 from .._support.warn import warn
+from .._sweep.sweep import carried_out, plan_for
 from .intervals import Estimate
-from .layout import require_few_runs
-from .plan import root_seed
 from .summary import took_off
-from .sweep import carried_out, plan_for
 
 # Values lie on a fixed grid of cells, so that a store serves a repeated search.
 _CELLS = 128

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from .._store.rows import Run
+from .._store.store import Store
+from .._study.plan import Plan, described
+from .._study.results import Results
+from .._study.rng_checks import FORGOT_RNG, UNREPEATABLE
+from .._study.runs import Failure, Order, Outcome
 from .._support.checks import Flags
 from .._support.progress import Progress
 from .._support.warn import warn
-from .chance import FORGOT_RNG, UNREPEATABLE
-from .dispatch import Dispatch, Finished, carry_out
-from .plan import Plan, described
-from .results import Results
-from .runs import Failure, Order, Outcome
-from .store.rows import Run
-from .store.store import Store
-from .workers import Workers
+from .execution.dispatch import Dispatch, Finished, carry_out
+from .execution.workers import Workers
 
 _FAILURES_SHOWN = 5
 _SLAB = 4096

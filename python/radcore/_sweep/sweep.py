@@ -12,20 +12,20 @@ from .._simulation.internal_api import Conduct
 from .._simulation.model import start as _start
 from .._simulation.model.start import Rng
 from .._simulation.run.runner import warn_unconverged
+from .._store.store import Store, frame_reader
+from .._study.frames import Frames
+from .._study.plan import Plan, claimed_by, make_plan, replicate_seeds, root_seed
+from .._study.results import Results
+from .._study.runs import Build, Failure, Measure, Outcome, VersionError
+from .._study.settings import Settings
 from .._support import checks
 from .._support.checks import Flags
 from .._support.files import PathLike, path_of
 from .._version import __version__
-from .dispatch import carry_out
-from .frames import Frames
-from .plan import Plan, claimed_by, make_plan, replicate_seeds, root_seed
-from .results import Results
-from .runs import Build, Failure, Measure, Outcome, VersionError
-from .settings import Settings
-from .store.recheck import Recheck
-from .store.store import Store, frame_reader
-from .study import Study
-from .workers import ExecutorError, Workers, workers_for
+from .execution.dispatch import carry_out
+from .execution.workers import ExecutorError, Workers, workers_for
+from .recheck import Recheck
+from .running import Study
 
 _COLLECT, _NONE, _ONE, _FALSE = map(checks.default, ("collect", None, 1.0, False))
 

@@ -27,10 +27,10 @@ from .._support import checks
 from .._support.machine import require_memory
 from .._support.user_functions import require_function
 from .._support.warn import warn
-from .chance import uses_generator
 from .fingerprint import GENERATORS
+from .input_copies import kept, kept_function
 from .layout import Layout, require_few_runs
-from .pristine import kept, kept_function
+from .rng_checks import uses_generator
 from .runs import RESERVED, Build, Job, Measure, Order, names_added_by, simulation_keywords
 from .shared_state import SharedState
 from .values import Label, label, token, token_among, tokens_of

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from .fingerprint import Fingerprint, code_in, is_graph
-from .pristine import uncopied
+from .input_copies import uncopied
 
 # A hook that calls only these on a name is keeping a log, which cannot affect a run.
 _WRITING = ("append", "extend", "add", "update", "put", "write")

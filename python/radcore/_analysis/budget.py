@@ -13,15 +13,15 @@ from .._simulation.model import start as _start
 from .._simulation.model.institution import Institution
 from .._simulation.model.start import Rng
 from .._simulation.simulation import Simulation
+from .._study.input_copies import fresh, kept, kept_function
+from .._study.layout import require_few_runs
+from .._study.plan import make_plan, root_seed
+from .._study.runs import Build
 from .._support import checks
 from .._support.files import PathLike
 from .._support.user_functions import require_function
+from .._sweep.sweep import carried_out
 from .intervals import Estimate, effect_estimate, fraction_estimate
-from .layout import require_few_runs
-from .plan import make_plan, root_seed
-from .pristine import fresh, kept, kept_function
-from .runs import Build
-from .sweep import carried_out
 
 _STANCES = (-0.75, -0.5, -0.25, 0.0, 0.25, 0.5, 0.75)
 _BREADTHS = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)

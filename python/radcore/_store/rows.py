@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._simulation.model.rules import DEFAULT_DT
-from ..._simulation.run.observables import NAMES
-from ..frames import Frames
-from ..runs import Outcome
+from .._simulation.model.rules import DEFAULT_DT
+from .._simulation.run.observables import NAMES
+from .._study.frames import Frames
+from .._study.runs import Outcome
 
 APPLICATION_ID = 0x52414443  # "RADC"
 VERSION = 3

@@ -10,7 +10,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import TypeAlias
 
-from .runs import Failure, Order, Outcome, Report, VersionError
+from ..._study.runs import Failure, Order, Outcome, Report, VersionError
 from .workers import ExecutorError, Workers
 
 Finished: TypeAlias = list[tuple[int, Outcome | Failure]]

@@ -1,0 +1,1 @@
+"""From runs to conclusions: summaries, intervals, tipping points and budgets."""

@@ -1,1 +1,0 @@
-"""Batch studies: planning, running, storing and summarizing many simulations."""

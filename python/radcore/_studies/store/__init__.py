@@ -1,1 +1,0 @@
-"""One SQLite file of finished runs. docs/formats.md gives its layout."""

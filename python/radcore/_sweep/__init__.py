@@ -1,0 +1,1 @@
+"""Carrying a study out, from Python or from a study file."""

@@ -1,0 +1,1 @@
+"""Where the runs are done, and how they get there."""
