@@ -49,6 +49,7 @@ lint: .venv/with-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint src/radcore/*.pyx src/radcore/*/*.pxd
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # ONLY="lattice sweeps" picks sections.
 bench: .venv/with-bench chromium

@@ -10,10 +10,7 @@
 import importlib as _importlib
 import typing as _typing
 
-from ._simulation.model.institution import Institution
-from ._simulation.run.observables import Observables
-from ._simulation.run.runner import ConvergenceWarning
-from ._simulation.simulation import Simulation
+from ._simulation import ConvergenceWarning, Institution, Observables, Simulation
 from ._support import checks as _checks
 from ._support.kernels import info
 from ._version import __version__

@@ -10,15 +10,14 @@ import radcore as rc
 
 # In a copy of the package: the file, a line of it, and what goes after that line.
 ADDITIONS = [
-    (
-        "rules.py",
-        "    event_every: float = 0.1\n",
-        "    zeal: Trait = 0.5\n    noise: float = 0.0\n",
-    ),
-    ("traits.py", '    "openness": (0.0, 1.0),\n', '    "zeal": (0.0, 1.0),\n'),
-    ("institution.py", "    sway: float = 0.0\n", "    reach: float = 1.0\n"),
+    ("parameters.py", "_RULES = (\n", 'Parameter("noise", 0.0, Number(0), ""),'),
+    ("parameters.py", "_RULES = (\n", 'Parameter("zeal", 0.5, Number(0, 1), "", by_agent=True),'),
+    ("model/rules.py", "    event_every: float\n", "    zeal: Trait\n    noise: float\n"),
+    ("simulation.py", "        threads: int = 1,\n", "zeal=0.5, noise=0.0,"),
+    ("parameters.py", "_INSTITUTION = (\n", 'Parameter("reach", 1.0, Number(0), ""),'),
+    ("model/institution.py", "    sway: float = 0.0\n", "    reach: float = 1.0\n"),
     # The kernel knows nothing of the new trait.
-    ("rules.py", "getattr(self, name) for name in RANGES", ' if name != "zeal"'),
+    ("model/rules.py", "getattr(self, name) for name in TRAITS", ' if name != "zeal"'),
 ]
 PROGRAM = """
 import shutil, sys, radcore as rc, kept_studies as studies
@@ -37,10 +36,8 @@ for name, study in studies.STUDIES.items():
 
 def test_stored_files_outlive_additions(tmp_path):
     package = shutil.copytree(Path(rc.__file__).parent, tmp_path / "radcore")
-    for name, line, added in [*ADDITIONS, ("simulation.py", "threads: int = 1,\n", "zeal=0.5,\n")]:
-        (path,) = (
-            package.rglob(name) if name != "rules.py" else package.glob(f"_simulation/model/{name}")
-        )
+    for name, line, added in ADDITIONS:
+        path = package / "_simulation" / name
         text = path.read_text(encoding="utf-8")
         assert text.count(line) == 1
         path.write_text(text.replace(line, line + added), encoding="utf-8")

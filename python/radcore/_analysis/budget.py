@@ -8,17 +8,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._simulation.model import institution as _institution
-from .._simulation.model import start as _start
-from .._simulation.model.institution import Institution
-from .._simulation.model.start import Rng
-from .._simulation.simulation import Simulation
+from .._simulation import Institution, Simulation
+from .._simulation.internal_api import institutions_in
 from .._study.input_copies import fresh, kept, kept_function
 from .._study.layout import require_few_runs
 from .._study.plan import make_plan, root_seed
 from .._study.runs import Build
 from .._support import checks
 from .._support.files import PathLike
+from .._support.seeds import Rng, fresh_seed
 from .._support.user_functions import require_function
 from .._sweep.sweep import carried_out
 from .intervals import Estimate, effect_estimate, fraction_estimate
@@ -78,7 +76,7 @@ def _with_institution(
         raise TypeError(f"build must return a Simulation, not {checks.shown(sim)}")
     if budget:
         sim = sim.copy()
-        present = _institution.institutions_in(sim.rules["institution"])
+        present = institutions_in(sim.rules["institution"])
         sim.configure(institution=[*present, _bought(budget, stance, breadth)])
     return sim
 
@@ -146,7 +144,7 @@ def best_institution(
     vars(society)["store_id"] = getattr(build, "store_id", None)
     root = root_seed(rng)
     if root is None and store is None:
-        root = _start.fresh_seed()
+        root = fresh_seed()
     shared: Any = {"workers": workers, "executor": executor, "store": store, "progress": progress}
 
     def study(points: dict[str, list[float]], replicates: int) -> xr.Dataset:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._simulation.internal_api import checked
 from .._study.frames import unrecorded_as_nan, without_frames
 from .._support import checks
 from .._support.warn import warn
@@ -104,8 +105,8 @@ def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float =
         as in a difference, ``takeoff_share`` is nan.
     """
     require_sweep(dataset)
-    confidence = checks.number("confidence", confidence, 1e-6, 1 - 1e-6)
-    takeoff = checks.number("takeoff", takeoff, 0, 1)
+    confidence = checked("confidence", confidence)
+    takeoff = checked("takeoff", takeoff)
     variables: dict[str, Any] = {}
     dataset = unrecorded_as_nan(without_frames(dataset))
     stops = {"t_stop": dataset["t_stop"]} if "t_stop" in dataset.coords else {}

@@ -8,12 +8,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from .._simulation.model import start as _start
+from .._simulation.internal_api import checked
 from .._study.layout import require_few_runs
 from .._study.plan import root_seed
 from .._support import checks
 from .._support.checks import Flags, Floats
 from .._support.machine import require_memory
+from .._support.seeds import fresh_seed
 from .._support.warn import warn
 from .._sweep.sweep import carried_out, plan_for
 from .intervals import Estimate
@@ -163,13 +164,13 @@ def tipping_point(
     count = checks.integer("replicates", replicates, 1)
     require_few_runs(len(_SCAN), count)
     require_memory(16 * _CELLS * count, f"a search on {count:,} seeds", "lower replicates")
-    takeoff = checks.number("takeoff", takeoff, 0, 1)
+    takeoff = checked("takeoff", takeoff)
     where = {k: as_in_sweep.pop(k, None) for k in ("workers", "executor", "store", "progress")}
     defaults = {"until": 50, "every": None, "build": None, "measure": None}
     what = [*(as_in_sweep.pop(*each) for each in defaults.items()), where["store"]]
     root, own_name = root_seed(as_in_sweep.pop("rng", None)), None if what[2] else name
     if root is None and where["store"] is None:
-        root = _start.fresh_seed()
+        root = fresh_seed()
     values = [float(f"{each:.15g}") for each in np.linspace(low, high, _CELLS + 1)]
     values = [round(each) for each in values] if own_name in _WHOLE_NUMBERS else values
 

@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from .._simulation.model import rules as _rules
+from .._simulation.internal_api import DEFAULT_DT
 from .._support import checks
 from .._support.files import path_of
 
@@ -36,7 +36,7 @@ def act(args: argparse.Namespace) -> None:
         if name not in FIGURES:
             raise ValueError(checks.unknown("--figure", name, FIGURES))
     workers = None if args.workers is None else checks.integer("--workers", args.workers, 1)
-    method = checks.choice("--method", args.method, _rules.DEFAULT_DT)
+    method = checks.choice("--method", args.method, DEFAULT_DT)
     size = scale.QUICK if args.quick else scale.FULL
     default = "paper" + "-graded" * (method == "graded") + "-quick" * args.quick
     out = Path(path_of("--out", default if args.out is None else args.out))

@@ -5,15 +5,16 @@ import os
 import time
 from typing import Any
 
-from .._simulation.model import institution as _institution
-from .._simulation.model import rules as _rules
-from .._simulation.model import start as _start
-from .._simulation.model.clock import time_labels
-from .._simulation.run import observables as _observables
-from .._simulation.run.observables import Observables
-from .._simulation.simulation import Simulation
+from .._simulation import Observables, Simulation
+from .._simulation.internal_api import (
+    OBSERVABLE_NAMES,
+    PARAMETERS,
+    checked,
+    defaults_of,
+    time_labels,
+)
 from .._study.runs import simulation_keywords
-from .._support import checks, kernels
+from .._support import kernels
 from .._support.csv_files import write_csv
 from .._support.files import path_of, replacing, require_writable
 from .._support.parsing import parse_value
@@ -21,42 +22,20 @@ from .paths import require_distinct
 
 HELP = "run one simulation"
 
-_PARAMETERS = {
-    "the start": {
-        "size": "the lattice's side, or ROWSxCOLS (100)",
-        "ratio": "red agents for each blue one (3/7)",
-        "plant": "the belief of the radical at the centre, or none (0.9)",
-        "enclave_size": "the width of the sects' patches (0)",
-        "rng": "the seed (a new one)",
-    },
-    "the rules": {
-        "j_minus": "J between two non-radicals (0.03)",
-        "j_plus": "J on a link with a radical (0.6)",
-        "pacify_below": "the threshold D (0.1)",
-        "radicalize_above": "the threshold E (1)",
-        "openness": "multiplies every change of belief, from 0 to 1 (1)",
-        "turnover": "the rate at which an agent is replaced (0)",
-        "rewiring": "the rate at which a link moves into a sect, in a resumed network (0)",
-        "event_every": "model time between rounds of turnover and rewiring (0.1)",
-        "method": "fixed, the paper's scheme, or graded, more accurate and faster (fixed)",
-        "dt": "the time step (0.001, or 0.01 if graded)",
-        "tol": "the share of flags that may still change when the iteration stops (0)",
-        "max_iter": "the most passes in a step (none)",
-        "threads": "the most threads for a large lattice (1)",
-    },
-    "an institution": {
-        "strength": "the relief at its stance",
-        "stance": "the belief that it stands for (0)",
-        "breadth": "how far its appeal reaches (1)",
-        "start": "when it begins to act (0)",
-        "stop": "when it ends (inf)",
-        "sway": "its direct pull on beliefs (0)",
-    },
-    "the run": {
-        "until": "the model time to reach (50)",
-        "every": "model time between records (until / 100, if any are written)",
-        "stop_at": "end at this radical fraction",
-    },
+_START = (*defaults_of("start"), "rng")
+_RULES = tuple(name for name in defaults_of("rules") if name != "institution")
+_INSTITUTION, _RUN = tuple(defaults_of("institution")), ("until", "every", "stop_at")
+_GROUPS = {
+    "the start": _START,
+    "the rules": _RULES,
+    "an institution": _INSTITUTION,
+    "the run": _RUN,
+}
+# Where the command line differs from Python.
+_NOTES = {
+    "size": " Write the two as 40x60.",
+    "rewiring": " It needs a network from --resume.",
+    "every": " If a file is written, the default is until / 100.",
 }
 _OUTPUTS = {
     "csv": "write the time series",
@@ -66,13 +45,22 @@ _OUTPUTS = {
 }
 
 
+def _help(name: str) -> str:
+    parameter = PARAMETERS[name]
+    default = "3/7" if name == "ratio" else str(parameter.default).removesuffix(".0")
+    ending = "" if parameter.default is None else f" Default: {default}."
+    return parameter.meaning + _NOTES.get(name, "") + ending
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
-    for title, flags in _PARAMETERS.items():
+    for title, names in _GROUPS.items():
         group = parser.add_argument_group(title)
-        for name, meaning in flags.items():
+        for name in names:
             aliases = ["--seed"] if name == "rng" else []
-            group.add_argument(f"--{name.replace('_', '-')}", *aliases, metavar="X", help=meaning)
+            group.add_argument(
+                f"--{name.replace('_', '-')}", *aliases, metavar="X", help=_help(name)
+            )
     files = parser.add_argument_group("files")
     files.add_argument("--resume", metavar="FILE", help="continue from a checkpoint")
     for name, meaning in _OUTPUTS.items():
@@ -85,8 +73,8 @@ def _given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _simulation(args: argparse.Namespace) -> Simulation:
-    start = _given(args, (*_start.DEFAULTS, "rng"))
-    rules = _given(args, _rules.NAMES + _institution.FIELDS)
+    start = _given(args, _START)
+    rules = _given(args, _RULES + _INSTITUTION)
     if args.resume is None:
         return Simulation(**start, **simulation_keywords(rules))
     if start:
@@ -136,8 +124,8 @@ def _draw(args: argparse.Namespace, sim: Simulation, obs: Observables) -> None:
 def act(args: argparse.Namespace) -> None:
     """Run, summarize and write."""
     _check_outputs(args)
-    options: dict[str, Any] = {"until": 50} | _given(args, ("until", "every", "stop_at"))
-    until = checks.number("until", options["until"], 0)
+    options: dict[str, Any] = _given(args, _RUN)
+    until = checked("until", options.setdefault("until", PARAMETERS["until"].default))
     if (args.csv or args.figure or args.animation) and until:
         options.setdefault("every", until / 100)
     sim, began = _simulation(args), time.perf_counter()
@@ -154,7 +142,7 @@ def act(args: argparse.Namespace) -> None:
         sim.save(args.checkpoint)
     if args.csv:
         columns: dict[str, Any] = {"t": time_labels(obs.t)}
-        columns |= {name: getattr(obs, name) for name in _observables.NAMES}
+        columns |= {name: getattr(obs, name) for name in OBSERVABLE_NAMES}
         if obs.method != "fixed":
             # Scripts rely on the table of a fixed run being all numbers.
             columns["method"] = [obs.method] * len(obs)
@@ -164,7 +152,7 @@ def act(args: argparse.Namespace) -> None:
     print(f"{where} to t = {sim.t:g}: {pace}")
     print(f"seed              {sim.seed}")
     print(f"method            {obs.method}")
-    for name in _observables.NAMES:
+    for name in OBSERVABLE_NAMES:
         print(f"{name:<18}{getattr(obs, name)[-1]:.4f}")
     if args.figure or args.animation:
         _draw(args, sim, obs)

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation.internal_api import become, held, marks_of
-from .._simulation.model.rules import Rules
-from .._simulation.simulation import Simulation
+from .._simulation import Simulation
+from .._simulation.internal_api import defaults_of, locked, replace_state, state_signature
 from .._support import checks
 from . import controls
 from .scene import Scene, palettes
@@ -20,7 +19,6 @@ LONGEST_MESSAGE = 4096
 _SECONDS = 0.012
 _MOST_STEPS, _MOST_CALLS = 100_000, 10_000
 _KEYS = ("hello", "reset", "preset", "values", "plant", "sect", "steps", "script", "scene")
-_SLIDER_RULES = tuple(controls.PRESETS["seeded"][1])
 
 
 class Controller:
@@ -35,7 +33,7 @@ class Controller:
         self._scene = Scene(self.sim, 0)
         self._given = None if sim is None else sim.copy()
         self._script = Script(self._given or self._start)
-        self._marks = marks_of(self.sim)
+        self._signature = state_signature(self.sim)
 
     def _configure(self, changes: dict[str, Any]) -> None:
         if changes:
@@ -44,12 +42,12 @@ class Controller:
 
     def _reset(self, start: dict[str, Any], preset: object) -> None:
         """Start again, with the sliders where they are or where a preset has them."""
-        rules = {k: v for k, v in self.sim.rules.items() if k in _SLIDER_RULES}
+        rules = {k: v for k, v in self.sim.rules.items() if k in controls.SLIDER_RULES}
         if preset is not None:
             start["plant"], rules = controls.PRESETS[
                 checks.choice("preset", preset, controls.PRESETS)
             ]
-        base = vars(Rules()) | {"institution": None} if self._given is None else self._given.rules
+        base = defaults_of("rules") if self._given is None else self._given.rules
         rules = {k: v for k, v in rules.items() if np.ndim(v) == 0 or k == "institution"}
         rules = {k: v for k, v in rules.items() if (v == base[k]) is not True}
         if self._given is None:
@@ -62,7 +60,7 @@ class Controller:
                 fresh.configure(**rules)
                 script.configure(rules)
         is_resized = fresh.shape != self.sim.shape
-        become(self.sim, fresh)
+        replace_state(self.sim, fresh)
         self._script, self._run = script, self._run + 1
         if is_resized:
             self._scene = Scene(self.sim, self._scene.number + 1)
@@ -85,7 +83,7 @@ class Controller:
 
     def _obey(self, message: dict[str, Any], answer: dict[str, Any]) -> None:
         # Changed from a notebook's cell, or played for very long: the script goes on from here.
-        if marks_of(self.sim) != self._marks or len(self._script.calls) > _MOST_CALLS:
+        if state_signature(self.sim) != self._signature or len(self._script.calls) > _MOST_CALLS:
             self._script = Script(self.sim.copy())
         steps = checks.integer("steps", message.get("steps", 0), 0, _MOST_STEPS)
         if "reset" in message:
@@ -119,7 +117,7 @@ class Controller:
         """
         answer: dict[str, Any] = {}
         message, data = {}, b""
-        with self._lock, held(self.sim):
+        with self._lock, locked(self.sim):
             try:
                 if len(text) > LONGEST_MESSAGE:
                     raise ValueError(f"a message may have at most {LONGEST_MESSAGE} bytes")
@@ -127,7 +125,7 @@ class Controller:
                 try:
                     self._obey(message, answer)
                 finally:
-                    self._marks = marks_of(self.sim)
+                    self._signature = state_signature(self.sim)
             except (ValueError, TypeError, MemoryError, RecursionError) as error:
                 answer["error"] = str(error)
             self._scene.refresh()

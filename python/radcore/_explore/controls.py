@@ -5,31 +5,42 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation.model.institution import Institution, institutions_in
+from .._simulation import Institution
+from .._simulation.internal_api import PARAMETERS, checked, defaults_of, institutions_in
 from .._support import checks
 
-# Words, symbol, and the ends and step of the slider.
-SLIDERS = {
-    "j_minus": ("Sensitivity among non-radicals", "J₋", 0, 0.15, 0.001),
-    "j_plus": ("Sensitivity with a radical", "J₊", 0, 1.5, 0.01),
-    "pacify_below": ("Pacification threshold", "D", 0, 2, 0.01),
-    "radicalize_above": ("Radicalization threshold", "E", 0, 3, 0.01),
-    "strength": ("Institution's strength", "λ₀", 0, 6, 0.05),
-    "stance": ("Institution's stance", "φ₀", -1, 1, 0.01),
-    "breadth": ("Institution's breadth", "ℓ", 0.2, 3, 0.01),
+# The ends and the step of each slider.
+_SCALES = {
+    "j_minus": (0, 0.15, 0.001),
+    "j_plus": (0, 1.5, 0.01),
+    "pacify_below": (0, 2, 0.01),
+    "radicalize_above": (0, 3, 0.01),
+    "strength": (0, 6, 0.05),
+    "stance": (-1, 1, 0.01),
+    "breadth": (0.2, 3, 0.01),
 }
-_OF_INSTITUTION = ("strength", "stance", "breadth")
+_OF_INSTITUTION = tuple(name for name in _SCALES if name in defaults_of("institution"))
+# Words, symbol and scale.
+SLIDERS = {
+    name: (
+        ("institution's " * (name in _OF_INSTITUTION) + PARAMETERS[name].label).capitalize(),
+        PARAMETERS[name].symbol,
+        *scale,
+    )
+    for name, scale in _SCALES.items()
+}
+SLIDER_RULES = {k: v for k, v in defaults_of("rules").items() if k in (*SLIDERS, "institution")}
 
-_USUAL = {"pacify_below": 0.1, "radicalize_above": 1.0, "institution": None}
-_SEEDED = _USUAL | {"j_minus": 0.03, "j_plus": 0.6}
+_PLANT = PARAMETERS["plant"].default
 # Each one's planted belief, and its rules.
 PRESETS: dict[str, tuple[float | None, dict[str, Any]]] = {
-    "calm": (0.9, _USUAL | {"j_minus": 0.01, "j_plus": 0.1}),
-    "seeded": (0.9, _SEEDED),
-    "spontaneous": (None, _USUAL | {"j_minus": 0.06, "j_plus": 0.4}),
-    "institution": (0.9, _SEEDED | {"institution": Institution(4, 0, 1.5)}),
+    "calm": (_PLANT, SLIDER_RULES | {"j_minus": 0.01, "j_plus": 0.1}),
+    "seeded": (_PLANT, SLIDER_RULES),
+    "spontaneous": (None, SLIDER_RULES | {"j_minus": 0.06, "j_plus": 0.4}),
+    "institution": (_PLANT, SLIDER_RULES | {"institution": Institution(4, 0, 1.5)}),
 }
-FIRST_START = {"size": 100, "ratio": 3 / 7, "plant": 0.9, "rng": 1, "method": "graded"}
+FIRST_START = {name: PARAMETERS[name].default for name in ("size", "ratio", "plant")}
+FIRST_START |= {"rng": 1, "method": "graded"}
 LARGEST_SIZE = 1000
 
 
@@ -47,7 +58,7 @@ def checked_start(given: object) -> dict[str, Any]:
         "size": lambda value: checks.integer("size", value, 3, LARGEST_SIZE),
         "rng": lambda value: checks.integer("seed", value, 0, 10**15),
         "ratio": lambda value: checks.number("ratio", value, 0, 100),
-        "method": lambda value: checks.choice("method", value, ("fixed", "graded")),
+        "method": lambda value: checked("method", value),
     }
     return {name: readers[name](each) for name, each in table("start", given, readers).items()}  # type: ignore[no-untyped-call]
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex
 
-from .._simulation.internal_api import topology_of
-from .._simulation.simulation import Simulation
+from .._simulation import Simulation
+from .._simulation.internal_api import geometry_of, society_identity
 from ..plot._frames import Frames
 from ..plot._painting import colours_of
 
@@ -38,14 +38,14 @@ class Scene:
             )
         frames = Frames(sim, "belief")
         self._sim, self._places, self.number = sim, frames.positions(None), number
-        self._topology = topology_of(sim)
+        self._society = society_identity(sim)
         # The agent at each place in a frame.
         self.order = frames.upright(np.arange(count).reshape(sim.shape))
 
     def refresh(self) -> None:
         """Notice other links."""
-        if (topology := topology_of(self._sim)) is not self._topology:
-            self._topology, self.number = topology, self.number + 1
+        if (society := society_identity(self._sim)) is not self._society:
+            self._society, self.number = society, self.number + 1
 
     def described(self) -> tuple[dict[str, Any], bytes]:
         """Return the shape; for a network also its places, from 0 to 1, and its links."""
@@ -53,7 +53,7 @@ class Scene:
             return {"shape": self.order.shape}, b""
         places = self._places - (self._places.min(axis=0) + self._places.max(axis=0)) / 2
         places = places * (1, -1) / (2.1 * np.abs(places).max() or 1) + 0.5
-        pairs = np.sort(self._topology.open_pairs(), axis=1).astype(np.int64)
+        pairs = np.sort(geometry_of(self._sim).links_by_frame[0], axis=1).astype(np.int64)
         keys = np.unique(pairs[:, 0] * len(places) + pairs[:, 1])
         drawn = keys[:: len(keys) // _MOST_LINKS + 1]
         data = places.astype("<f4"), np.column_stack(np.divmod(drawn, len(places))).astype("<u4")

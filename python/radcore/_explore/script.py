@@ -9,11 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation.internal_api import topology_of
-from .._simulation.model.institution import Institution
-from .._simulation.model.rules import Rules
-from .._simulation.model.traits import RANGES
-from .._simulation.simulation import Simulation
+from .._simulation import Institution, Simulation
+from .._simulation.internal_api import non_default_rules
 from .._study.fingerprint import start_digest
 
 _LARGEST_START = 20_000_000
@@ -48,8 +45,9 @@ def _packed(sim: Simulation) -> str:
 
 def _as_keywords(sim: Simulation) -> dict[str, Any] | None:
     """Return the keywords that draw just this state, if it is the paper's usual start."""
-    rules = Rules.from_keywords(sim.rules, topology_of(sim)).unusual()
-    if sim.steps or sim.seed is None or sim.nodes or any(np.ndim(sim.rules[k]) for k in RANGES):
+    rules = non_default_rules(sim)
+    has_traits = any(isinstance(each, np.ndarray) for each in rules.values())
+    if sim.steps or sim.seed is None or sim.nodes or has_traits:
         return None
     keywords: dict[str, Any] = {"size": sim.shape, "rng": sim.seed, **rules, "dt": sim.dt}
     return (

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._simulation.simulation import Simulation
+from .._simulation import Simulation
 from .assets import program, text_of
 from .controller import Controller
 

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation.model.start import Rng, bit_source, uniform
-from .._simulation.society.by_agent import is_real
 from .._support import checks
-from .._support.checks import Floats
+from .._support.checks import Floats, is_real
 from .._support.no_data import STORAGE, filled, warn_if_compared
+from .._support.seeds import Rng, bit_source, uniform
 
 
 def _shares(red: Any) -> Floats:

@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._simulation.internal_api import topology_of
-from .._simulation.model.start import Rng, bit_source, uniform
-from .._simulation.simulation import Simulation
-from .._simulation.society.by_agent import by_agent
-from .._simulation.society.grid import Axis, Grid, require_room
+from .._simulation import Simulation
+from .._simulation.internal_api import (
+    geometry_of,
+    require_room,
+    values_on_axes,
+)
 from .._support import checks
 from .._support.checks import Floats
 from .._support.machine import require_memory
 from .._support.rasters import coordinates_of
+from .._support.seeds import Rng, bit_source, uniform
 from .._support.warn import warn
 
 _BYTES_PER_CELL = 64
@@ -210,15 +212,13 @@ class Territory:
         """
         if not isinstance(sim, Simulation):
             raise TypeError(f"sim must be a Simulation, not {checks.shown(sim)}")
-        place = topology_of(sim).place()
-        grid = Grid((len(self._y), len(self._x)), axes=(Axis("y", self._y), Axis("x", self._x)))
+        place, own_axes = geometry_of(sim).place, {"y": self._y, "x": self._x}
+        states = [
+            xr.DataArray(each, list(place["axes"].items())) if place else each
+            for each in (sim.belief, sim.radical)
+        ]
         try:
-            belief, radical = (
-                by_agent(
-                    "sim", xr.DataArray(each, list(place["axes"].items())) if place else each, grid
-                )
-                for each in (sim.belief, sim.radical)
-            )
+            belief, radical = (values_on_axes("sim", each, own_axes) for each in states)
         except ValueError as error:
             raise ValueError(
                 f"sim must have been made from this territory's beliefs: {error}"

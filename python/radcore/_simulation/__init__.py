@@ -1,1 +1,11 @@
-"""The core: `Simulation`, `Observables` and `Institution`, and all that they need."""
+"""The core: `Simulation`, `Observables` and `Institution`, and all that they need.
+
+Add-ons import only from here, and from `internal_api`.
+"""
+
+from .model.institution import Institution
+from .run.observables import Observables
+from .run.runner import ConvergenceWarning
+from .simulation import Simulation
+
+__all__ = ["ConvergenceWarning", "Institution", "Observables", "Simulation"]

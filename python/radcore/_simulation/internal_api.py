@@ -1,32 +1,59 @@
-"""All that studies, plots and the explorer may ask of a Simulation beyond its public face."""
+"""All that add-ons may ask of the core beyond its public names."""
 
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support.checks import Floats
+from .._support.rasters import Place
 from .model import clock
+from .model.clock import step_at, time_labels
+from .model.institution import institutions_in, stored_fields
 from .model.random_streams import Chance
-from .run.observables import Observables
+from .model.rules import Rules
+from .model.start import Start
+from .parameters import DEFAULT_DT, PARAMETERS, checked, defaults_of
+from .run import checkpoint
+from .run.checkpoint import START_PARTS
+from .run.observables import OBSERVABLE_NAMES, Observables
 from .run.recording import TAKEN, Recording
+from .run.runner import BETWEEN_SLICES, warn_unconverged
 from .simulation import Simulation
-from .society.topology import Topology
+from .society.by_agent import by_agent, rows_by_node
+from .society.graph import Graph
+from .society.grid import BYTES_PER_CELL, Axis, Grid, require_room
+
+__all__ = [  # noqa: RUF022
+    # The table of parameters, and other facts about the model.
+    "PARAMETERS", "checked", "defaults_of", "DEFAULT_DT", "OBSERVABLE_NAMES",
+    "institutions_in", "stored_fields", "step_at", "time_labels",
+    # Checks without building anything.
+    "check_random_start", "require_room", "BYTES_PER_CELL",
+    # Running for a study.
+    "RunOptions", "RunResult", "run_at_times", "interruptible", "seed_if_unseeded",
+    "warn_unconverged", "START_PARTS", "start_parts",
+    # Where agents are.
+    "Geometry", "geometry_of", "frame_axes", "rows_by_node", "values_on_axes",
+    # Playing with a simulation that others can change too.
+    "locked", "state_signature", "society_identity", "replace_state", "non_default_rules",
+]  # fmt: skip
 
 
-class Conduct(NamedTuple):
+class RunOptions(NamedTuple):
     """The arguments of `Simulation.run` that say how to run."""
 
-    track: Any = None
-    act: Any = None
-    act_every: float = 1.0
-    stop_at: float | None = None
-    fields: bool = False
+    track: Any
+    act: Any
+    act_every: float
+    stop_at: float | None
+    fields: bool
 
 
-class Course(NamedTuple):
+class RunResult(NamedTuple):
     """How a run went. Its records begin at the time with the index `first`."""
 
     records: Observables
@@ -36,32 +63,41 @@ class Course(NamedTuple):
     unconverged: int
 
 
-def topology_of(sim: Simulation) -> Topology:
-    """Return who is linked to whom, as a value that never changes."""
-    return sim._runner.topology
+class Geometry(NamedTuple):
+    """What is needed to draw a society."""
+
+    place: Place | None  # of a map
+    links_by_frame: tuple[NDArray[Any], ...]  # of a network, as pairs of positions
+    numbered: bool  # whether its nodes are mere positions
 
 
-def seed_if_unseeded(sim: Simulation, seed: int) -> None:
-    """Give the events of a simulation that had no `rng` those of ``rng=seed``."""
-    if not sim._runner.chance.is_seeded:
-        sim._runner.chance = Chance.of(np.random.PCG64(seed))
+def check_random_start(keywords: Mapping[str, Any], until: float, options: RunOptions) -> None:
+    """Refuse what ``Simulation(**keywords)`` or its run would refuse."""
+    grid = Start.from_keywords(keywords).grid
+    rules = Rules.from_keywords(keywords, grid)
+    rules.require_stable(*grid.heaviest())
+    clock.final_step(until, 0, rules.dt)
+    if options.act is not None:
+        clock.require_whole_steps("act_every", options.act_every, rules.dt)
 
 
-def run_through(sim: Simulation, times: Floats, how: Conduct, taken: Collection[str]) -> Course:
+def run_at_times(
+    sim: Simulation, times: Floats, options: RunOptions, taken: Collection[str]
+) -> RunResult:
     """Run with records at just these times. Tracked names must not be among those `taken`."""
     runner, due, first = sim._runner, clock.steps_at(times, sim.dt), sim.steps
     end, t80 = clock.final_step(float(times[-1]), first, sim.dt), np.nan
-    most, enough = runner.radicals_for(0.8), runner.radicals_for(how.stop_at)
-    track, act = sim._bound(how.track, how.act, how.act_every)
-    frame = sim.shape if how.fields else None
+    for_t80, enough = runner.radicals_for(0.8), runner.radicals_for(options.stop_at)
+    track, act = sim._bound(options.track, options.act, options.act_every)
+    frame = sim.shape if options.fields else None
     recording = Recording(due[due >= first], frame, track, dict.fromkeys((*TAKEN, *taken)))
-    with sim._turn, sim._lock:
-        runner.advance(end, min(most, enough), recording, act)
-        # A run that comes with a past, and is there already, crossed at some unknown time.
-        if runner.engine.radicals >= most and not 0 < first == sim.steps:
+    with locked(sim):
+        runner.advance(end, min(for_t80, enough), recording, act)
+        # A simulation that has run before, and is at 80% already, got there at an unknown time.
+        if runner.engine.radicals >= for_t80 and not 0 < first == sim.steps:
             t80 = sim.t
         runner.advance(end, enough, recording, act)
-    return Course(
+    return RunResult(
         recording.observables(runner.topology, runner.rules),
         len(due) - len(recording.due),
         t80,
@@ -71,20 +107,74 @@ def run_through(sim: Simulation, times: Floats, how: Conduct, taken: Collection[
 
 
 @contextmanager
-def held(sim: Simulation) -> Iterator[None]:
+def interruptible(check: Callable[[], None] | None) -> Iterator[None]:
+    """Have this thread's runs call `check` several times a second. It raises to end them."""
+    outer = BETWEEN_SLICES.set(check)
+    try:
+        yield
+    finally:
+        BETWEEN_SLICES.reset(outer)
+
+
+def seed_if_unseeded(sim: Simulation, seed: int) -> None:
+    """Give the events of a simulation that had no `rng` those of ``rng=seed``."""
+    if not sim._runner.chance.is_seeded:
+        sim._runner.chance = Chance.of(np.random.PCG64(seed))
+
+
+def start_parts(sim: Simulation, has_act: bool) -> list[list[Any]]:
+    """Return the data of each of START_PARTS: all that decides how a simulation goes on."""
+    return checkpoint.start_parts(sim.__getstate__(), has_act)
+
+
+def geometry_of(source: Simulation | Observables) -> Geometry:
+    """Describe a simulation as it stands, or the frames of a run."""
+    if isinstance(source, Observables):
+        # A run that release 0.1 pickled has only its last links.
+        links = () if source.links is None else (source.links,) * len(source)
+        return Geometry(source._place, source._links_by_frame or links, False)
+    if isinstance(topology := source._runner.topology, Graph):
+        return Geometry(None, (topology.open_pairs(),), topology.numbered)
+    return Geometry(topology.place(), (), False)
+
+
+def frame_axes(sim: Simulation) -> tuple[dict[str, list[Any]], str | None]:
+    """Return the labels along each axis of `belief`, and a map's reference system."""
+    topology = sim._runner.topology
+    return topology.coordinates(), getattr(topology, "crs", None)
+
+
+def values_on_axes(name: str, values: Any, axes: Mapping[str, Floats]) -> NDArray[Any]:
+    """Line values by cell up with the coordinates of a map's rows and columns."""
+    rows, cols = (Axis(*each) for each in axes.items())
+    return by_agent(name, values, Grid((len(rows.labels), len(cols.labels)), axes=(rows, cols)))
+
+
+@contextmanager
+def locked(sim: Simulation) -> Iterator[None]:
     """Keep other threads from a simulation over several calls."""
     with sim._turn, sim._lock:
         yield
 
 
-def marks_of(sim: Simulation) -> tuple[object, ...]:
+def state_signature(sim: Simulation) -> tuple[object, ...]:
     """Return what compares equal only while nothing has changed a simulation."""
     runner = sim._runner
     digests = (zlib.crc32(each.data) for each in runner.state())
     return runner.rules, runner.topology, sim.steps, runner.age(), *digests
 
 
-def become(sim: Simulation, other: Simulation) -> None:
+def society_identity(sim: Simulation) -> object:
+    """Return what stays the same object until a link changes."""
+    return sim._runner.topology
+
+
+def replace_state(sim: Simulation, other: Simulation) -> None:
     """Give a simulation the whole state of another, which must not be used again."""
-    with held(sim):
+    with locked(sim):
         sim._runner, sim._seed = other._runner, other._seed
+
+
+def non_default_rules(sim: Simulation) -> dict[str, Any]:
+    """Return the entries of `rules` that differ from their defaults."""
+    return sim._runner.rules.unusual()

@@ -12,13 +12,13 @@ from .._support import checks
 from .._support.checks import Flags, Floats
 from .._support.files import PathLike
 from .._support.progress import Progress
+from .._support.seeds import Rng
 from .._support.user_functions import Act, require_function
 from .._support.warn import warn
 from .model import clock
-from .model import rules as _rules
-from .model import start as _start
 from .model.institution import Institution
-from .model.start import Rng
+from .model.rules import RULE_NAMES
+from .parameters import checked, defaults_of
 from .run import constructors as _setup
 from .run.observables import Observables
 from .run.recording import TAKEN, Recording
@@ -88,7 +88,7 @@ class Simulation:
         self,
         size: int | tuple[int, int] = 100,
         *,
-        ratio: float = _start.DEFAULT_RATIO,
+        ratio: float = 3 / 7,
         plant: float | None = 0.9,
         enclave_size: float = 0,
         rng: Rng = None,
@@ -109,7 +109,7 @@ class Simulation:
         **misspelt: Never,
     ) -> None:
         given = locals()
-        checks.keywords(misspelt, (*_start.DEFAULTS, "rng", *_rules.NAMES))
+        checks.keywords(misspelt, (*defaults_of("start"), "rng", *RULE_NAMES))
         self._adopt(*_setup.of_size(given))
 
     def _adopt(self, runner: Runner, seed: int | None) -> Self:
@@ -202,7 +202,7 @@ class Simulation:
         """Check hooks, and tie them to this simulation."""
         require_function("track", track)
         require_function("act", act)
-        every = checks.number("act_every", act_every, positive=True)
+        every = checked("act_every", act_every)
         if act is not None:
             clock.require_whole_steps("act_every", every, self.dt)
             act = Act(partial(self._call_hook, act), every)
@@ -266,10 +266,9 @@ class Simulation:
         -------
         Observables
         """
-        until = checks.number("until", until, 0)
-        every = None if every is None else checks.number("every", every, positive=True)
-        stop_at = None if stop_at is None else checks.number("stop_at", stop_at, 0, 1)
-        frame = self.shape if checks.switch("fields", fields) else None
+        until, every = checked("until", until), checked("every", every)
+        stop_at = checked("stop_at", stop_at)
+        frame = self.shape if checked("fields", fields) else None
         tracker, actor = self._bound(track, act, act_every)
         with self._turn, self._lock:
             runner, first = self._runner, self.steps
@@ -475,7 +474,7 @@ def _no_attribute(name: str) -> str:
     public = [each for each in dir(Simulation) if not each.startswith("_")]
     if name in public:
         return f"{name} is read-only; change a simulation with configure, edit or relink"
-    if name in _rules.NAMES:
+    if name in RULE_NAMES:
         return f"{name} is a rule: read rules[{name!r}], and change it with configure({name}=...)"
     return checks.unknown("Simulation attribute", name, public)
 

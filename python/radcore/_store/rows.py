@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._simulation.model.rules import DEFAULT_DT
-from .._simulation.run.observables import NAMES
+from .._simulation.internal_api import DEFAULT_DT, OBSERVABLE_NAMES
 from .._study.frames import Frames
 from .._study.runs import Outcome
 
@@ -135,7 +134,7 @@ def read_run(row: Sequence[Any], times: int) -> Run:
         or method not in DEFAULT_DT
     ):
         raise sqlite3.DatabaseError("a run is malformed")
-    series = np.frombuffer(blob, "<f8").reshape(times, len(NAMES))
+    series = np.frombuffer(blob, "<f8").reshape(times, len(OBSERVABLE_NAMES))
     numbers = {
         name: np.reshape(value, times).astype(float).tolist()
         if type(value) is list

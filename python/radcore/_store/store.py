@@ -44,7 +44,7 @@ class Store:
         # The rules of runs from version 2, which kept just their digests; by digest.
         self._old_rules: dict[str, str] = {}
         self.count = self._last_row = self._version = 0
-        self._triggers: list[str] = []
+        self.triggers: list[str] = []
         if refusal := opened.read(self._read_study):
             raise ValueError(refusal)
 
@@ -60,7 +60,7 @@ class Store:
     def writing(cls, path: str) -> Iterator["Store"]:
         """Open or create a store, as its only writer."""
         with file.writing(path) as opened:
-            if triggers := (store := cls(opened))._triggers:
+            if triggers := (store := cls(opened)).triggers:
                 raise ValueError(
                     f"{path} has the trigger {checks.shown(triggers[0])}, which a sweep would set "
                     "off; drop it first"
@@ -93,7 +93,7 @@ class Store:
         kinds = connection.execute(query).fetchall()
         if version < 1 or any(kind == "view" for kind, _ in kinds):
             raise sqlite3.DatabaseError("its tables are not ours")
-        self._triggers = [name for kind, name in kinds if kind == "trigger"]
+        self.triggers = [name for kind, name in kinds if kind == "trigger"]
         self._adopt(rows.read_study(connection, version), version)
         self._count_runs(connection)
         return ""

@@ -13,22 +13,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._simulation.model.institution import stored_fields
-from .._simulation.model.rules import Rules
-from .._simulation.model.traits import FIRST_TRAITS, RANGES
-from .._simulation.simulation import Simulation
+from .._simulation import Simulation
+from .._simulation.internal_api import start_parts
 
 GENERATORS = np.random.Generator, np.random.RandomState, random.Random
 _SCALARS = type(None), bool, int, float, complex, str
-# What a start is told apart by, and the members of a checkpoint that hold each.
-START_PARTS = {
-    "beliefs": ("belief",),
-    "radicals": ("radical",),
-    "links": ("occupied", "periodic", "walls", "starts", "to", "weight", "normalize"),
-    "rules": ("rules", *FIRST_TRAITS),
-    "clock": ("steps", "age"),
-    "events": ("key", "directed", "round_at"),
-}
 
 
 def is_graph(value: object) -> bool:
@@ -188,22 +177,6 @@ def code_digest(functions: list[Any]) -> str:
     return Fingerprint(parts).digest if parts else ""
 
 
-_DEFAULT_RULES = vars(Rules())
-
-
 def start_digest(sim: Simulation, has_act: bool = False) -> str:
-    """Digest each of START_PARTS, so that an error can say in which two runs differ."""
-    state = sim.__getstate__()
-    if not (has_act or state["rules"]["turnover"] or state["rules"]["rewiring"]):
-        state |= dict.fromkeys(START_PARTS["events"])
-    # Without the defaults, so that a rule which a later release adds changes no digest.
-    state["rules"] = {
-        name: value
-        for name, value in state["rules"].items()
-        if name != "threads" and not np.array_equal(value, _DEFAULT_RULES[name])
-    }
-    state["rules"] |= {name: state[name] for name in RANGES if name in state.keys() - FIRST_TRAITS}
-    if "institution" in state["rules"]:
-        state["rules"]["institution"] = tuple(map(stored_fields, state["rules"]["institution"]))
-    members = ([state.get(name) for name in names] for names in START_PARTS.values())
-    return " ".join(Fingerprint(each).digest[:12] for each in members)
+    """Digest each part of a start apart, so that an error can say in which two runs differ."""
+    return " ".join(Fingerprint(each).digest[:12] for each in start_parts(sim, has_act))

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation.model.institution import Institution
-from .._simulation.simulation import Simulation
+from .._simulation import Institution, Simulation
 from .fingerprint import is_graph
 
 _IMMUTABLE = type(None), int, float, str, bytes, np.generic, Institution

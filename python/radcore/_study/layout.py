@@ -65,7 +65,8 @@ class Layout:
         return dict(rows)
 
     @cached_property
-    def _positions_by_token(self) -> dict[str, dict[str, int]]:
+    def positions_by_token(self) -> dict[str, dict[str, int]]:
+        """Where each value lies on each axis."""
         return {name: {t: k for k, t in enumerate(axis)} for name, axis in self.tokens.items()}
 
     def find(self, key: str) -> list[int]:
@@ -73,7 +74,7 @@ class Layout:
         if self.rows is not None:
             return self._rows_by_key.get(key, [])
         values, point = json.loads(key), 0
-        for name, positions in self._positions_by_token.items():
+        for name, positions in self.positions_by_token.items():
             if values[name] not in positions:
                 return []
             point = point * len(positions) + positions[values[name]]
@@ -89,7 +90,7 @@ class Layout:
         return replace(both, replicates=max(self.replicates, older.replicates))
 
     def _merged_grid(self, older: "Layout") -> "Layout":
-        newer, known = self._positions_by_token, older._positions_by_token
+        newer, known = self.positions_by_token, older.positions_by_token
         if all(newer[name].keys() >= known[name].keys() for name in newer):
             return self
         if all(newer[name].keys() <= known[name].keys() for name in newer):

@@ -15,16 +15,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._simulation.internal_api import Conduct
-from .._simulation.model import clock
-from .._simulation.model import institution as _institution
-from .._simulation.model import rules as _rules
-from .._simulation.model import start as _start
-from .._simulation.model.rules import Rules
-from .._simulation.model.start import Start
-from .._simulation.society.grid import BYTES_PER_CELL
+from .._simulation import Institution
+from .._simulation.internal_api import (
+    BYTES_PER_CELL,
+    DEFAULT_DT,
+    PARAMETERS,
+    RunOptions,
+    check_random_start,
+    defaults_of,
+    stored_fields,
+)
 from .._support import checks
 from .._support.machine import require_memory
+from .._support.seeds import SEED_LIMIT, bit_source, raw_words
 from .._support.user_functions import require_function
 from .._support.warn import warn
 from .fingerprint import GENERATORS
@@ -35,16 +38,17 @@ from .runs import RESERVED, Build, Job, Measure, Order, names_added_by, simulati
 from .shared_state import SharedState
 from .values import Label, label, token, token_among, tokens_of
 
-PARAMETERS = (*_start.DEFAULTS, *_rules.NAMES, *_institution.FIELDS)
+# What a study without `build` can vary.
+AXIS_NAMES = tuple(defaults_of("start", "rules", "institution"))
 _SWEEP_KEYWORDS = (
     *("replicates", "until", "every", "rng", "workers", "executor", "store", "errors"),
-    *Conduct._fields,
+    *RunOptions._fields,
 )
 # Any other is left unsaid at its default, so that stores from before it describe the same study.
 _ALWAYS_STORED = (
     *("size", "ratio", "plant", "enclave_size", "j_minus", "j_plus", "pacify_below"),
     *("radicalize_above", "institution", "dt", "tol", "max_iter", "method"),
-    *_institution.FIRST_FIELDS,
+    *stored_fields(vars(Institution(0))),
 )
 _MAY_BE_NONE = ("plant", "max_iter", "institution")
 
@@ -77,7 +81,7 @@ class Plan:
         """Return the memory of the largest run, or 0 if only `build` knows."""
         if self.job.build is not None:
             return 0
-        sizes = self.axes.get("size") or [self.fixed.get("size", _start.DEFAULTS["size"])]
+        sizes = self.axes.get("size") or [self.fixed.get("size", PARAMETERS["size"].default)]
         return BYTES_PER_CELL * max(math.prod(np.broadcast_to(size, 2).tolist()) for size in sizes)
 
     def point(self, index: int) -> dict[str, Any]:
@@ -94,14 +98,14 @@ class Plan:
         }
         if self.job.build is not None:
             return self.fixed | how
-        values = _start.DEFAULTS | Rules().as_keywords() | {"dt": None} | self.fixed | how
+        values = defaults_of("start", "rules") | self.fixed | how
         if values["dt"] is None and "method" not in self.axes:
-            values["dt"] = _rules.DEFAULT_DT[str(values["method"])]
+            values["dt"] = DEFAULT_DT[str(values["method"])]
         by_fields = "strength" in values or "strength" in self.axes
         if by_fields and "institution" not in self.axes and values["institution"] is None:
             del values["institution"]
-            values = vars(_institution.Institution(0)) | values
-        defaults = unstored_defaults() | vars(_institution.Institution(0))
+            values = defaults_of("institution") | values
+        defaults = defaults_of("start", "rules", "institution")
         unused = [
             name
             for name in defaults.keys() & values.keys() - set(_ALWAYS_STORED)
@@ -112,7 +116,7 @@ class Plan:
 
 def unstored_defaults() -> dict[str, Any]:
     """Return the defaults that the settings of a study without `build` leave unsaid."""
-    defaults = _start.DEFAULTS | Rules().as_keywords()
+    defaults = defaults_of("start", "rules")
     return {k: v for k, v in defaults.items() if k not in (*_ALWAYS_STORED, "threads")}
 
 
@@ -125,14 +129,14 @@ def root_seed(rng: object) -> int | None:
     """Reduce `rng` to the integer from which all the seeds of a study follow."""
     if rng is None:
         return None
-    bits, seed = _start.bit_source(rng)
-    return int(_start.raw_words(bits, 1)[0]) % _start.SEED_LIMIT if seed is None else seed
+    bits, seed = bit_source(rng)
+    return int(raw_words(bits, 1)[0]) % SEED_LIMIT if seed is None else seed
 
 
 def replicate_seeds(root: int, replicates: int) -> NDArray[np.int64]:
     """Count up from a hash of the root: distinct, and the same when the study grows."""
-    first = int.from_bytes(hashlib.sha256(hex(root).encode()).digest()) % _start.SEED_LIMIT
-    return (first + np.arange(replicates, dtype=np.int64)) % _start.SEED_LIMIT
+    first = int.from_bytes(hashlib.sha256(hex(root).encode()).digest()) % SEED_LIMIT
+    return (first + np.arange(replicates, dtype=np.int64)) % SEED_LIMIT
 
 
 def _require_list(name: str, values: Any) -> None:
@@ -176,10 +180,10 @@ def _check_names(axes: Mapping[str, Any], fixed: Mapping[str, Any], build: Build
     for name in axes:
         if name in fixed:
             raise ValueError(f"{name} must be either an axis or fixed, not both")
-        if build is None and name not in PARAMETERS:
-            raise ValueError(checks.unknown("axis", name, PARAMETERS))
+        if build is None and name not in AXIS_NAMES:
+            raise ValueError(checks.unknown("axis", name, AXIS_NAMES))
     if build is None:
-        checks.keywords(fixed, PARAMETERS + _SWEEP_KEYWORDS)
+        checks.keywords(fixed, AXIS_NAMES + _SWEEP_KEYWORDS)
         return
     for name in (*axes, *fixed):
         if not isinstance(name, str) or not name or name in RESERVED:
@@ -213,11 +217,7 @@ def _check_points(plan: Plan) -> None:
     for point in _telling_points(plan):
         try:
             keywords = simulation_keywords(plan.job.fixed | point)
-            rules = Rules.from_keywords(keywords, grid := Start.from_keywords(keywords).grid)
-            rules.require_stable(*grid.heaviest())
-            clock.final_step(plan.job.until, 0, rules.dt)
-            if plan.job.conduct.act is not None:
-                clock.require_whole_steps("act_every", plan.job.conduct.act_every, rules.dt)
+            check_random_start(keywords, plan.job.until, plan.job.conduct)
         except (TypeError, ValueError, MemoryError) as error:
             raise type(error)(f"{error} (at {described(point)})" if point else error) from None
 
@@ -286,8 +286,8 @@ def claimed_by(
     return claimed
 
 
-def _checked(how: Conduct) -> Conduct:
-    return Conduct(
+def _checked(how: RunOptions) -> RunOptions:
+    return RunOptions(
         kept_function(how.track),
         kept_function(how.act),
         checks.number("act_every", how.act_every, positive=True),
@@ -309,7 +309,8 @@ def make_plan(
 ) -> Plan:
     """Check everything that can be checked without running."""
     count = checks.integer("replicates", replicates, 1)
-    how = Conduct(**conduct)
+    defaults = defaults_of("run")
+    how = RunOptions(**{name: conduct.get(name, defaults.get(name)) for name in RunOptions._fields})
     hooks = {"track": how.track, "act": how.act}
     functions = {"build": build, "measure": measure} | {
         k: f for k, f in hooks.items() if f is not None

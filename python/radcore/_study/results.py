@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._simulation.model.rules import DEFAULT_DT
-from .._simulation.run.observables import NAMES
+from .._simulation.internal_api import DEFAULT_DT, OBSERVABLE_NAMES
 from .._support.checks import Floats
 from .._support.machine import require_memory
 from .._support.netcdf import dataset_of
@@ -40,7 +39,7 @@ class Results:
         )
         self.times = record_times(settings.until, settings.every)
         self.seeds = replicate_seeds(settings.rng, layout.replicates)
-        self.series = np.full((len(NAMES), runs, len(self.times)), np.nan)
+        self.series = np.full((len(OBSERVABLE_NAMES), runs, len(self.times)), np.nan)
         self.t80, self.done = np.full(runs, np.nan), np.zeros(runs, np.bool_)
         self.measures: dict[str, Floats] = {}
         self.methods = np.zeros(runs, np.uint8)
@@ -111,7 +110,7 @@ class Results:
         shape = (*layout.shape, layout.replicates)
         variables: dict[str, Any] = {
             name: ((*dims, "t"), series.reshape(*shape, -1))
-            for name, series in zip(NAMES, self.series, strict=True)
+            for name, series in zip(OBSERVABLE_NAMES, self.series, strict=True)
         }
         finals = {"t80": self.t80, **dict(sorted(self.measures.items())), "done": self.done}
         for name, values in finals.items():

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation.model.start import FRESH_SEEDS
+from .._support.seeds import FRESH_SEEDS
 
 _REMEDY = "so seed does not repeat its runs; take all randomness from its argument rng"
 FORGOT_RNG = f"build does not pass rng on to the Simulation, {_REMEDY}"

@@ -12,17 +12,24 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .. import _version
-from .._simulation.internal_api import Conduct, run_through, seed_if_unseeded, topology_of
-from .._simulation.model import clock
-from .._simulation.model import institution as _institution
-from .._simulation.model.institution import Institution
-from .._simulation.run import observables as _observables
-from .._simulation.run.runner import BETWEEN_SLICES
-from .._simulation.simulation import Simulation
+from .._simulation import Institution, Simulation
+from .._simulation.internal_api import (
+    OBSERVABLE_NAMES,
+    START_PARTS,
+    RunOptions,
+    defaults_of,
+    frame_axes,
+    institutions_in,
+    interruptible,
+    run_at_times,
+    seed_if_unseeded,
+    step_at,
+    time_labels,
+)
 from .._support import checks
 from .._support.checks import Floats
 from .._support.user_functions import BadNameError, named_numbers
-from .fingerprint import START_PARTS, start_digest
+from .fingerprint import start_digest
 from .frames import Frames
 from .input_copies import fresh
 from .rng_checks import watched
@@ -34,10 +41,11 @@ Measure: TypeAlias = Callable[[Simulation], Mapping[str, float]]
 
 # The variables, coordinates, attributes and CSV columns of every result.
 RESERVED = (
-    *_observables.NAMES,
+    *OBSERVABLE_NAMES,
     *("t80", "done", "t", "replicate", "seed", "point"),
     *("until", "every", "rng", "build", "measure", "radcore_version", "format_version"),
 )
+_INSTITUTION_FIELDS = defaults_of("institution")
 # A batch that has taken this long hands back its other runs, so that results are not held up.
 _PATIENCE = 0.25
 # Likewise one that holds this many bytes of frames.
@@ -53,7 +61,7 @@ class Job(NamedTuple):
     build: Build | None
     measure: Measure | None
     stops_at_failure: bool
-    conduct: Conduct
+    conduct: RunOptions
     shared_state: SharedState
 
 
@@ -121,16 +129,16 @@ def require_version(found: str | None, expected: str, who: str = "a worker") -> 
 
 def record_times(until: float, every: float | None) -> Floats:
     """List 0, the multiples of `every` and `until`, rounded so that ``sel(t=0.3)`` finds them."""
-    count = 1 if every is None else clock.step_at(until, every)
+    count = 1 if every is None else step_at(until, every)
     earlier = np.arange(max(count, 1) if until else 0, dtype=np.float64) * (every or 0)
-    return np.append(clock.time_labels(earlier), until)
+    return np.append(time_labels(earlier), until)
 
 
 def simulation_keywords(point: Mapping[str, Any]) -> dict[str, Any]:
     """Fold a point's Institution fields into its `institution`."""
-    keywords = {name: value for name, value in point.items() if name not in _institution.FIELDS}
-    if fields := {name: point[name] for name in _institution.FIELDS if name in point}:
-        given = _institution.institutions_in(keywords.get("institution"))
+    keywords = {name: value for name, value in point.items() if name not in _INSTITUTION_FIELDS}
+    if fields := {name: point[name] for name in _INSTITUTION_FIELDS if name in point}:
+        given = institutions_in(keywords.get("institution"))
         if len(given) > 1:
             raise ValueError(
                 f"{', '.join(fields)} cannot say which of {len(given)} institutions it sets; "
@@ -142,7 +150,7 @@ def simulation_keywords(point: Mapping[str, Any]) -> dict[str, Any]:
     return keywords
 
 
-def names_added_by(how: Conduct) -> list[str]:
+def names_added_by(how: RunOptions) -> list[str]:
     """List the further variables and attributes of a result that is run in this way."""
     names = ["track"] * (how.track is not None) + ["act", "act_every"] * (how.act is not None)
     names += ["stop_at", "t_stop"] * (how.stop_at is not None)
@@ -164,7 +172,7 @@ def _started(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Simulation,
 
 def _as_json(rules: dict[str, Any]) -> str:
     """Label the rules that can affect a result. The method is kept apart."""
-    several = _institution.institutions_in(rules["institution"])
+    several = institutions_in(rules["institution"])
     values = rules | (vars(several[0]) if len(several) == 1 else {})
     return json.dumps({k: label(v) for k, v in values.items() if k not in ("method", "threads")})
 
@@ -180,15 +188,14 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     """Run one simulation to the end, noting the step on which it reaches 80%."""
     point, how = {**job.fixed, **order.point}, job.conduct
     sim, start, warning = _started(job, point, order.seed)
-    method, axes = sim.rules["method"], topology_of(sim).coordinates() if how.fields else {}
+    method, (axes, crs) = sim.rules["method"], frame_axes(sim) if how.fields else ({}, None)
     rules = "" if job.build is None else _as_json(sim.rules)
-    crs = getattr(topology_of(sim), "crs", None)
     frames = Frames(axes, 0, np.empty(0), np.empty(0, np.bool_), crs) if how.fields else None
     if not order.whole:
         return Outcome(np.empty(0), np.nan, {}, 0, method, start, warning, frames, rules)
     taken = [*RESERVED, *point, *names_added_by(how), *axes]
     how = how._replace(track=fresh(how.track), act=fresh(how.act))
-    run = partial(run_through, sim, times, how, taken)
+    run = partial(run_at_times, sim, times, how, taken)
     course, doubt = (run(), "") if how.act is None else watched(run, "act")
     records, first = course.records, course.first
     measures: dict[str, float | list[float]] = {
@@ -200,7 +207,7 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
         measures["t_stop"] = course.t_stop
     if records.belief is not None and records.radical is not None:
         frames = Frames(axes, first, records.belief, records.radical)
-    series = np.column_stack([getattr(records, name) for name in _observables.NAMES])
+    series = np.column_stack([getattr(records, name) for name in OBSERVABLE_NAMES])
     numbers = _spread(series, first, times), course.t80, measures, course.unconverged
     return Outcome(*numbers, method, start, warning or doubt, frames, rules)
 
@@ -223,22 +230,21 @@ def run_batch(
     job.shared_state.remember()
     began, times = time.monotonic(), record_times(job.until, job.every)
     results: list[Outcome | Failure] = []
-    held, outer = 0, BETWEEN_SLICES.set(check_stop)
+    frame_bytes = 0
     try:
-        for order in orders:
-            if check_stop is not None:
-                check_stop()
-            try:
-                results.append(outcome := run_one(job, times, order))
-                held += outcome.frames.belief.nbytes if outcome.frames else 0
-            except (Exception, SystemExit) as error:
-                results.append(failure := Failure.of(error))
-                if job.stops_at_failure or failure.dooms_all:
+        with interruptible(check_stop):
+            for order in orders:
+                if check_stop is not None:
+                    check_stop()
+                try:
+                    results.append(outcome := run_one(job, times, order))
+                    frame_bytes += outcome.frames.belief.nbytes if outcome.frames else 0
+                except (Exception, SystemExit) as error:
+                    results.append(failure := Failure.of(error))
+                    if job.stops_at_failure or failure.dooms_all:
+                        break
+                if time.monotonic() - began > _PATIENCE or frame_bytes > _HEAVY:
                     break
-            if time.monotonic() - began > _PATIENCE or held > _HEAVY:
-                break
     except KeyboardInterrupt:
         return Report(results, time.monotonic() - began, True)
-    finally:
-        BETWEEN_SLICES.reset(outer)
     return Report(results, time.monotonic() - began, False, job.shared_state.warning(if_due=True))

@@ -16,7 +16,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._simulation.model.institution import Institution, stored_fields
+from .._simulation import Institution
+from .._simulation.internal_api import stored_fields
 from .._support.checks import plain
 from .fingerprint import Fingerprint, PathStyle, is_frozen_distribution, is_graph, portable
 

@@ -43,6 +43,11 @@ def plain(value: Any) -> Any:
     return value
 
 
+def is_real(value: object) -> bool:
+    """Tell whether a value is one number or flag."""
+    return isinstance(value, float | int | np.bool_ | numbers.Real)
+
+
 def shown(value: object) -> str:
     """Give a value's repr, cut short if it is long."""
     return _BRIEF.repr(plain(value))

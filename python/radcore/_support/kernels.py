@@ -4,7 +4,7 @@ import os
 import sys
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -19,6 +19,9 @@ AVAILABLE = [
     if find_spec(f"radcore.{_MODULES[name]}")
 ]
 SIMD = os.environ.get("RADCORE_SIMD", "").strip().lower() or AVAILABLE[-1]
+
+Engine: TypeAlias = _core.Engine
+release_free_memory = _core.release_free_memory
 
 # The least work in a step that pays for a thread, in calm agents.
 GRAIN = 100_000

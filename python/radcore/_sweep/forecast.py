@@ -3,9 +3,10 @@
 import math
 import time
 
-from .._simulation.model import clock
-from .._simulation.model.start import Start
-from .._simulation.simulation import Simulation
+import numpy as np
+
+from .._simulation import Simulation
+from .._simulation.internal_api import PARAMETERS, step_at
 from .._study.plan import Plan, result_bytes
 from .._study.runs import simulation_keywords
 
@@ -17,17 +18,17 @@ _TRIAL_SIDE = 200
 def _trial_seconds(plan: Plan, point: int) -> float:
     """Time one run, on a smaller lattice and for fewer steps if need be, and scale up."""
     values = plan.job.fixed | plan.point(point)
-    shape = Start.from_keywords(values).grid.shape
+    shape = np.broadcast_to(values.get("size", PARAMETERS["size"].default), 2).tolist()
     smaller = tuple(min(side, _TRIAL_SIDE) for side in shape)
     began = time.perf_counter()
     sim = Simulation(rng=point, **simulation_keywords(values | {"size": smaller, "max_iter": None}))
-    end, count, pace = clock.step_at(plan.job.until, sim.dt), 16, 0.0
+    end, count, pace = step_at(plan.job.until, sim.dt), 16, 0.0
     while sim.steps < end and (now := time.perf_counter()) - began < _TRIAL_SECONDS:
         count = min(count + count // 2, end - sim.steps)
         sim.step(count)
         pace = (time.perf_counter() - now) / count
     seconds = time.perf_counter() - began + pace * (end - sim.steps)
-    return seconds * math.prod(shape) / math.prod(smaller)
+    return seconds * float(math.prod(shape) / math.prod(smaller))
 
 
 def seconds_per_run(plan: Plan) -> float:

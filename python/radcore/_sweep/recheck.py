@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._simulation.internal_api import START_PARTS
 from .._store.rows import Run
 from .._store.store import Store
-from .._study.fingerprint import START_PARTS
 from .._study.plan import Plan, described, replicate_seeds
 from .._study.runs import Failure, Order, Outcome
 from .._study.settings import HOOKS, Settings

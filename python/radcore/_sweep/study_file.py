@@ -7,8 +7,9 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
-from .._simulation.model import institution as _institution
-from .._study.plan import PARAMETERS
+from .._simulation import Institution
+from .._simulation.internal_api import defaults_of
+from .._study.plan import AXIS_NAMES
 from .._support import checks
 from .._support.parsing import parse_value
 
@@ -42,7 +43,7 @@ def _table(where: str, value: object, valid: Collection[str]) -> dict[str, Any]:
     for key in value:
         if key in valid:
             continue
-        if where == "the study" and key in PARAMETERS:
+        if where == "the study" and key in AXIS_NAMES:
             raise ValueError(f"{key} belongs under [fixed] or [axes]")
         if where in ("[fixed]", "[axes]") and key in _SETTINGS:
             raise ValueError(f"{key} belongs at the top of the file, not under {where}")
@@ -56,10 +57,10 @@ def _value(name: str, value: Any) -> Any:
     if name == "institution" and isinstance(value, list):
         return [_value(name, each) for each in value]
     if name == "institution":
-        fields = _table("institution", value, _institution.FIELDS)
+        fields = _table("institution", value, defaults_of("institution"))
         if "strength" not in fields:
             raise ValueError(f"institution must have a strength, but has only {list(fields)}")
-        return _institution.Institution(**{key: _value(key, v) for key, v in fields.items()})
+        return Institution(**{key: _value(key, v) for key, v in fields.items()})
     return value
 
 
@@ -118,7 +119,7 @@ def read_study(path: str) -> tuple[dict[str, list[Any]], dict[str, Any], dict[st
     if checks.integer("version", _value("version", study.get("version", VERSION)), 1) > VERSION:
         raise ValueError(f"version {study['version']} is newer than {VERSION}; upgrade radcore")
     _table("the study", study, ("version", *_SETTINGS, "fixed", "axes"))
-    axes, fixed = (_table(f"[{key}]", study.get(key, {}), PARAMETERS) for key in ("axes", "fixed"))
+    axes, fixed = (_table(f"[{key}]", study.get(key, {}), AXIS_NAMES) for key in ("axes", "fixed"))
     return (
         {name: _axis(name, values) for name, values in axes.items()},
         {name: _value(name, value) for name, value in fixed.items()},

@@ -8,10 +8,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from .._simulation.internal_api import Conduct
-from .._simulation.model import start as _start
-from .._simulation.model.start import Rng
-from .._simulation.run.runner import warn_unconverged
+from .._simulation.internal_api import RunOptions, warn_unconverged
 from .._store.store import Store, frame_reader
 from .._study.frames import Frames
 from .._study.plan import Plan, claimed_by, make_plan, replicate_seeds, root_seed
@@ -21,6 +18,7 @@ from .._study.settings import Settings
 from .._support import checks
 from .._support.checks import Flags
 from .._support.files import PathLike, path_of
+from .._support.seeds import Rng, fresh_seed
 from .._version import __version__
 from .execution.dispatch import carry_out
 from .execution.workers import ExecutorError, Workers, workers_for
@@ -33,7 +31,7 @@ _COLLECT, _NONE, _ONE, _FALSE = map(checks.default, ("collect", None, 1.0, False
 def settings_for(plan: Plan, root: int | None, store: Store | None) -> Settings:
     """Describe a plan; without a root seed of its own it takes the store's, or a new one."""
     if root is None:
-        root = store.settings.rng if store and store.settings else _start.fresh_seed()
+        root = store.settings.rng if store and store.settings else fresh_seed()
     return Settings.of(plan, root)
 
 
@@ -143,7 +141,7 @@ def plan_for(
 ) -> Plan:
     """Tell the options of `sweep` from its fixed values."""
     others = {name: each for name, each in others.items() if not isinstance(each, checks.Default)}
-    options = {name: others[name] for name in ("errors", *Conduct._fields) if name in others}
+    options = {name: others[name] for name in ("errors", *RunOptions._fields) if name in others}
     claimed = claimed_by(build, options, partial(_fixed_by_first_release, store))
     options = {name: each for name, each in options.items() if name not in claimed}
     fixed = {name: each for name, each in others.items() if name not in options}

@@ -9,7 +9,7 @@ from matplotlib import animation
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from .._simulation.run.observables import Observables
+from .._simulation import Observables
 from .._support import checks
 from .._support.files import PathLike, path_of, replacing, require_writable
 from .._support.warn import warn
@@ -89,12 +89,12 @@ def animate(
             plt.close(figure)
 
     count, lines = len(frames.t), axes.collections[-2] if places is not None else None
-    links_move = any(frames.links_at(k) is not frames.links_at(0) for k in range(count))
+    links_move = any(each is not frames.links_by_frame[0] for each in frames.links_by_frame)
 
     def show(frame: int) -> list[Any]:
         colours.set_array(frames.values(frame))
         if links_move and places is not None and isinstance(lines, LineCollection):
-            lines.set_segments(link_ends(frames.links_at(frame), places))
+            lines.set_segments(link_ends(frames.links_by_frame[frame], places))
         title.set_text(frames.caption(frame))
         return [colours, title]
 

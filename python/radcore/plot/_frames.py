@@ -7,11 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._simulation.internal_api import topology_of
-from .._simulation.run.observables import Observables
-from .._simulation.simulation import Simulation
-from .._simulation.society.by_agent import rows_by_node
-from .._simulation.society.graph import Graph
+from .._simulation import Observables, Simulation
+from .._simulation.internal_api import geometry_of, rows_by_node
 from .._support import checks
 from .._support.checks import Floats
 from .._support.crs import in_full
@@ -23,13 +20,7 @@ class Frames:
     """One field over time. The field ``radical`` is the sect's sign, and 2 for a non-radical."""
 
     def __init__(self, source: Simulation | Observables, field: str) -> None:
-        self.field, self.nodes = field, getattr(source, "nodes", None)
-        self._numbered, self._links_by_frame = False, getattr(source, "_links_by_frame", ())
         if isinstance(source, Simulation):
-            topology = topology_of(source)
-            place = topology.place()
-            self._numbered = isinstance(topology, Graph) and topology.numbered
-            self.links = topology.open_pairs() if isinstance(topology, Graph) else None
             self.t, self._radical = np.array([source.t]), source.radical[None]
             self._values = (source.tension if field == "tension" else source.belief)[None]
         elif not isinstance(source, Observables):
@@ -41,8 +32,9 @@ class Frames:
         elif source.belief is None or source.radical is None:
             raise ValueError("source has no frames: run the simulation with fields=True")
         else:
-            self.t, self.links, place = source.t, source.links, source._place
-            self._values, self._radical = source.belief, source.radical
+            self.t, self._values, self._radical = source.t, source.belief, source.radical
+        self.field, self.nodes = field, source.nodes
+        place, self.links_by_frame, self._numbered = geometry_of(source)
         self.upright: Callable[[Any], Any]
         self.axes, self.upright = _oriented(place) if place else ({}, np.asarray)
         self.units = place["units"] if place else None
@@ -68,22 +60,18 @@ class Frames:
 
     def positions(self, pos: Any) -> Floats | None:
         """Return where a network's nodes go; None for a lattice."""
-        if self.nodes is None or self.links is None:
+        if self.nodes is None:
             if pos is not None:
                 raise ValueError("pos must be None for a lattice, whose cells have their places")
             return None
         if pos is None:
-            return layout(len(self.nodes), self.links)
+            return layout(len(self.nodes), self.links_by_frame[-1])
         pos = rows_by_node("pos", _points_in(pos), self.nodes, self._numbered)
         places = checks.array("pos", pos, (len(self.nodes), 2)).astype(np.float64)
         if (lost := ~np.isfinite(places).all(axis=1)).any():
             node = checks.shown(self.nodes[lost.argmax()])
             raise ValueError(f"pos must be finite, not {places[lost][0].tolist()} at node {node}")
         return places
-
-    def links_at(self, frame: int) -> Any:
-        """Return the links that were open in a frame."""
-        return self._links_by_frame[frame] if self._links_by_frame else self.links
 
 
 def _xy(shape: Any) -> Any:

@@ -7,8 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from .._simulation.run.observables import Observables
-from .._simulation.simulation import Simulation
+from .._simulation import Observables, Simulation
 from .._support import checks
 from . import _style
 from ._frames import Frames

@@ -65,7 +65,7 @@ def link_ends(links: Any, places: Floats) -> Any:
 
 
 def _paint_network(ax: Axes, frames: Frames, frame: int, places: Floats) -> ScalarMappable:
-    ends = link_ends(frames.links_at(frame), places)
+    ends = link_ends(frames.links_by_frame[frame], places)
     opacity = min(1, 30 / np.sqrt(len(ends) + 1))
     lines = LineCollection(ends, colors="0.6", linewidths=0.4, alpha=opacity, gid="links")
     lines.set_rasterized(len(ends) > _MOST_VECTORS)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._simulation.model.institution import Institution, institutions_in
+from .._simulation import Institution
+from .._simulation.internal_api import checked, institutions_in
 from .._support import checks
 from . import _style
 
@@ -33,7 +34,7 @@ def hysteresis(
     pacify_below: float = 0.1, radicalize_above: float = 1.0, *, ax: Axes | None = None
 ) -> Axes:
     """Draw the radical flag against tension: it rises above E, and falls only below D."""
-    low = checks.number("pacify_below", pacify_below)
+    low = checked("pacify_below", pacify_below)
     high = checks.number("radicalize_above", radicalize_above, low)
     margin = 0.3 * (high - low) or 0.5
     ax = _style.panel(ax, 2.0)

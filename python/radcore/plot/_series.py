@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation.run.observables import NAMES, Observables
+from .._simulation import Observables
+from .._simulation.internal_api import OBSERVABLE_NAMES
 from .._support import checks
 from . import _style
 
@@ -36,9 +37,12 @@ def series(
         )
     names: Sequence[str]
     if only is None:
-        names, axes = NAMES, _style.panels(ax, (2, 2), (_style.PAGE, 4.2))
+        names, axes = OBSERVABLE_NAMES, _style.panels(ax, (2, 2), (_style.PAGE, 4.2))
     else:
-        names, axes = (checks.choice("observable", only, NAMES),), np.array([_style.panel(ax)])
+        names, axes = (
+            (checks.choice("observable", only, OBSERVABLE_NAMES),),
+            np.array([_style.panel(ax)]),
+        )
     for name, each in zip(names, axes, strict=True):
         lines = []
         for position, run in enumerate(listed):

@@ -12,6 +12,7 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
+from .._simulation.internal_api import PARAMETERS, defaults_of
 from .._support import checks
 from .._support.checks import Floats
 
@@ -23,28 +24,19 @@ _DASHES = ("-", "--", ":", "-.")
 _OURS = "radcore"
 _MARKERS = "os^Dv"
 
+_TEX = str.maketrans({"₋": "_-", "₊": "_+", "₀": "_0", "λ": r"\lambda", "φ": r"\phi", "ℓ": r"\ell"})
 _SYMBOLS = {
-    "j_minus": "$J_-$",
-    "j_plus": "$J_+$",
-    "pacify_below": "$D$",
-    "radicalize_above": "$E$",
-    "ratio": "$R(0)$",
-    "size": "$N$",
-    "strength": r"$\lambda_0$",
-    "stance": r"$\phi_0$",
-    "breadth": r"$\ell$",
-    "t": "$t$",
-    "t80": "$T_{80}$",
+    name: f"${each.symbol.translate(_TEX)}$" for name, each in PARAMETERS.items() if each.symbol
 }
+_SYMBOLS |= {"t": "$t$", "t80": "$T_{80}$"}
+# The rules that have a symbol go by that alone, since their words are too long for an axis.
 _NAMES = {
-    "ratio": "initial red-to-blue ratio $R(0)$",
-    "size": "lattice side $N$",
-    "strength": r"strength $\lambda_0$",
-    "stance": r"stance $\phi_0$",
-    "breadth": r"breadth $\ell$",
+    name: f"{each.label} {_SYMBOLS.get(name, '')}".strip()
+    for name, each in PARAMETERS.items()
+    if each.label and not (each.symbol and name in defaults_of("rules"))
+}
+_NAMES |= {
     "t": "time $t$",
-    "dt": "time step",
-    "enclave_size": "enclave size",
     "radical_fraction": "radical fraction",
     "red_blue_ratio": "red-to-blue ratio",
     "mean_belief": "mean belief",

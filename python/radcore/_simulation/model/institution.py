@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..._support import checks
 from ..._support.checks import Floats
+from ..parameters import checked
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,20 +45,12 @@ class Institution:
     sway: float = 0.0
 
     def __post_init__(self) -> None:
-        checked = {
-            "strength": checks.number("strength", self.strength),
-            "stance": checks.number("stance", self.stance, -1, 1),
-            "breadth": checks.number("breadth", self.breadth, positive=True),
-            "start": checks.number("start", self.start, 0),
-            "stop": checks.number("stop", self.stop, 0, math.inf),
-            "sway": checks.number("sway", self.sway, 0),
-        }
-        if checked["breadth"] < 1 / checks.LARGEST:
+        for name in FIELDS:
+            object.__setattr__(self, name, checked(name, getattr(self, name)))
+        if self.breadth < 1 / checks.LARGEST:
             raise ValueError(f"breadth must be at least 1e-100, not {self.breadth}")
-        if checked["stop"] < checked["start"]:
-            raise ValueError(f"stop must be at least start ({self.start}), not {self.stop}")
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        if self.stop < self.start:
+            raise ValueError(f"stop must be at least start ({self.start:g}), not {self.stop:g}")
 
     @overload
     def __call__(self, belief: float) -> float: ...

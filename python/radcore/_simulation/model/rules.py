@@ -6,12 +6,12 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 from ..._support import checks
+from ..parameters import DEFAULT_DT, PARAMETERS, checked
+from ..society.grid import Grid
 from ..society.topology import Topology
 from .clock import MAX_STEPS, require_whole_steps, step_at
 from .institution import Institution, institutions_in
-from .traits import RANGES, Trait, read_traits
-
-DEFAULT_DT = {"fixed": 0.001, "graded": 0.01}
+from .traits import TRAITS, Trait, read_traits
 
 
 class Acting(NamedTuple):
@@ -28,37 +28,25 @@ class Acting(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    j_minus: float = 0.03
-    j_plus: float = 0.6
-    pacify_below: Trait = 0.1
-    radicalize_above: Trait = 1.0
-    institution: tuple[Institution, ...] = ()
-    dt: float = 0.001
-    tol: float = 0.0
-    max_iter: int | None = None
-    threads: int = 1
-    method: str = "fixed"
-    openness: Trait = 1.0
-    turnover: float = 0.0
-    rewiring: float = 0.0
-    event_every: float = 0.1
+    """Described in `parameters.py`. Stored digests follow this order, so add at the end."""
+
+    j_minus: float
+    j_plus: float
+    pacify_below: Trait
+    radicalize_above: Trait
+    institution: tuple[Institution, ...]
+    dt: float
+    tol: float
+    max_iter: int | None
+    threads: int
+    method: str
+    openness: Trait
+    turnover: float
+    rewiring: float
+    event_every: float
 
     def __post_init__(self) -> None:
-        checked = {
-            "j_minus": checks.number("j_minus", self.j_minus, 0),
-            "j_plus": checks.number("j_plus", self.j_plus, 0),
-            "institution": institutions_in(self.institution),
-            "dt": checks.number("dt", self.dt, positive=True),
-            "tol": checks.number("tol", self.tol, 0, 1),
-            "threads": checks.integer("threads", self.threads, 1),
-            "turnover": checks.number("turnover", self.turnover, 0),
-            "rewiring": checks.number("rewiring", self.rewiring, 0),
-            "event_every": checks.number("event_every", self.event_every, positive=True),
-        }
-        if self.max_iter is not None:
-            checked["max_iter"] = checks.integer("max_iter", self.max_iter, 1)
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        """Check the limits that tie two rules together."""
         if self.j_plus < self.j_minus:
             raise ValueError(f"j_plus must be at least j_minus ({self.j_minus}), not {self.j_plus}")
         if (self.pacify_below > self.radicalize_above) is True:
@@ -83,11 +71,11 @@ class Rules:
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], topology: Topology) -> "Rules":
         """Build from a user's keywords, for a society. Others than rules are passed over."""
-        values = {name: given.get(name, getattr(cls, name)) for name in NAMES}
-        values["method"] = checks.choice("method", values["method"], DEFAULT_DT)
-        if given.get("dt") is None:
-            values["dt"] = DEFAULT_DT[values["method"]]
-        values.update(read_traits(values, topology))
+        values = {name: given.get(name, PARAMETERS[name].default) for name in RULE_NAMES}
+        values |= {name: checked(name, each) for name, each in values.items() if name not in TRAITS}
+        values["dt"] = values["dt"] or DEFAULT_DT[values["method"]]
+        values["institution"] = institutions_in(values["institution"])
+        values |= read_traits(values, topology)
         rules = cls(**values)
         if rules.rewiring and topology.nodes is None:
             raise ValueError(
@@ -98,7 +86,7 @@ class Rules:
 
     def changed(self, changes: Mapping[str, Any], topology: Topology) -> "Rules":
         """Return other rules for the same run."""
-        checks.keywords(changes, NAMES)
+        checks.keywords(changes, RULE_NAMES)
         rules = Rules.from_keywords({**self.as_keywords(), **changes}, topology)
         for name in ("method", "dt"):
             if (old := getattr(self, name)) != (new := getattr(rules, name)):
@@ -110,7 +98,7 @@ class Rules:
 
     def as_keywords(self) -> dict[str, Any]:
         """Return what `from_keywords` takes, with institutions as a user would give them."""
-        values = {name: getattr(self, name) for name in NAMES}
+        values = {name: getattr(self, name) for name in RULE_NAMES}
         several = list(self.institution)
         values["institution"] = several[0] if len(several) == 1 else several or None
         return values
@@ -135,11 +123,11 @@ class Rules:
 
     def traits(self) -> list[Trait]:
         """Return what the agents bring to a step."""
-        return [getattr(self, name) for name in RANGES]
+        return [getattr(self, name) for name in TRAITS]
 
     def unusual(self) -> dict[str, Any]:
         """Return the keywords that differ from their defaults."""
-        usual = Rules().as_keywords()
+        usual = DEFAULT_RULES.as_keywords()
         return {
             name: value
             for name, value in self.as_keywords().items()
@@ -159,4 +147,5 @@ class Rules:
         return Acting(self.j_minus, self.j_plus, self.dt, self.tol, passes, graded, acting), change
 
 
-NAMES = tuple(field.name for field in fields(Rules))
+RULE_NAMES = tuple(field.name for field in fields(Rules))
+DEFAULT_RULES = Rules.from_keywords({}, Grid((3, 3)))

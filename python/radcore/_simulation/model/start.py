@@ -1,70 +1,18 @@
-"""The random start. It uses raw bits and plain sums, so a seed means the same under any NumPy."""
+"""The random start. It uses plain sums, so a seed means the same under any NumPy."""
 
 import math
-import os
 from collections.abc import Mapping
-from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..._support import checks
 from ..._support.checks import Flags, Floats
+from ..._support.seeds import uniform
+from ..parameters import checked, defaults_of
 from ..society.grid import Grid
 
-Rng: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"
-
-# Spreadsheets keep 15 digits.
-SEED_LIMIT = 10**15
-DEFAULT_RATIO = 3 / 7
 _SLAB = 2**16
-# While a sweep builds a run, the seeds that were drawn for want of an `rng`.
-FRESH_SEEDS: ContextVar[list[int] | None] = ContextVar("fresh_seeds", default=None)
-
-
-def fresh_seed() -> int:
-    """Draw a seed from the operating system."""
-    seed = int.from_bytes(os.urandom(16)) % SEED_LIMIT
-    if (drawn := FRESH_SEEDS.get()) is not None:
-        drawn.append(seed)
-    return seed
-
-
-def bit_source(rng: object) -> "tuple[np.random.BitGenerator, int | None]":
-    """Return the bits that `rng` stands for, and the integer that repeats them if one does."""
-    if isinstance(rng, np.random.Generator):
-        return rng.bit_generator, None
-    if isinstance(rng, np.random.SeedSequence):
-        is_plain = isinstance(rng.entropy, int) and not rng.spawn_key and rng.pool_size == 4
-        return np.random.PCG64(rng), checks.plain(rng.entropy) if is_plain else None
-    try:
-        seed = fresh_seed() if rng is None else checks.integer("rng", rng, 0)
-    except TypeError:
-        raise TypeError(
-            f"rng must be an integer, a SeedSequence, a Generator or None, not {checks.shown(rng)}"
-        ) from None
-    return np.random.PCG64(seed), seed
-
-
-def raw_words(bits: "np.random.BitGenerator", count: int) -> NDArray[np.uint64]:
-    """Draw 64 random bits, `count` times."""
-    if isinstance(bits, np.random.MT19937):
-        halves = bits.random_raw(2 * count)
-        return halves[::2] << np.uint64(32) | halves[1::2]
-    return bits.random_raw(count)
-
-
-def uniform(bits: "np.random.BitGenerator", shape: tuple[int, ...]) -> Floats:
-    """Draw from (0, 1], a slab at a time to spare memory."""
-    values = np.empty(math.prod(shape))
-    for first in range(0, values.size, _SLAB):
-        slab = values[first : first + _SLAB]
-        slab[:] = raw_words(bits, slab.size) >> np.uint64(11)
-    values += 1
-    values *= 2.0**-53
-    return values.reshape(shape)
 
 
 def _lowest(keys: Floats, count: int) -> Flags:
@@ -114,11 +62,6 @@ def random_beliefs(
     return belief
 
 
-def checked_ratio(ratio: object) -> float:
-    """Return the red-to-blue ratio; inf means all red."""
-    return checks.number("ratio", ratio, 0, math.inf)
-
-
 @dataclass(frozen=True)
 class Start:
     """The validated keywords that describe a random lattice."""
@@ -130,14 +73,10 @@ class Start:
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any]) -> "Start":
-        """Pick out and check the keywords in DEFAULTS."""
-        size, ratio, plant, enclave_size = (given.get(*item) for item in DEFAULTS.items())
-        return cls(
-            Grid.of_size(size),
-            checked_ratio(ratio),
-            None if plant is None else checks.number("plant", plant, -1, 1),
-            checks.number("enclave_size", enclave_size, 0),
-        )
+        """Pick out and check the parameters of the start."""
+        values = {name: given.get(name, each) for name, each in defaults_of("start").items()}
+        grid = Grid.of_size(values.pop("size"))
+        return cls(grid, **{name: checked(name, each) for name, each in values.items()})
 
     def draw(self, bits: "np.random.BitGenerator") -> tuple[Floats, Flags]:
         """Return beliefs and flags."""
@@ -147,6 +86,3 @@ class Start:
         if self.plant is not None:
             belief[rows // 2, cols // 2], radical[rows // 2, cols // 2] = self.plant, True
         return belief, radical
-
-
-DEFAULTS: dict[str, Any] = {"size": 100, "ratio": DEFAULT_RATIO, "plant": 0.9, "enclave_size": 0}

@@ -1,32 +1,31 @@
 """The rules that may differ from agent to agent."""
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from ..._support import checks
-from ..._support.checks import LARGEST, Floats
+from ..._support.checks import Floats
+from ..._support.ranges import Number
+from ..parameters import PARAMETERS, checked
 from ..society.by_agent import by_agent, is_by_agent
 from ..society.topology import Topology
 
 Trait: TypeAlias = float | Floats
 
 # In the kernel's order.
-RANGES = {
-    "pacify_below": (-LARGEST, LARGEST),
-    "radicalize_above": (-LARGEST, LARGEST),
-    "openness": (0.0, 1.0),
-}
+TRAITS = tuple(name for name, each in PARAMETERS.items() if each.by_agent)
 # Every checkpoint and digest of version 2 has these. A trait that is added later may be absent.
 FIRST_TRAITS = ("pacify_below", "radicalize_above", "openness")
 
 
 def _read(name: str, given: Any, topology: Topology) -> Trait:
     if not is_by_agent(given):
-        return checks.number(name, given, *RANGES[name])
+        return float(checked(name, given))
     values = by_agent(name, given, topology)
-    values = checks.within(name, values, *RANGES[name], topology.locate, topology.occupied) + 0.0
+    low, high, _ = cast(Number, PARAMETERS[name].allowed)
+    values = checks.within(name, values, low, high, topology.locate, topology.occupied) + 0.0
     if topology.occupied is not None:
         values[~topology.occupied] = np.nan
     values.flags.writeable = False
@@ -35,7 +34,7 @@ def _read(name: str, given: Any, topology: Topology) -> Trait:
 
 def read_traits(given: Mapping[str, Any], topology: Topology) -> dict[str, Trait]:
     """Return each as a number, or as a read-only array with nan in empty cells."""
-    traits = {name: _read(name, given[name], topology) for name in RANGES}
+    traits = {name: _read(name, given[name], topology) for name in TRAITS}
     low, high = traits["pacify_below"], traits["radicalize_above"]
     crossed = low > high
     if isinstance(crossed, np.ndarray) and crossed.any():

@@ -12,10 +12,10 @@ from ..._support.files import PathLike, path_of, replacing
 from ..._support.machine import require_memory
 from ..._version import __version__
 from ..model.clock import MAX_STEPS
-from ..model.institution import Institution
+from ..model.institution import Institution, stored_fields
 from ..model.random_streams import KEY_LIMIT, Chance
-from ..model.rules import NAMES, Rules
-from ..model.traits import FIRST_TRAITS, RANGES
+from ..model.rules import DEFAULT_RULES, RULE_NAMES, Rules
+from ..model.traits import FIRST_TRAITS, TRAITS
 from ..society import node_labels as _labels
 from ..society.graph import Graph
 from ..society.grid import Axis, Grid
@@ -25,6 +25,16 @@ from .runner import Runner
 FORMAT = "radcore checkpoint"
 VERSION = 2
 _LABELS = ("row_labels", "col_labels")
+# What two starts can differ in, and the members of a state that hold each. Stores keep digests of
+# these, so neither the lists nor their order may change.
+START_PARTS = {
+    "beliefs": ("belief",),
+    "radicals": ("radical",),
+    "links": ("occupied", "periodic", "walls", "starts", "to", "weight", "normalize"),
+    "rules": ("rules", *FIRST_TRAITS),
+    "clock": ("steps", "age"),
+    "events": ("key", "directed", "round_at"),
+}
 
 
 class _NewerFormatError(ValueError):
@@ -57,7 +67,7 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
     """Return plain data and arrays: all that a bit-identical continuation needs."""
     topology, rules = runner.topology, dict(vars(runner.rules))
     rules["institution"] = tuple(map(asdict, runner.rules.institution))
-    traits = {name: rules.pop(name) for name in RANGES if isinstance(rules[name], np.ndarray)}
+    traits = {name: rules.pop(name) for name in TRAITS if isinstance(rules[name], np.ndarray)}
     state = traits | {
         "format": FORMAT,
         "version": VERSION,
@@ -83,6 +93,22 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
     return state | {
         name: getattr(topology, name) for name in ("nodes", "starts", "to", "directed", "numbered")
     }
+
+
+def start_parts(state: dict[str, Any], has_act: bool) -> list[list[Any]]:
+    """Pick from a state what can affect a run, for each of START_PARTS."""
+    if not (has_act or state["rules"]["turnover"] or state["rules"]["rewiring"]):
+        state = state | dict.fromkeys(START_PARTS["events"])
+    # Without the defaults, so that a rule which a later release adds changes no digest.
+    rules = {
+        name: value
+        for name, value in state["rules"].items()
+        if name != "threads" and not np.array_equal(value, getattr(DEFAULT_RULES, name))
+    }
+    rules |= {name: state[name] for name in TRAITS if name in state.keys() - FIRST_TRAITS}
+    if "institution" in rules:
+        rules["institution"] = tuple(map(stored_fields, rules["institution"]))
+    return [list(map((state | {"rules": rules}).get, names)) for names in START_PARTS.values()]
 
 
 def _upgraded(state: dict[str, Any]) -> dict[str, Any]:
@@ -134,10 +160,10 @@ def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
     _require_known_format(state)
     state = _upgraded(state) if state["version"] == 1 else state
     topology = _topology_of(state).with_walls(state["walls"])
-    checks.keywords(keywords := dict(state["rules"]), NAMES)
+    checks.keywords(keywords := dict(state["rules"]), RULE_NAMES)
     keywords["institution"] = [Institution(**each) for each in keywords["institution"]]
     if state["version"] > 1:
-        traits = (name for name in RANGES if name in FIRST_TRAITS or name in state)
+        traits = (name for name in TRAITS if name in FIRST_TRAITS or name in state)
         keywords |= {name: state[name] for name in traits if name not in keywords}
     where = topology.locate, topology.occupied
     belief = checks.beliefs(checks.array("belief", state["belief"], topology.shape), *where)

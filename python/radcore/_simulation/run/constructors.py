@@ -7,18 +7,17 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _core
-from ..._support import checks
+from ..._support import checks, kernels
 from ..._support.checks import Flags, Floats
 from ..._support.no_data import marks_empty_cells
 from ..._support.rasters import crs_of, lies_on_earth, one_band, units_of
+from ..._support.seeds import Rng, bit_source
 from ..._support.warn import warn
-from ..model import rules as _rules
-from ..model import start as _start
-from ..model import traits as _traits
 from ..model.random_streams import Chance
-from ..model.rules import Rules
-from ..model.start import Rng, Start
+from ..model.rules import RULE_NAMES, Rules
+from ..model.start import Start, random_beliefs
+from ..model.traits import TRAITS
+from ..parameters import PARAMETERS, checked
 from ..society.by_agent import axes_for, by_agent, shape_for, warn_if_only_empty
 from ..society.graph import Graph
 from ..society.grid import Grid
@@ -71,7 +70,7 @@ def _chance_alone(rng: Rng, rules: Rules, may_draw: bool) -> tuple[Chance, int |
     """Seed a run whose start is the user's own."""
     if rng is None and not rules.has_events:
         return Chance.unseeded(), None
-    bits, seed = _start.bit_source(rng)
+    bits, seed = bit_source(rng)
     chance = Chance.of(bits)
     if not (may_draw or rules.has_events):
         return chance, None
@@ -84,11 +83,11 @@ def of_size(keywords: Mapping[str, Any]) -> Setup:
     """Draw the paper's start."""
     start = Start.from_keywords(keywords)
     rules = _stable_rules(keywords, start.grid)
-    bits, seed = _start.bit_source(keywords["rng"])
+    bits, seed = bit_source(keywords["rng"])
     chance = Chance.of(bits)
     runner = Runner(start.grid, start.draw(bits), rules, chance)
     if runner.engine.agents > _LARGE:
-        _core.release_free_memory()
+        kernels.release_free_memory()
     return runner, seed
 
 
@@ -96,7 +95,7 @@ def of_state(
     belief: Any, radical: Any, occupied: Any, periodic: bool, rng: Rng, keywords: Mapping[str, Any]
 ) -> Setup:
     """Take a user's lattice or map."""
-    checks.keywords(keywords, (*_rules.NAMES, "radical", "occupied", "periodic", "rng"))
+    checks.keywords(keywords, (*RULE_NAMES, "radical", "occupied", "periodic", "rng"))
     belief = one_band(belief)
     is_told = not isinstance(periodic, checks.Default)
     periodic = periodic if is_told else getattr(belief, "attrs", {}).get("periodic", True)
@@ -135,20 +134,20 @@ def of_graph(
     from ..society.graph_input import attribute_or, read_graph, wants_normalizing
 
     own = ("belief", "radical", "weight", "normalize", "ratio", "rng")
-    checks.keywords(keywords, _rules.NAMES + own)
+    checks.keywords(keywords, RULE_NAMES + own)
     network = read_graph(graph, weight)
     if normalizing := wants_normalizing(graph, normalize):
         network = network.normalized()
-    traits = {k: attribute_or(k, keywords[k], graph) for k in _traits.RANGES if k in keywords}
+    traits = {k: attribute_or(k, keywords[k], graph) for k in TRAITS if k in keywords}
     rules = _stable_rules({**keywords, **traits}, network)
     if not normalizing and isinstance(normalize, checks.Default):
         _warn_of_hubs(network, rules)
     flags = _flags(attribute_or("radical", radical, graph), network)
     if belief is None:
-        ratio = _start.checked_ratio(_start.DEFAULT_RATIO if ratio is None else ratio)
-        bits, seed = _start.bit_source(rng)
+        reds_per_blue = checked("ratio", PARAMETERS["ratio"].default if ratio is None else ratio)
+        bits, seed = bit_source(rng)
         chance = Chance.of(bits)
-        values = _start.random_beliefs(network.shape, ratio, bits)
+        values = random_beliefs(network.shape, reds_per_blue, bits)
     elif ratio is None:
         given = by_agent("belief", attribute_or("belief", belief, graph), network)
         values = _beliefs(given, network)

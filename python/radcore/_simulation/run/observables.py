@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 # In the kernel's order.
-NAMES = ("radical_fraction", "red_blue_ratio", "mean_belief", "polarity")
+OBSERVABLE_NAMES = ("radical_fraction", "red_blue_ratio", "mean_belief", "polarity")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,7 +67,7 @@ class Observables:
         vars(self).update({"tracked": {}} | state)
 
     def _series(self) -> dict[str, Floats]:
-        return {name: getattr(self, name) for name in NAMES} | self.tracked
+        return {name: getattr(self, name) for name in OBSERVABLE_NAMES} | self.tracked
 
     def time_to(self, fraction: float) -> float:
         """Return the time of the first record with at least this radical fraction, else nan."""
@@ -117,7 +117,7 @@ class Observables:
         return len(self.t)
 
     def __repr__(self) -> str:
-        final = ", ".join(f"{name}={getattr(self, name)[-1]:.4g}" for name in NAMES)
+        final = ", ".join(f"{name}={getattr(self, name)[-1]:.4g}" for name in OBSERVABLE_NAMES)
         frames = "" if self.belief is None else " with frames"
         span = f"from t={self.t[0]:g} to {self.t[-1]:g}"
         return f"<Observables: {len(self)} records{frames} {span}; last: {final}>"

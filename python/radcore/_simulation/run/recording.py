@@ -13,10 +13,20 @@ from ..._support.user_functions import named_numbers
 from ..model.rules import Rules
 from ..society.graph import Graph
 from ..society.topology import Topology
-from .observables import NAMES, Observables
+from .observables import OBSERVABLE_NAMES, Observables
 
 # What `Observables.to_xarray` has already.
-TAKEN = (*NAMES, "t", "belief", "radical", "row", "col", "node", "occupied", "spatial_ref")
+TAKEN = (
+    *OBSERVABLE_NAMES,
+    "t",
+    "belief",
+    "radical",
+    "row",
+    "col",
+    "node",
+    "occupied",
+    "spatial_ref",
+)
 
 
 class Recording:
@@ -36,7 +46,7 @@ class Recording:
             what = f"keeping {len(due):,} frames (fields=True)"
             machine.require_memory(9 * math.prod(shape), what, "raise every")
             self.frames = np.empty(shape), np.empty(shape, np.bool_)
-        self.records = np.empty((len(due), len(NAMES)))
+        self.records = np.empty((len(due), len(OBSERVABLE_NAMES)))
         self.tracked: dict[str, Floats] = {}
         self.needs_python = frame is not None or track is not None
         self._links: list[NDArray[np.int32]] = []
@@ -63,7 +73,9 @@ class Recording:
     def observables(self, topology: Topology, rules: Rules) -> Observables:
         """Hand over what has been written."""
         count = self.written
-        found: dict[str, Any] = dict(zip(NAMES, self.records[:count].T.copy(), strict=True))
+        found: dict[str, Any] = dict(
+            zip(OBSERVABLE_NAMES, self.records[:count].T.copy(), strict=True)
+        )
         if self.frames is not None:
             found |= {"belief": self.frames[0][:count], "radical": self.frames[1][:count]}
         if self._links:

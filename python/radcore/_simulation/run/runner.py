@@ -6,7 +6,6 @@ from contextvars import ContextVar
 
 import numpy as np
 
-from ... import _core
 from ..._support import kernels, machine
 from ..._support.checks import Flags, Floats
 from ..._support.user_functions import Act
@@ -56,7 +55,7 @@ class Runner:
 
     def _engine_for(
         self, topology: Topology, state: tuple[Floats, Flags], steps: int, age: int
-    ) -> _core.Engine:
+    ) -> kernels.Engine:
         self.rules.require_stable(*topology.heaviest())
         engine = topology.engine(*state)
         engine.set_rules(*self._acting)
@@ -109,7 +108,7 @@ class Runner:
         self.engine.read_beliefs(felt := np.empty(self.topology.shape), tensions=True)
         return felt
 
-    def _engine_on(self, topology: Topology) -> _core.Engine:
+    def _engine_on(self, topology: Topology) -> kernels.Engine:
         if topology.has_open_links_of(self.topology):
             self.rules.require_stable(*topology.heaviest())
             return self.engine

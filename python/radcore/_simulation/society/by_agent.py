@@ -1,7 +1,6 @@
 """Values by agent. Whatever carries labels is lined up by them here, and nowhere else."""
 
 import copy
-import numbers
 from collections.abc import Hashable, Mapping, Sequence, Set
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support import checks
-from ..._support.checks import shown
+from ..._support.checks import is_real, shown
 from ..._support.no_data import filled
 from ..._support.rasters import one_band
 from ..._support.warn import warn
@@ -17,11 +16,6 @@ from .graph import Graph
 from .grid import Axis, Grid
 
 _OWN_DIMS = ("row", "col")
-
-
-def is_real(value: object) -> bool:
-    """Tell whether a value is one number or flag."""
-    return isinstance(value, float | int | np.bool_ | numbers.Real)
 
 
 def is_by_agent(values: object) -> bool:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _core
 from ..._support import checks, kernels
 from ..._support.checks import Flags, Floats
 
@@ -162,10 +161,10 @@ class Graph:
         pairs: Any = zip(self._open_rows(), other._open_rows(), strict=True)
         return all(np.array_equal(*pair) for pair in pairs)
 
-    def engine(self, belief: Floats, radical: Flags) -> _core.Engine:
+    def engine(self, belief: Floats, radical: Flags) -> kernels.Engine:
         """Hand a copy of a state to the kernel."""
         arrays = belief, radical, *self._open_rows()
-        engine: _core.Engine = kernels.core().Network(*map(kernels.packed, arrays))
+        engine: kernels.Engine = kernels.core().Network(*map(kernels.packed, arrays))
         return engine
 
     def separated(self, belief: Floats) -> "Graph":

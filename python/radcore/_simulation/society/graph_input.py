@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..._support import checks
+from ..._support.checks import is_real
 from ..._support.machine import require_memory
 from ..._support.warn import warn
-from .by_agent import is_real
 from .graph import Graph
 from .graph_libraries import Attributed
 

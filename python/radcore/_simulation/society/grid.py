@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _core
 from ..._support import checks, kernels
 from ..._support.checks import Flags, Floats
 from ..._support.machine import require_memory
 from ..._support.rasters import Place, place_of
+from ..parameters import checked
 
 # The kernel indexes cells, padding included, with 32 bits.
 MAX_CELLS = 2_000_000_000
@@ -60,7 +60,7 @@ class Grid:
         sides = list(size) if is_pair else [size, size]
         if len(sides) != 2:
             raise ValueError(f"size must be one number or (rows, cols), not {checks.shown(size)}")
-        shape = checks.integer("size", sides[0], 3), checks.integer("size", sides[1], 3)
+        shape = checked("size", sides[0]), checked("size", sides[1])
         require_room(shape, f"size={checks.shown(size)}")
         return cls(shape)
 
@@ -143,11 +143,11 @@ class Grid:
         mine, theirs = (255 if (x := each.open_links()) is None else x for each in (self, other))
         return bool(np.all(mine == theirs))
 
-    def engine(self, belief: Floats, radical: Flags) -> _core.Engine:
+    def engine(self, belief: Floats, radical: Flags) -> kernels.Engine:
         """Hand a copy of a state to the kernel."""
         links = self.open_links()
         arrays = belief, radical, self.occupied, None if links is None else ~links
-        engine: _core.Engine = kernels.core().Lattice(*map(kernels.packed, arrays))
+        engine: kernels.Engine = kernels.core().Lattice(*map(kernels.packed, arrays))
         return engine
 
     def separated(self, belief: Floats) -> "Grid":

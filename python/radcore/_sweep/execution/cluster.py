@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from importlib import import_module
 from typing import Any
 
 from ... import _version
@@ -51,7 +52,7 @@ class Cluster(Workers):
         # A local function travels by value, so it also runs where radcore is missing.
         def version_there() -> str | None:
             try:
-                return str(__import__("radcore._version")._version.__version__)
+                return str(import_module("radcore._version").__version__)
             except ImportError:
                 return None
 

@@ -1,0 +1,38 @@
+"""Writes parameters.md from the table in the code. Run it after a change to that."""
+
+from pathlib import Path
+
+from radcore._simulation.parameters import GROUPS, Parameter
+
+INTRODUCTION = """# Parameters
+
+A sweep can vary any parameter of the start, the rules or an institution. Besides the ranges below,
+`j_plus` must be at least `j_minus`, `radicalize_above` at least `pacify_below`, and `stop` at least
+`start`. [The model](model.md) gives the equations, and the limits on `dt` and on rates.
+"""
+TITLES = {
+    "start": "The start",
+    "rules": "The rules",
+    "institution": "An institution",
+    "run": "A run",
+    "study": "A study",
+}
+
+
+def row(each: Parameter) -> str:
+    """Describe one parameter."""
+    default = "3/7" if each.default == 3 / 7 else repr(each.default).replace("'", '"')
+    default = "required" if each.default is None and not each.may_be_none else default
+    allowed = f"{each.allowed}{'; may differ by agent' * each.by_agent}"
+    return f"| `{each.name}` | {each.symbol} | {default} | {allowed} | {each.meaning} |\n"
+
+
+def page() -> str:
+    """Return the whole page."""
+    head = "| Name | Symbol | Default | Range | Meaning |\n|---|---|---|---|---|\n"
+    tables = (f"\n## {TITLES[k]}\n\n{head}{''.join(map(row, each))}" for k, each in GROUPS.items())
+    return INTRODUCTION + "".join(tables)
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("parameters.md").write_text(page(), encoding="utf-8")

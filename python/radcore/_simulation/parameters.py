@@ -1,0 +1,200 @@
+"""The one table of parameters.
+
+The checks, the command line, study files, the explorer, the labels of plots and
+docs/parameters.md all come from it. Public signatures repeat the defaults, so a test compares
+the two.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from .._support.ranges import Choice, Flag, Number, Other, Range, WholeNumber
+
+DEFAULT_DT = {"fixed": 0.001, "graded": 0.01}
+
+
+class Parameter(NamedTuple):
+    """One row. A default of None that is not allowed means that there is none."""
+
+    name: str
+    default: Any
+    allowed: Range
+    meaning: str
+    symbol: str = ""  # as in the paper
+    label: str = ""  # a few words, for an axis or a slider
+    may_be_none: bool = False
+    by_agent: bool = False  # whether each agent may have its own value
+
+
+_START = (
+    Parameter(
+        "size", 100, WholeNumber(3),
+        "The side of the lattice, or its rows and columns.",
+        "N", "lattice side",
+    ),
+    Parameter(
+        "ratio", 3 / 7, Number(0, math.inf),
+        "How many agents start red for each one that starts blue.",
+        "R(0)", "initial red-to-blue ratio",
+    ),
+    Parameter(
+        "plant", 0.9, Number(-1, 1),
+        "The belief of one radical who is placed at the centre; with None there is none.",
+        may_be_none=True,
+    ),
+    Parameter(
+        "enclave_size", 0, Number(0),
+        "The width, in cells, of the patches in which each sect starts; at 0 they are mixed.",
+        label="enclave size",
+    ),
+)  # fmt: skip
+
+_RULES = (
+    Parameter(
+        "j_minus", 0.03, Number(0),
+        "How much tension a difference in belief causes between two non-radicals.",
+        "J₋", "sensitivity among non-radicals",
+    ),
+    Parameter(
+        "j_plus", 0.6, Number(0),
+        "How much tension a difference in belief causes where either agent is radical.",
+        "J₊", "sensitivity with a radical",
+    ),
+    Parameter(
+        "pacify_below", 0.1, Number(),
+        "A radical whose tension falls below this stops being one.",
+        "D", "pacification threshold", by_agent=True,
+    ),
+    Parameter(
+        "radicalize_above", 1.0, Number(),
+        "An agent whose tension rises above this becomes radical.",
+        "E", "radicalization threshold", by_agent=True,
+    ),
+    Parameter(
+        "openness", 1.0, Number(0, 1),
+        "How readily a belief moves; at 0 it never does.",
+        by_agent=True,
+    ),
+    Parameter(
+        "turnover", 0.0, Number(0),
+        "The rate at which an agent is replaced by a non-radical of random belief.",
+    ),
+    Parameter(
+        "rewiring", 0.0, Number(0),
+        "The rate at which a network's link between the sects moves into one of them.",
+    ),
+    Parameter(
+        "event_every", 0.1, Number(positive=True),
+        "The model time between rounds of turnover and rewiring.",
+    ),
+    Parameter(
+        "institution", None, Other("an Institution, or a list of them"),
+        "What eases or inflames everyone's tension from outside.",
+        may_be_none=True,
+    ),
+    Parameter(
+        "method", "fixed", Choice(tuple(DEFAULT_DT)),
+        "How time is stepped: fixed is the paper's scheme, and graded is more accurate and faster.",
+    ),
+    Parameter(
+        "dt", None, Number(positive=True),
+        "The time step; None stands for {fixed}, or {graded} if graded.".format(**DEFAULT_DT),
+        label="time step", may_be_none=True,
+    ),
+    Parameter(
+        "tol", 0.0, Number(0, 1),
+        "A step stops updating the radical flags once a pass changes at most this share of them.",
+    ),
+    Parameter(
+        "max_iter", None, WholeNumber(1),
+        "The most passes over the radical flags in one step; None sets no limit.",
+        may_be_none=True,
+    ),
+    Parameter(
+        "threads", 1, WholeNumber(1),
+        "The most threads that one large simulation may use; results do not depend on it.",
+    ),
+)  # fmt: skip
+
+_INSTITUTION = (
+    Parameter(
+        "strength", None, Number(),
+        "How much tension it takes from an agent who shares its stance; below 0 it adds tension.",
+        "λ₀", "strength",
+    ),
+    Parameter("stance", 0.0, Number(-1, 1), "The belief that it stands for.", "φ₀", "stance"),
+    Parameter(
+        "breadth", 1.0, Number(positive=True),
+        "How far from its stance it still calms; beyond that it provokes.",
+        "ℓ", "breadth",
+    ),
+    Parameter("start", 0.0, Number(0), "The model time at which it begins to act."),
+    Parameter("stop", math.inf, Number(0, math.inf), "The model time at which it stops acting."),
+    Parameter("sway", 0.0, Number(0), "How strongly it pulls beliefs towards its stance."),
+)  # fmt: skip
+
+_RUN = (
+    Parameter(
+        "rng", None, Other("a whole number, a SeedSequence or a Generator"),
+        "The seed of all randomness; None draws a new one.",
+        may_be_none=True,
+    ),
+    Parameter("until", 50, Number(0), "The model time to reach."),
+    Parameter(
+        "every", None, Number(positive=True),
+        "The model time between records; None records only the start and the end.",
+        may_be_none=True,
+    ),
+    Parameter(
+        "stop_at", None, Number(0, 1),
+        "The radical fraction at which a run ends early.",
+        may_be_none=True,
+    ),
+    Parameter("fields", False, Flag(), "Whether each record keeps every agent's belief and flag."),
+    Parameter("act_every", 1.0, Number(positive=True), "The model time between calls of act."),
+    Parameter(
+        "progress", None, Flag(),
+        "Whether to show a bar; None shows one on long work in a terminal or notebook.",
+        may_be_none=True,
+    ),
+)  # fmt: skip
+
+_STUDY = (
+    Parameter("replicates", 10, WholeNumber(1), "The runs at each point, each with its own seed."),
+    Parameter(
+        "workers", None, WholeNumber(1),
+        "How many runs go on at once; None takes one for each core.",
+        may_be_none=True,
+    ),
+    Parameter(
+        "errors", "collect", Choice(("collect", "raise")),
+        "Whether the other runs go on after one has failed, or the sweep stops.",
+    ),
+    Parameter(
+        "takeoff", 0.1, Number(0, 1),
+        "The radical fraction from which a run counts as having taken off.",
+    ),
+    Parameter("confidence", 0.95, Number(1e-6, 1 - 1e-6), "The level of the intervals."),
+)  # fmt: skip
+
+GROUPS = {
+    "start": _START,
+    "rules": _RULES,
+    "institution": _INSTITUTION,
+    "run": _RUN,
+    "study": _STUDY,
+}
+PARAMETERS = {each.name: each for group in GROUPS.values() for each in group}
+
+
+def defaults_of(*groups: str) -> dict[str, Any]:
+    """Return the parameters of some groups, each with its default."""
+    return {each.name: each.default for group in groups for each in GROUPS[group]}
+
+
+def checked(name: str, value: object) -> Any:
+    """Return one value of a parameter in its proper type, or refuse it."""
+    parameter = PARAMETERS[name]
+    if value is None and parameter.may_be_none:
+        return None
+    return parameter.allowed.checked(name, value)
