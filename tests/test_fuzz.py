@@ -12,6 +12,7 @@ import pytest
 
 import radcore as rc
 from cases import assert_same_state
+from radcore._study.options import SweepOptions
 from radcore._study.plan import make_plan
 from radcore._sweep.study_file import read_study
 
@@ -110,7 +111,7 @@ def test_study_files(tmp_path):
         try:
             axes, fixed, settings = read_study(path)
             settings.pop("rng", None)
-            outcome = make_plan(axes, fixed, **settings).layout.points
+            outcome = make_plan(axes, fixed, SweepOptions(**settings)).layout.points
         except (ValueError, TypeError, MemoryError) as error:
             outcome = " " in str(error)
         assert outcome, seed

@@ -67,7 +67,7 @@ def test_a_worker_with_another_version_is_refused(client):
 
 
 def test_a_worker_that_joins_later_is_checked_too():
-    from radcore._study.runs import run_batch
+    from radcore._sweep.execution.batch import run_batch
 
     with pytest.raises(RuntimeError, match=r"the sweep has 0\.0\.1"):
         run_batch("0.0.1", None, [])

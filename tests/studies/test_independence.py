@@ -14,6 +14,7 @@ import pytest
 import scipy.stats
 
 import radcore as rc
+from radcore._study.options import SweepOptions
 from radcore._study.plan import make_plan
 from radcore._support import machine
 from radcore._sweep.execution.workers import workers_for
@@ -171,4 +172,4 @@ def test_a_build_with_its_own_errors_still_gets_it():
 def test_no_more_threads_than_lattices_fit_in_memory(monkeypatch):
     monkeypatch.setattr(machine, "usable_cores", lambda: 64)
     monkeypatch.setattr(machine, "usable_memory", lambda: 1e9)
-    assert workers_for(None, None, make_plan({"size": [10, (4000, 3000)]}, {})).capacity() == 3
+    assert workers_for(make_plan({"size": [10, (4000, 3000)]}, {}, SweepOptions())).capacity() == 3

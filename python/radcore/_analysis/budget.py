@@ -1,7 +1,7 @@
 """The best use of a budget."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -12,13 +12,13 @@ from .._simulation import Institution, Simulation
 from .._simulation.internal_api import institutions_in
 from .._study.input_copies import fresh, kept, kept_function
 from .._study.layout import require_few_runs
-from .._study.plan import make_plan, root_seed
+from .._study.options import SweepOptions
+from .._study.plan import make_plan
 from .._study.runs import Build
 from .._support import checks
 from .._support.files import PathLike
-from .._support.seeds import Rng, fresh_seed
-from .._support.user_functions import require_function
-from .._sweep.sweep import carried_out
+from .._support.seeds import Rng
+from .._sweep.run_plan import run_plan
 from .intervals import Estimate, effect_estimate, fraction_estimate
 
 _STANCES = (-0.75, -0.5, -0.25, 0.0, 0.25, 0.5, 0.75)
@@ -133,33 +133,25 @@ def best_institution(
     for stance in axes["stance"]:
         for breadth in axes["breadth"]:
             _bought(budget, stance, checks.number("each of breadths", breadth, positive=True))
-    replicates = checks.integer("replicates", replicates, 1)
-    total = replicates + checks.integer("fresh_replicates", fresh_replicates, 2)
+    options = SweepOptions(replicates, until, None, rng, workers, executor, store, progress, build)
+    searched = options.replicates
+    total = searched + checks.integer("fresh_replicates", fresh_replicates, 2)
     require_few_runs(2, total)
-    require_function("build", build)
     society = partial(_with_institution, build or _drawn)
     # Bad settings fail here, once, and not in every run.
     own = {name: fresh(kept(value)) for name, value in fixed.items()}
     fresh(kept_function(society))(np.random.default_rng(0), 0, 0, 1, **own)
     vars(society)["store_id"] = getattr(build, "store_id", None)
-    root = root_seed(rng)
-    if root is None and store is None:
-        root = fresh_seed()
-    shared: Any = {"workers": workers, "executor": executor, "store": store, "progress": progress}
+    options = replace(options.with_fixed_seed(), build=society)
 
-    def study(points: dict[str, list[float]], replicates: int) -> xr.Dataset:
-        return carried_out(
-            make_plan(points, fixed, replicates, until, None, society), root, **shared
-        )
-
-    search = study({"budget": [budget], **axes}, replicates=replicates).isel(budget=0)
+    search = run_plan(make_plan({"budget": [budget], **axes}, fixed, options)).isel(budget=0)
     scores = search.radical_fraction.isel(t=-1).mean("replicate").to_numpy()
     row, column = np.unravel_index(scores.argmin(), scores.shape)
     stance, breadth = axes["stance"][row], axes["breadth"][column]
 
     finalists = {"budget": [0.0, budget], "stance": [stance], "breadth": [breadth]}
-    check = study(finalists, replicates=total)
-    check = check.isel(stance=0, breadth=0, replicate=slice(replicates, None))
+    check = run_plan(make_plan(finalists, fixed, replace(options, replicates=total)))
+    check = check.isel(stance=0, breadth=0, replicate=slice(searched, None))
     untreated, treated = check.radical_fraction.isel(t=-1).to_numpy()
     means = (
         fraction_estimate(treated),

@@ -8,22 +8,22 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from .._simulation.internal_api import checked
+from .._simulation.internal_api import PARAMETERS, checked
 from .._study.layout import require_few_runs
-from .._study.plan import root_seed
+from .._study.plan import make_plan
 from .._support import checks
 from .._support.checks import Flags, Floats
 from .._support.machine import require_memory
-from .._support.seeds import fresh_seed
+from .._support.ranges import WholeNumber
 from .._support.warn import warn
-from .._sweep.sweep import carried_out, plan_for
+from .._sweep.keywords import split_keywords
+from .._sweep.run_plan import run_plan
 from .intervals import Estimate
 from .summary import took_off
 
 # Values lie on a fixed grid of cells, so that a store serves a repeated search.
 _CELLS = 128
 _SCAN = np.arange(0, _CELLS + 1, _CELLS // 4)
-_WHOLE_NUMBERS = ("size", "max_iter")
 _CALMING = ("strength", "pacify_below", "radicalize_above")
 _INFLAMING = ("j_minus", "j_plus")
 
@@ -161,24 +161,20 @@ def tipping_point(
     low, high = checks.number("low", low), checks.number("high", high)
     if low >= high:
         raise ValueError(f"high must be above low ({low:g}), not {high:g}")
-    count = checks.integer("replicates", replicates, 1)
+    options, fixed = split_keywords({"replicates": replicates, **as_in_sweep})
+    count, takeoff = options.replicates, checked("takeoff", takeoff)
     require_few_runs(len(_SCAN), count)
     require_memory(16 * _CELLS * count, f"a search on {count:,} seeds", "lower replicates")
-    takeoff = checked("takeoff", takeoff)
-    where = {k: as_in_sweep.pop(k, None) for k in ("workers", "executor", "store", "progress")}
-    defaults = {"until": 50, "every": None, "build": None, "measure": None}
-    what = [*(as_in_sweep.pop(*each) for each in defaults.items()), where["store"]]
-    root, own_name = root_seed(as_in_sweep.pop("rng", None)), None if what[2] else name
-    if root is None and where["store"] is None:
-        root = fresh_seed()
+    if takeoff > (options.stop_at or math.inf):
+        raise ValueError(f"takeoff must be at most stop_at ({options.stop_at}), not {takeoff}")
+    # What a name means to `build` is unknown.
+    options, own_name = options.with_fixed_seed(), None if options.build else name
     values = [float(f"{each:.15g}") for each in np.linspace(low, high, _CELLS + 1)]
-    values = [round(each) for each in values] if own_name in _WHOLE_NUMBERS else values
+    if own_name in PARAMETERS and isinstance(PARAMETERS[name].allowed, WholeNumber):
+        values = [round(each) for each in values]
 
     def run(some: list[float], wanted: Flags) -> xr.Dataset:
-        plan = plan_for({name: some}, count, *what, **as_in_sweep)
-        if takeoff > (stop_at := plan.job.conduct.stop_at or math.inf):
-            raise ValueError(f"takeoff must be at most stop_at ({stop_at}), not {takeoff}")
-        return carried_out(plan, root, wanted=wanted, **where)
+        return run_plan(make_plan({name: some}, fixed, options), wanted)
 
     search = _Search(values, count, run, takeoff)
     scanned = np.isin(np.arange(_CELLS + 1), _SCAN)[:, None] & np.ones(count, np.bool_)

@@ -43,17 +43,18 @@ def _duration(seconds: float) -> str:
     return f"{max(seconds, 1):.0f} s"
 
 
-def _dry_run(plan: "Plan", root: int | None, store: str, workers: int) -> None:
+def _dry_run(plan: "Plan", store: str, workers: int) -> None:
     from .._store.store import Store
     from .._study.results import Results
+    from .._study.settings import Settings
     from .._sweep import forecast
-    from .._sweep.sweep import settings_for
+    from .._sweep.run_plan import seed_for
 
     layout, stored = plan.layout, 0
     runs = layout.points * layout.replicates
     if os.path.exists(store):
         with Store.reading(store) as opened:
-            results = Results(layout, settings_for(plan, root, opened), [])
+            results = Results(layout, Settings.of(plan, seed_for(plan, opened)), [])
             opened.require_same(results.settings)
             opened.fill(results)
         stored = int(results.done.sum())
@@ -87,7 +88,9 @@ def _print_summary(dataset: "xr.Dataset") -> None:
 def act(args: argparse.Namespace) -> None:
     """Check, then forecast or run."""
     from .._store.export import require_exportable
-    from .._study.plan import make_plan, root_seed
+    from .._study.options import SweepOptions
+    from .._study.plan import make_plan
+    from .._study.replicates import root_seed
     from .._sweep.study_file import read_study
 
     study = path_of("study", args.study)
@@ -100,11 +103,11 @@ def act(args: argparse.Namespace) -> None:
     try:
         axes, fixed, settings = read_study(study)
         root = root_seed(settings.pop("rng", None))
-        plan = make_plan(axes, fixed, **settings)
+        plan = make_plan(axes, fixed, SweepOptions(**settings, rng=root))
     except (ValueError, TypeError) as error:
         raise ValueError(f"{study}: {error}") from None
     if args.dry_run:
-        _dry_run(plan, root, store, workers or machine.usable_cores())
+        _dry_run(plan, store, workers or machine.usable_cores())
         return
     with _executor(args.scheduler) as executor:
         options = {"rng": root, "workers": workers, "executor": executor, "store": store}

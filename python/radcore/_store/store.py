@@ -4,8 +4,8 @@ import json
 import math
 import os
 import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from functools import cached_property, partial
 from typing import Any
@@ -19,6 +19,7 @@ from .._study.results import Results
 from .._study.runs import Outcome, record_times
 from .._study.settings import Settings
 from .._support import checks
+from .._support.files import PathLike, path_of
 from .._support.machine import in_bytes, require_memory
 from .._version import __version__
 from . import file, rows
@@ -311,3 +312,12 @@ def _require_sense(settings: Settings, layout: Layout) -> None:
         or type(settings.rng) is not int
     ):
         raise sqlite3.DatabaseError("its description contradicts itself")
+
+
+def fixed_by_first_release(path: PathLike | None) -> Collection[str]:
+    """Name the fixed values of a study that release 0.1 has begun, if that is what a path holds."""
+    # Whatever is wrong with the store is reported when it is opened for the runs.
+    with suppress(OSError, TypeError, ValueError), Store.reading(path_of("store", path)) as store:
+        if store.study is not None and store.versions[0] == "0.1.0":
+            return store.study.tokens
+    return ()

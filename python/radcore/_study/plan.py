@@ -1,56 +1,46 @@
 """Turns the arguments of `sweep` into a checked plan."""
 
-import hashlib
 import inspect
 import itertools
 import math
 import numbers
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from .._simulation import Institution
 from .._simulation.internal_api import (
     BYTES_PER_CELL,
     DEFAULT_DT,
     PARAMETERS,
-    RunOptions,
     check_random_start,
     defaults_of,
     stored_fields,
 )
 from .._support import checks
 from .._support.machine import require_memory
-from .._support.seeds import SEED_LIMIT, bit_source, raw_words
-from .._support.user_functions import require_function
 from .._support.warn import warn
+from .axes import read_axes
 from .fingerprint import GENERATORS
 from .input_copies import kept, kept_function
-from .layout import Layout, require_few_runs
+from .layout import Layout
+from .options import OPTION_NAMES, SweepOptions
 from .rng_checks import uses_generator
-from .runs import RESERVED, Build, Job, Measure, Order, names_added_by, simulation_keywords
+from .runs import RESERVED, Build, Job, Order, names_added_by, simulation_keywords
 from .shared_state import SharedState
-from .values import Label, label, token, token_among, tokens_of
+from .values import token, token_among
 
 # What a study without `build` can vary.
 AXIS_NAMES = tuple(defaults_of("start", "rules", "institution"))
-_SWEEP_KEYWORDS = (
-    *("replicates", "until", "every", "rng", "workers", "executor", "store", "errors"),
-    *RunOptions._fields,
-)
 # Any other is left unsaid at its default, so that stores from before it describe the same study.
 _ALWAYS_STORED = (
     *("size", "ratio", "plant", "enclave_size", "j_minus", "j_plus", "pacify_below"),
     *("radicalize_above", "institution", "dt", "tol", "max_iter", "method"),
     *stored_fields(vars(Institution(0))),
 )
-_MAY_BE_NONE = ("plant", "max_iter", "institution")
 
 
 @dataclass(frozen=True)
@@ -59,8 +49,9 @@ class Plan:
 
     axes: dict[str, list[Any]]
     fixed: dict[str, Any]
+    options: SweepOptions
     layout: Layout
-    functions: dict[str, Any]  # as the user gave them
+    # What the workers get: the same, with snapshots in the place of what a run could change.
     job: Job
     kept_axes: dict[str, list[Any]]
 
@@ -90,12 +81,8 @@ class Plan:
 
     def constants(self) -> dict[str, Any]:
         """Return what is the same in every run and can affect a result, defaults included."""
-        added = names_added_by(self.job.conduct)
-        how = {
-            k: getattr(self.job.conduct, k)
-            for k in ("act_every", "stop_at", "fields")
-            if k in added
-        }
+        in_use = {"act_every", "stop_at", "fields"} & set(names_added_by(self.job.conduct))
+        how = {name: getattr(self.options, name) for name in sorted(in_use)}
         if self.job.build is not None:
             return self.fixed | how
         values = defaults_of("start", "rules") | self.fixed | how
@@ -125,57 +112,6 @@ def described(point: Mapping[str, Any]) -> str:
     return ", ".join(f"{name}={checks.shown(value)}" for name, value in point.items())
 
 
-def root_seed(rng: object) -> int | None:
-    """Reduce `rng` to the integer from which all the seeds of a study follow."""
-    if rng is None:
-        return None
-    bits, seed = bit_source(rng)
-    return int(raw_words(bits, 1)[0]) % SEED_LIMIT if seed is None else seed
-
-
-def replicate_seeds(root: int, replicates: int) -> NDArray[np.int64]:
-    """Count up from a hash of the root: distinct, and the same when the study grows."""
-    first = int.from_bytes(hashlib.sha256(hex(root).encode()).digest()) % SEED_LIMIT
-    return (first + np.arange(replicates, dtype=np.int64)) % SEED_LIMIT
-
-
-def _require_list(name: str, values: Any) -> None:
-    listed = isinstance(values, Sequence) or getattr(values, "ndim", 0) > 0
-    if not listed or isinstance(values, str | bytes):
-        raise TypeError(
-            f"axis {name!r} must be a list of values, not {checks.shown(values)}; "
-            "pass a single value as a keyword"
-        )
-    if not len(values):
-        raise ValueError(f"axis {name!r} must have at least one value, but it is empty")
-
-
-def _grid_axes(axes: Mapping[str, Any], replicates: int) -> dict[str, list[Any]]:
-    for name, values in axes.items():
-        _require_list(name, values)
-    require_few_runs(math.prod(map(len, axes.values())), replicates)
-    return {
-        name: np.asarray(values).tolist() if hasattr(values, "ndim") else list(values)
-        for name, values in axes.items()
-    }
-
-
-def _table_axes(table: pd.DataFrame, replicates: int) -> tuple[dict[str, list[Any]], list[Label]]:
-    if table.empty:
-        raise ValueError(f"axes must have a row and a column, but its shape is {table.shape}")
-    if not table.columns.is_unique:
-        raise ValueError(f"axes must name each column once, not {list(table.columns)}")
-    require_few_runs(len(table), replicates)
-    axes: dict[Any, list[Any]] = {name: column.tolist() for name, column in table.items()}
-    for name in axes.keys() & _MAY_BE_NONE:
-        # pandas writes None as nan.
-        axes[name] = [None if pd.isna(each) is True else each for each in axes[name]]
-    if table.index.is_unique:
-        return axes, [label(row) for row in table.index]
-    warn("the index of axes repeats a label, so its points are numbered from 0 instead")
-    return axes, list(range(len(table)))
-
-
 def _check_names(axes: Mapping[str, Any], fixed: Mapping[str, Any], build: Build | None) -> None:
     for name in axes:
         if name in fixed:
@@ -183,7 +119,7 @@ def _check_names(axes: Mapping[str, Any], fixed: Mapping[str, Any], build: Build
         if build is None and name not in AXIS_NAMES:
             raise ValueError(checks.unknown("axis", name, AXIS_NAMES))
     if build is None:
-        checks.keywords(fixed, AXIS_NAMES + _SWEEP_KEYWORDS)
+        checks.keywords(fixed, AXIS_NAMES + OPTION_NAMES)
         return
     for name in (*axes, *fixed):
         if not isinstance(name, str) or not name or name in RESERVED:
@@ -222,120 +158,51 @@ def _check_points(plan: Plan) -> None:
             raise type(error)(f"{error} (at {described(point)})" if point else error) from None
 
 
-def _layout(axes: dict[str, list[Any]], rows: list[Label] | None, replicates: int) -> Layout:
-    tokens = {name: tokens_of(values) for name, values in axes.items()}
-    if rows is None:
-        for name, axis in tokens.items():
-            ((commonest, count),) = Counter(axis).most_common(1)
-            if count > 1:
-                value = checks.shown(axes[name][axis.index(commonest)])
-                raise ValueError(f"axis {name!r} must not repeat a value, but repeats {value}")
-    labels = {name: list(map(label, values)) for name, values in axes.items()}
-    return Layout(tokens, labels, rows, replicates)
+def result_bytes(runs: int, study: Any) -> float:
+    """Return the size of the dataset, given a study's options or its settings."""
+    return runs * (9 + 32 * (2 if study.every is None else study.until / study.every + 2))
 
 
-def result_bytes(runs: int, job: Any) -> float:
-    """Return the size of the dataset, given a job or its settings."""
-    return runs * (9 + 32 * (2 if job.every is None else job.until / job.every + 2))
-
-
-def _isolated(plan: Plan) -> Plan:
+def _with_snapshots(plan: Plan) -> Plan:
     """Keep from `build` the originals of all that it is handed."""
-    known: dict[int, Any] = {}
+    snapshots: dict[int, Any] = {}
 
-    def once(name: str, value: Any) -> Any:
-        if id(value) not in known:
-            known[id(value)] = kept(value)
+    def snapshot_of(name: str, value: Any) -> Any:
+        if id(value) not in snapshots:
+            snapshots[id(value)] = kept(value)
             if isinstance(value, GENERATORS):
                 warn(uses_generator(name))
-        return known[id(value)]
+        return snapshots[id(value)]
 
-    job = plan.job._replace(fixed={name: once(name, value) for name, value in plan.fixed.items()})
-    axes = {name: [once(name, each) for each in values] for name, values in plan.axes.items()}
-    return replace(plan, job=job, kept_axes=axes)
-
-
-def _could_be_ours(name: str, value: Any) -> bool:
-    try:
-        make_plan(None, {}, **{name: value})
-    except (TypeError, ValueError):
-        return False
-    return True
+    fixed = {name: snapshot_of(name, value) for name, value in plan.fixed.items()}
+    axes = {name: [snapshot_of(name, each) for each in axis] for name, axis in plan.axes.items()}
+    return replace(plan, job=plan.job._replace(fixed=fixed), kept_axes=axes)
 
 
-def claimed_by(
-    build: object, options: Mapping[str, Any], stored_as_builds: Callable[[], Collection[str]]
-) -> set[str]:
-    """Name the options that are meant for `build`: scripts used such names before we did."""
-    try:
-        parameters = list(inspect.signature(build).parameters.values()) if callable(build) else []
-    except ValueError:
-        return set()
-    claimed = options.keys() & {each.name for each in parameters[1:]}
-    if not any(each.kind is each.VAR_KEYWORD for each in parameters):
-        return claimed
-    for name in sorted(options.keys() - claimed):
-        if not _could_be_ours(name, options[name]) or name in stored_as_builds():
-            claimed.add(name)
-        else:
-            warn(
-                f"{name} is taken as sweep's own option, though build accepts any keyword and "
-                f"radcore 0.1 handed it to build. Give build a parameter named {name} to receive "
-                f"it, or list its parameters in the place of **{parameters[-1].name} to keep it so"
-            )
-    return claimed
-
-
-def _checked(how: RunOptions) -> RunOptions:
-    return RunOptions(
-        kept_function(how.track),
-        kept_function(how.act),
-        checks.number("act_every", how.act_every, positive=True),
-        None if how.stop_at is None else checks.number("stop_at", how.stop_at, 0, 1),
-        checks.switch("fields", how.fields),
+def _job_of(fixed: dict[str, Any], options: SweepOptions) -> Job:
+    hooks = {name: kept_function(getattr(options, name)) for name in ("act", "track", "measure")}
+    return Job(
+        fixed=fixed,
+        until=options.until,
+        every=options.every,
+        build=kept_function(options.build),
+        measure=hooks["measure"],
+        stops_at_failure=options.errors == "raise",
+        conduct=options.of_each_run()._replace(track=hooks["track"], act=hooks["act"]),
+        shared_state=SharedState(hooks),
     )
 
 
-def make_plan(
-    axes: object,
-    fixed: dict[str, Any],
-    replicates: object = 10,
-    until: object = 50,
-    every: object = None,
-    build: Build | None = None,
-    measure: Measure | None = None,
-    errors: object = "collect",
-    **conduct: Any,
-) -> Plan:
+def make_plan(axes: object, fixed: dict[str, Any], options: SweepOptions) -> Plan:
     """Check everything that can be checked without running."""
-    count = checks.integer("replicates", replicates, 1)
-    defaults = defaults_of("run")
-    how = RunOptions(**{name: conduct.get(name, defaults.get(name)) for name in RunOptions._fields})
-    hooks = {"track": how.track, "act": how.act}
-    functions = {"build": build, "measure": measure} | {
-        k: f for k, f in hooks.items() if f is not None
-    }
-    for name, function in functions.items():
-        require_function(name, function)
-    interval = None if every is None else checks.number("every", every, positive=True)
-    hasty = checks.choice("errors", errors, ("collect", "raise")) == "raise"
-    end, how, measure = checks.number("until", until, 0), _checked(how), kept_function(measure)
-    shared = SharedState({"act": how.act, "track": how.track, "measure": measure})
-    job = Job(fixed, end, interval, kept_function(build), measure, hasty, how, shared)
-    if isinstance(axes, pd.DataFrame):
-        values, rows = _table_axes(axes, count)
-    elif axes is None or isinstance(axes, Mapping):
-        values, rows = _grid_axes(axes or {}, count), None
-    else:
-        raise TypeError(f"axes must be a dict of lists or a DataFrame, not {checks.shown(axes)}")
-    _check_names(values, fixed, build)
-    if clashes := (values.keys() | fixed.keys()) & set(names_added_by(job.conduct)):
+    values, layout = read_axes(axes, options.replicates)
+    _check_names(values, fixed, options.build)
+    if clashes := (values.keys() | fixed.keys()) & set(names_added_by(options.of_each_run())):
         raise ValueError(f"a parameter must not be named {clashes.pop()!r}, which the result needs")
-    plan = Plan(values, fixed, _layout(values, rows, count), functions, job, values)
-    runs = plan.layout.points * count
-    remedy = "raise every, or split the study"
-    require_memory(result_bytes(runs, job), f"the result of {runs:,} runs", remedy)
-    if build is not None:
-        return _isolated(plan)
+    plan = Plan(values, fixed, options, layout, _job_of(fixed, options), values)
+    runs, remedy = layout.points * layout.replicates, "raise every, or split the study"
+    require_memory(result_bytes(runs, options), f"the result of {runs:,} runs", remedy)
+    if options.build is not None:
+        return _with_snapshots(plan)
     _check_points(plan)
     return plan

@@ -16,7 +16,8 @@ from .._support.netcdf import dataset_of
 from .._support.rasters import coordinates_of, place_of, reference_of
 from .frames import BLANKS, MARK, PREFIX, Axes, Reader, left_in_store
 from .layout import Layout
-from .plan import replicate_seeds, result_bytes, unstored_defaults
+from .plan import result_bytes, unstored_defaults
+from .replicates import replicate_seeds
 from .runs import Outcome, record_times
 from .settings import Settings
 from .values import attribute, coordinate, label

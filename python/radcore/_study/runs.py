@@ -1,17 +1,13 @@
-"""What a worker does: builds, runs and measures simulations, a batch at a time."""
+"""One run of a study: builds, runs and measures a simulation."""
 
 import json
-import pickle
-import time
-import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .. import _version
 from .._simulation import Institution, Simulation
 from .._simulation.internal_api import (
     OBSERVABLE_NAMES,
@@ -20,7 +16,6 @@ from .._simulation.internal_api import (
     defaults_of,
     frame_axes,
     institutions_in,
-    interruptible,
     run_at_times,
     seed_if_unseeded,
     step_at,
@@ -28,7 +23,7 @@ from .._simulation.internal_api import (
 )
 from .._support import checks
 from .._support.checks import Floats
-from .._support.user_functions import BadNameError, named_numbers
+from .._support.user_functions import named_numbers
 from .fingerprint import start_digest
 from .frames import Frames
 from .input_copies import fresh
@@ -46,10 +41,6 @@ RESERVED = (
     *("until", "every", "rng", "build", "measure", "radcore_version", "format_version"),
 )
 _INSTITUTION_FIELDS = defaults_of("institution")
-# A batch that has taken this long hands back its other runs, so that results are not held up.
-_PATIENCE = 0.25
-# Likewise one that holds this many bytes of frames.
-_HEAVY = 2**19
 
 
 class Job(NamedTuple):
@@ -89,42 +80,6 @@ class Outcome(NamedTuple):
     def digest_of(self, part: str) -> str:
         """Return one part of the start's digest; nothing if there is none."""
         return dict(zip(START_PARTS, self.start.split(), strict=False)).get(part, "")
-
-
-class Failure(NamedTuple):
-    """A run that raised; as text, because not every exception can be pickled."""
-
-    summary: str
-    trace: str
-    dooms_all: bool = False
-
-    @classmethod
-    def of(cls, error: BaseException) -> "Failure":
-        """Describe an exception."""
-        trace = "".join(traceback.format_exception(error))
-        return cls(f"{type(error).__name__}: {error}", trace, isinstance(error, BadNameError))
-
-
-class Report(NamedTuple):
-    """The results of the first runs of a batch, in order."""
-
-    results: list[Outcome | Failure]
-    seconds: float
-    interrupted: bool
-    warning: str = ""
-
-
-class VersionError(RuntimeError):
-    """A worker has another radcore."""
-
-
-def require_version(found: str | None, expected: str, who: str = "a worker") -> None:
-    """Refuse to work with another version, whose results might differ."""
-    if found != expected:
-        raise VersionError(
-            f"{who} has {f'radcore {found}' if found else 'no radcore'}, but the sweep has "
-            f"{expected}; install the same version on every machine, the scheduler's too"
-        )
 
 
 def record_times(until: float, every: float | None) -> Floats:
@@ -210,41 +165,3 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     series = np.column_stack([getattr(records, name) for name in OBSERVABLE_NAMES])
     numbers = _spread(series, first, times), course.t80, measures, course.unconverged
     return Outcome(*numbers, method, start, warning or doubt, frames, rules)
-
-
-@lru_cache(maxsize=1)
-def _unpacked(parcel: bytes) -> Job:
-    job: Job = pickle.loads(parcel)[0]
-    return job
-
-
-def run_batch(
-    version: str,
-    job: Job | bytes,
-    orders: list[Order],
-    check_stop: Callable[[], None] | None = None,
-) -> Report:
-    """Carry out orders. `check_stop` raises KeyboardInterrupt to end the batch early."""
-    require_version(_version.__version__, version)
-    job = _unpacked(job) if isinstance(job, bytes) else job
-    job.shared_state.remember()
-    began, times = time.monotonic(), record_times(job.until, job.every)
-    results: list[Outcome | Failure] = []
-    frame_bytes = 0
-    try:
-        with interruptible(check_stop):
-            for order in orders:
-                if check_stop is not None:
-                    check_stop()
-                try:
-                    results.append(outcome := run_one(job, times, order))
-                    frame_bytes += outcome.frames.belief.nbytes if outcome.frames else 0
-                except (Exception, SystemExit) as error:
-                    results.append(failure := Failure.of(error))
-                    if job.stops_at_failure or failure.dooms_all:
-                        break
-                if time.monotonic() - began > _PATIENCE or frame_bytes > _HEAVY:
-                    break
-    except KeyboardInterrupt:
-        return Report(results, time.monotonic() - began, True)
-    return Report(results, time.monotonic() - began, False, job.shared_state.warning(if_due=True))

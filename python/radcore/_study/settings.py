@@ -6,6 +6,7 @@ from typing import Any
 
 from .fingerprint import Fingerprint, code_digest
 from .frames import Frames
+from .options import FUNCTION_NAMES
 from .plan import Plan
 from .values import Label, is_opaque, kind_of, label, token, token_among
 
@@ -51,6 +52,9 @@ class Settings:
     def of(cls, plan: Plan, root: int, frames: Frames | None = None) -> "Settings":
         """Describe a plan."""
         constants = plan.constants()
+        # A hook that is not used goes unsaid, as in the stores from before there were hooks.
+        functions = {name: getattr(plan.options, name) for name in FUNCTION_NAMES}
+        functions = {k: f for k, f in functions.items() if f is not None or k not in HOOKS}
         return cls(
             plan.job.until,
             plan.job.every,
@@ -59,10 +63,10 @@ class Settings:
             plan.layout.rows is not None,
             {name: token(value) for name, value in constants.items()},
             {name: label(value) for name, value in constants.items()},
-            {name: _function_record(function) for name, function in plan.functions.items()},
+            {name: _function_record(function) for name, function in functions.items()},
             MODEL_REVISION,
             {k: list(map(label, labels)) for k, labels in frames.axes.items()} if frames else None,
-            code_digest([plan.functions.get(name) for name in HOOKS]),
+            code_digest([functions.get(name) for name in HOOKS]),
             frames.crs if frames else None,
         )
 

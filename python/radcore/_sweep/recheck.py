@@ -12,12 +12,14 @@ import numpy as np
 from .._simulation.internal_api import START_PARTS
 from .._store.rows import Run
 from .._store.store import Store
-from .._study.plan import Plan, described, replicate_seeds
-from .._study.runs import Failure, Order, Outcome
+from .._study.plan import Plan, described
+from .._study.replicates import replicate_seeds
+from .._study.runs import Order, Outcome
 from .._study.settings import HOOKS, Settings
 from .._study.values import is_opaque, kind_of, token
 from .._support import checks
 from .._support.warn import warn
+from .execution.batch import Failure
 from .execution.dispatch import carry_out
 from .execution.workers import Workers
 

@@ -10,10 +10,11 @@ from .._store.store import Store
 from .._study.plan import Plan, described
 from .._study.results import Results
 from .._study.rng_checks import FORGOT_RNG, UNREPEATABLE
-from .._study.runs import Failure, Order, Outcome
+from .._study.runs import Order, Outcome
 from .._support.checks import Flags
 from .._support.progress import Progress
 from .._support.warn import warn
+from .execution.batch import Failure
 from .execution.dispatch import Dispatch, Finished, carry_out
 from .execution.workers import Workers
 
@@ -122,12 +123,12 @@ class Study:
             error.add_note(f"The first failure:\n{self._failures[0][1].trace}")
         return error
 
-    def finish(self, progress: bool | None, wanted: Flags | None = None) -> None:
+    def finish(self, wanted: Flags | None = None) -> None:
         """Do the missing runs, or those of them that are `wanted`."""
         done = self._results.done if wanted is None else self._results.done | ~wanted
         self._settled = int(done.sum())
         dispatch = Dispatch(self._workers, _missing(done), len(done) - self._settled, self._order)
-        with Progress(progress, len(done), "run", self._settled) as self._bar:
+        with Progress(self._plan.options.progress, len(done), "run", self._settled) as self._bar:
             dispatch.run(self._receive, self._plan.job.stops_at_failure)
         self._warn_once(dispatch.warning or self._plan.job.shared_state.warning())
         if self._failures:

@@ -9,8 +9,9 @@ from typing import Any
 
 from ... import _version
 from ..._study.plan import Plan
-from ..._study.runs import Order, Report, require_version, run_batch
+from ..._study.runs import Order
 from ..._support.warn import warn
+from .batch import Report, require_version, run_batch
 from .workers import ASSUMED_WORKERS, ExecutorError, Workers, parcel_of
 
 _LONGEST_QUEUE = 10_000

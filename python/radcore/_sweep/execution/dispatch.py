@@ -10,7 +10,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import TypeAlias
 
-from ..._study.runs import Failure, Order, Outcome, Report, VersionError
+from ..._study.runs import Order, Outcome
+from .batch import Failure, Report, VersionError
 from .workers import ExecutorError, Workers
 
 Finished: TypeAlias = list[tuple[int, Outcome | Failure]]

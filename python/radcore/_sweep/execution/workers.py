@@ -8,8 +8,9 @@ from typing import Any
 
 from ... import _version
 from ..._study.plan import Plan
-from ..._study.runs import Order, Report, run_batch
+from ..._study.runs import Order
 from ..._support import checks, machine
+from .batch import Report, run_batch
 
 # An executor of unknown size, or a cluster that is yet to grow, is given work for this many.
 ASSUMED_WORKERS = 32
@@ -85,9 +86,9 @@ class _OwnThreads(Workers):
         self._executor.shutdown(cancel_futures=True)
 
 
-def workers_for(executor: Any, workers: object, plan: Plan) -> Workers:
-    """Read the arguments `executor` and `workers`."""
-    count = None if workers is None else checks.integer("workers", workers, 1)
+def workers_for(plan: Plan) -> Workers:
+    """Read the options `executor` and `workers`."""
+    executor, count = plan.options.executor, plan.options.workers
     if executor is None:
         return _OwnThreads(None, count, plan)
     if hasattr(executor, "get_executor") and hasattr(executor, "nthreads"):

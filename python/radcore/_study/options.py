@@ -1,0 +1,54 @@
+"""The arguments of `sweep` that are not parameters of its runs, as one checked object."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from .._simulation.internal_api import PARAMETERS, RunOptions, checked
+from .._support.files import PathLike
+from .._support.seeds import Rng, fresh_seed
+from .._support.user_functions import require_function
+from .replicates import root_seed
+from .runs import Build, Measure
+
+FUNCTION_NAMES = ("build", "measure", "track", "act")
+
+
+@dataclass(frozen=True)
+class SweepOptions:
+    """The docstring of `sweep` describes each."""
+
+    replicates: int = PARAMETERS["replicates"].default
+    until: float = PARAMETERS["until"].default
+    every: float | None = None
+    rng: Rng = None
+    workers: int | None = None
+    executor: Any = None
+    store: PathLike | None = None
+    progress: bool | None = None
+    build: Build | None = None
+    measure: Measure | None = None
+    errors: str = PARAMETERS["errors"].default
+    track: Measure | None = None
+    act: Any = None
+    act_every: float = PARAMETERS["act_every"].default
+    stop_at: float | None = None
+    fields: bool = False
+
+    def __post_init__(self) -> None:
+        for name in OPTION_NAMES:
+            if name in FUNCTION_NAMES:
+                require_function(name, getattr(self, name))
+            elif name in PARAMETERS:
+                object.__setattr__(self, name, checked(name, getattr(self, name)))
+
+    def of_each_run(self) -> RunOptions:
+        """Return those that `Simulation.run` has too."""
+        return RunOptions(*(getattr(self, name) for name in RunOptions._fields))
+
+    def with_fixed_seed(self) -> "SweepOptions":
+        """Return options under which several sweeps all get the same seeds."""
+        is_free = self.rng is None and self.store is None
+        return replace(self, rng=fresh_seed() if is_free else root_seed(self.rng))
+
+
+OPTION_NAMES = tuple(each.name for each in fields(SweepOptions))

@@ -1,0 +1,93 @@
+"""What a worker does: a batch of runs, whose errors come back as results."""
+
+import pickle
+import time
+import traceback
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+from ... import _version
+from ..._simulation.internal_api import interruptible
+from ..._study import runs
+from ..._study.runs import Job, Order, Outcome, record_times
+from ..._support.user_functions import BadNameError
+
+# A batch that has taken this long hands back its other runs, so that results are not held up.
+_PATIENCE = 0.25
+# Likewise one that holds this many bytes of frames.
+_HEAVY = 2**19
+
+
+class Failure(NamedTuple):
+    """A run that raised; as text, because not every exception can be pickled."""
+
+    summary: str
+    trace: str
+    dooms_all: bool = False
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        """Describe an exception."""
+        trace = "".join(traceback.format_exception(error))
+        return cls(f"{type(error).__name__}: {error}", trace, isinstance(error, BadNameError))
+
+
+class Report(NamedTuple):
+    """The results of the first runs of a batch, in order."""
+
+    results: list[Outcome | Failure]
+    seconds: float
+    interrupted: bool
+    warning: str = ""
+
+
+class VersionError(RuntimeError):
+    """A worker has another radcore."""
+
+
+def require_version(found: str | None, expected: str, who: str = "a worker") -> None:
+    """Refuse to work with another version, whose results might differ."""
+    if found != expected:
+        raise VersionError(
+            f"{who} has {f'radcore {found}' if found else 'no radcore'}, but the sweep has "
+            f"{expected}; install the same version on every machine, the scheduler's too"
+        )
+
+
+@lru_cache(maxsize=1)
+def _unpacked(parcel: bytes) -> Job:
+    job: Job = pickle.loads(parcel)[0]
+    return job
+
+
+def run_batch(
+    version: str,
+    job: Job | bytes,
+    orders: list[Order],
+    check_stop: Callable[[], None] | None = None,
+) -> Report:
+    """Carry out orders. `check_stop` raises KeyboardInterrupt to end the batch early."""
+    require_version(_version.__version__, version)
+    job = _unpacked(job) if isinstance(job, bytes) else job
+    job.shared_state.remember()
+    began, times = time.monotonic(), record_times(job.until, job.every)
+    results: list[Outcome | Failure] = []
+    frame_bytes = 0
+    try:
+        with interruptible(check_stop):
+            for order in orders:
+                if check_stop is not None:
+                    check_stop()
+                try:
+                    results.append(outcome := runs.run_one(job, times, order))
+                    frame_bytes += outcome.frames.belief.nbytes if outcome.frames else 0
+                except (Exception, SystemExit) as error:
+                    results.append(failure := Failure.of(error))
+                    if job.stops_at_failure or failure.dooms_all:
+                        break
+                if time.monotonic() - began > _PATIENCE or frame_bytes > _HEAVY:
+                    break
+    except KeyboardInterrupt:
+        return Report(results, time.monotonic() - began, True)
+    return Report(results, time.monotonic() - began, False, job.shared_state.warning(if_due=True))

@@ -1,0 +1,52 @@
+"""Tells the options of `sweep` from the fixed values that are passed beside them."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from .._store.store import fixed_by_first_release
+from .._study.options import OPTION_NAMES, SweepOptions
+from .._support import checks
+from .._support.warn import warn
+
+# Release 0.1 did not have these options, and handed keywords of their names to `build`.
+_LATER_OPTIONS = ("errors", "track", "act", "act_every", "stop_at", "fields")
+
+
+def _is_valid_sweep_option(name: str, value: Any) -> bool:
+    try:
+        SweepOptions(**{name: value})
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def _meant_for_build(given: Mapping[str, Any]) -> set[str]:
+    """Name the keywords that could be options, but go to `build`."""
+    build, contested = given.get("build"), given.keys() & _LATER_OPTIONS
+    try:
+        parameters = list(inspect.signature(build).parameters.values()) if callable(build) else []
+    except ValueError:
+        return set()
+    for_build = contested & {each.name for each in parameters[1:]}
+    if not any(each.kind is each.VAR_KEYWORD for each in parameters):
+        return for_build
+    for name in sorted(contested - for_build):
+        is_option = _is_valid_sweep_option(name, given[name])
+        if not is_option or name in fixed_by_first_release(given.get("store")):
+            for_build.add(name)
+        else:
+            warn(
+                f"{name} is taken as sweep's own option, though build accepts any keyword and "
+                f"radcore 0.1 handed it to build. Give build a parameter named {name} to receive "
+                f"it, or list its parameters in the place of **{parameters[-1].name} to keep it so"
+            )
+    return for_build
+
+
+def split_keywords(keywords: Mapping[str, Any]) -> tuple[SweepOptions, dict[str, Any]]:
+    """Return the options, and the fixed values."""
+    given = {name: each for name, each in keywords.items() if not isinstance(each, checks.Default)}
+    names = (given.keys() & OPTION_NAMES) - _meant_for_build(given)
+    options = SweepOptions(**{name: given[name] for name in names})
+    return options, {name: each for name, each in given.items() if name not in names}

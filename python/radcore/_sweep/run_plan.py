@@ -1,0 +1,85 @@
+"""Carries a plan out: takes what its store has, and does the other runs."""
+
+from contextlib import nullcontext
+
+import xarray as xr
+
+from .._simulation.internal_api import warn_unconverged
+from .._store.store import Store, frame_reader
+from .._study.frames import Frames
+from .._study.plan import Plan
+from .._study.replicates import replicate_seeds, root_seed
+from .._study.results import Results
+from .._study.runs import Outcome
+from .._study.settings import Settings
+from .._support.checks import Flags
+from .._support.files import path_of
+from .._support.seeds import fresh_seed
+from .._version import __version__
+from .execution.batch import Failure, VersionError
+from .execution.dispatch import carry_out
+from .execution.workers import ExecutorError, Workers, workers_for
+from .recheck import Recheck
+from .running import Study
+
+
+def seed_for(plan: Plan, store: Store | None) -> int:
+    """Return a plan's root seed. Without one of its own it takes the store's, or a new one."""
+    if (root := root_seed(plan.options.rng)) is not None:
+        return root
+    return store.settings.rng if store and store.settings else fresh_seed()
+
+
+def _first_frames(plan: Plan, workers: Workers, root: int) -> Frames:
+    """Start a few runs, to learn of what cells or nodes the frames will be."""
+    points, seed = plan.layout.points, int(replicate_seeds(root, 1)[0])
+    orders = [plan.order(point, seed, False) for point in sorted({0, points // 2, points - 1})]
+    starts = carry_out(workers, orders)
+    found = [each.frames for each in starts if isinstance(each, Outcome) and each.frames]
+    if not found and isinstance(starts[0], Failure):
+        error = ValueError(f"no run can be started: {starts[0].summary}")
+        error.add_note(starts[0].trace)
+        raise error
+    for each in found:
+        each.along(found[0].axes)
+    return found[0]
+
+
+def _resume(plan: Plan, results: Results, store: Store, workers: Workers) -> None:
+    """Take the stored runs if they are this plan's, and record the plan in the store."""
+    store.require_room_for(results)
+    results.read_frames, covers_hooks = frame_reader(store.path, results), False
+    if store.study is not None:
+        store.require_same(results.settings)
+        (recheck := Recheck(plan, results.settings, store, workers)).run()
+        covers_hooks = recheck.covers_hooks
+        store.fill(results)
+    store.enter(results.settings, plan.layout, covers_hooks)
+    results.versions = store.versions
+
+
+def run_plan(plan: Plan, wanted: Flags | None = None) -> xr.Dataset:
+    """Do a plan's runs, or those that are `wanted`, unless they are in the store."""
+    path = plan.options.store
+    opening = nullcontext() if path is None else Store.writing(path_of("store", path))
+    workers = workers_for(plan)
+    with opening as store:
+        root = seed_for(plan, store)
+        frames = _first_frames(plan, workers, root) if plan.options.fields else None
+        settings = Settings.of(plan, root, frames)
+        if store is not None and store.study is not None:
+            plan = plan.with_tokens_of(store.layout)
+            settings = settings.with_tokens_of(store.study, plan.constants())
+        results = Results(plan.layout, settings, [__version__], frames.axes if frames else None)
+        sweep = Study(plan, results, store, workers)
+        try:
+            if store is not None:
+                _resume(plan, results, store, workers)
+            elif frames:
+                results.make_room_for_frames()
+            sweep.finish(wanted)
+        except (ExecutorError, VersionError) as error:
+            raise sweep.error(str(error)) from error
+    if results.unconverged_runs:
+        warn_unconverged(f"{results.unconverged_runs:,} run(s)")
+    return results.dataset()
