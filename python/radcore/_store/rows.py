@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .._simulation.internal_api import DEFAULT_DT, OBSERVABLE_NAMES
 from .._study.frames import Frames
 from .._study.runs import Outcome
+from . import format_1
 
 APPLICATION_ID = 0x52414443  # "RADC"
 VERSION = 3
@@ -125,7 +126,7 @@ def read_frame(
 def read_run(row: Sequence[Any], times: int) -> Run:
     """Undo `write_runs` for one row of any version."""
     key, replicate, blob, t80, measures, unconverged, *later = row
-    defaults: list[Any] = ["fixed", "", None, ""]
+    defaults: list[Any] = [*format_1.MISSING_COLUMNS, ""]
     method, start, checksum, rules = later + defaults[len(later) :]
     if later and checksum != _checksum_of(*row[:8], rules.encode()):
         raise sqlite3.DatabaseError("a run fails its checksum")

@@ -1,11 +1,10 @@
 """A study and its finished runs, in an open file."""
 
-import json
 import math
 import os
 import sqlite3
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from functools import cached_property, partial
 from typing import Any
@@ -19,10 +18,9 @@ from .._study.results import Results
 from .._study.runs import Outcome, record_times
 from .._study.settings import Settings
 from .._support import checks
-from .._support.files import PathLike, path_of
 from .._support.machine import in_bytes, require_memory
 from .._version import __version__
-from . import file, rows
+from . import file, format_1, rows
 from .rows import Run
 
 _PAGE_BYTES = 200_000
@@ -41,7 +39,7 @@ class Store:
         self.settings: Settings | None = None
         self.versions: list[str] = []
         # For each axis, the present tokens of values that version 1 knew by others.
-        self._renamed: dict[str, dict[str, str]] = {}
+        self.renamed: dict[str, dict[str, str]] = {}
         # The rules of runs from version 2, which kept just their digests; by digest.
         self._old_rules: dict[str, str] = {}
         self.count = self._last_row = self._version = 0
@@ -95,20 +93,16 @@ class Store:
         if version < 1 or any(kind == "view" for kind, _ in kinds):
             raise sqlite3.DatabaseError("its tables are not ours")
         self.triggers = [name for kind, name in kinds if kind == "trigger"]
-        self._adopt(rows.read_study(connection, version), version)
+        self._load(rows.read_study(connection, version), version)
         self._count_runs(connection)
         return ""
 
-    def _adopt(self, study: dict[str, Any], version: int) -> None:
+    def _load(self, study: dict[str, Any], version: int) -> None:
+        study = format_1.upgraded(study) if version == 1 else study
         self.settings, self.layout = Settings(**study["settings"]), Layout(**study["layout"])
-        self._version = version
         self.versions = [str(each) for each in study["radcore_versions"]]
-        self._renamed = study["renamed"] if version > 1 else {}
+        self.renamed, self._version = study["renamed"], version
         self._old_rules = study["old_rules"] if version > 2 else {}
-        if version == 1:
-            _require_sense(self.settings, self.layout)
-            if self.settings.functions["build"] is None:
-                self.settings.tokens["method"], self.settings.labels["method"] = '"fixed"', "fixed"
 
     def _count_runs(self, connection: sqlite3.Connection) -> None:
         # By the index, so that rows which a damaged table has lost are missed.
@@ -122,9 +116,16 @@ class Store:
         """The settings that bind: while no run has finished, they may still change."""
         return self.settings if self.count else None
 
+    def differences_from(self, settings: Settings) -> list[str]:
+        """Word each way in which the stored runs are plainly those of another study."""
+        if self.study is None:
+            return []
+        ignored = format_1.values_with_old_tokens(settings, self.study)
+        return list(settings.differences(self.study, ignored))
+
     def require_same(self, settings: Settings) -> None:
         """Refuse the settings of another study."""
-        if self.study and (differences := list(settings.differences(self.study))):
+        if differences := self.differences_from(settings):
             raise self.refusal("; ".join(differences))
 
     def require_room_for(self, results: Results) -> None:
@@ -148,23 +149,10 @@ class Store:
             f"{self.path} holds another study: {reason}. Use those settings, or another store"
         )
 
-    def rename(self, axis: str, old: str, new: str) -> None:
-        """Know a value by another token from now on."""
-        self._renamed.setdefault(axis, {})[old] = new
-        tokens = [new if each == old else each for each in self.layout.tokens[axis]]
-        self.layout = replace(self.layout, tokens=self.layout.tokens | {axis: tokens})
-
     def learn_rules(self, stored: Outcome, again: Outcome) -> None:
         """Take the rules that a stored run lacks from the same start, made again."""
         if not stored.rules and "" != stored.digest_of("rules") == again.digest_of("rules"):
             self._old_rules[stored.digest_of("rules")] = again.rules
-
-    def current(self, key: str) -> str:
-        """Return a stored point's key, with its present tokens."""
-        if not self._renamed:
-            return key
-        tokens = {k: self._renamed.get(k, {}).get(v, v) for k, v in json.loads(key).items()}
-        return json.dumps(tokens, sort_keys=True)
 
     def enter(self, settings: Settings, layout: Layout, hooks_are_checked: bool = False) -> None:
         """Record a study that has been found to match, or widen the stored one to it."""
@@ -182,7 +170,7 @@ class Store:
 
     def _describe(self, settings: Settings, layout: Layout, versions: list[str]) -> None:
         versions = list(dict.fromkeys(versions))
-        study = {"settings": asdict(settings), "layout": asdict(layout), "renamed": self._renamed}
+        study = {"settings": asdict(settings), "layout": asdict(layout), "renamed": self.renamed}
         with self._file.transaction() as connection:
             rows.upgrade(connection)
             rows.write_study(
@@ -212,7 +200,7 @@ class Store:
             f"SELECT rowid, {rows.COLUMNS[self._version]} FROM runs WHERE {condition}", values
         ):
             run = rows.read_run(columns, self._times)
-            run = run._replace(key=self.current(run.key))
+            run = run._replace(key=format_1.present_key(run.key, self.renamed))
             if self._old_rules and not run.outcome.rules:
                 rules = self._old_rules.get(run.outcome.digest_of("rules"), "")
                 run = run._replace(outcome=run.outcome._replace(rules=rules))
@@ -248,7 +236,7 @@ class Store:
         query = "SELECT point, group_concat(rowid) FROM runs GROUP BY point"
         return self._file.read(
             lambda connection: {
-                self.current(key): [int(row) for row in listed.split(",")]
+                format_1.present_key(key, self.renamed): [int(row) for row in listed.split(",")]
                 for key, listed in connection.execute(query)
             }
         )
@@ -283,7 +271,7 @@ def frame_reader(path: str, results: Results) -> Reader:
 
     def read(name: str, wanted: Sequence[tuple[int, int]]) -> Iterator[Any]:
         with Store.reading(path) as store:
-            if store.study is None or any(results.settings.differences(store.study)):
+            if store.study is None or store.differences_from(results.settings):
                 raise ValueError(f"{path} no longer holds the study whose {name} is asked for")
             for run, record in wanted:
                 point, replicate = divmod(run, layout.replicates)
@@ -293,31 +281,3 @@ def frame_reader(path: str, results: Results) -> Reader:
                     yield from store.frames_of(name, [(layout.key(point), replicate, record)])
 
     return read
-
-
-def _require_sense(settings: Settings, layout: Layout) -> None:
-    """Check the description in a store of version 1, which has no checksum."""
-    checks.number("until", settings.until, 0)
-    checks.number("every", settings.every or 1, positive=True)
-    require_few_runs(layout.points, checks.integer("replicates", layout.replicates, 1))
-    lengths = {name: len(axis) for name, axis in layout.tokens.items()}
-    if lengths != {name: len(axis) for name, axis in layout.labels.items()} or (
-        sorted(lengths) != settings.axes
-        or settings.tokens.keys() != settings.labels.keys()
-        or settings.functions.keys() != {"build", "measure"}
-        or not all(
-            each is None or {"name", "id"} <= each.keys() for each in settings.functions.values()
-        )
-        or (layout.rows is not None and set(lengths.values()) != {len(layout.rows)})
-        or type(settings.rng) is not int
-    ):
-        raise sqlite3.DatabaseError("its description contradicts itself")
-
-
-def fixed_by_first_release(path: PathLike | None) -> Collection[str]:
-    """Name the fixed values of a study that release 0.1 has begun, if that is what a path holds."""
-    # Whatever is wrong with the store is reported when it is opened for the runs.
-    with suppress(OSError, TypeError, ValueError), Store.reading(path_of("store", path)) as store:
-        if store.study is not None and store.versions[0] == "0.1.0":
-            return store.study.tokens
-    return ()

@@ -1,6 +1,6 @@
 """What the runs in a store have in common, and how another study differs from them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +8,7 @@ from .fingerprint import Fingerprint, code_digest
 from .frames import Frames
 from .options import FUNCTION_NAMES
 from .plan import Plan
-from .values import Label, is_opaque, kind_of, label, token, token_among
+from .values import Label, is_opaque, label, token, token_among
 
 # Raised by any release that changes a result, so that no store mixes old runs with new.
 MODEL_REVISION = 1
@@ -76,24 +76,14 @@ class Settings:
         tokens = {k: token_among(known, each, values[k]) for k, each in self.tokens.items()}
         return replace(self, tokens=tokens)
 
-    def unproven(self, stored: "Settings") -> list[str]:
-        """Name the values that version 1 digested otherwise: only their runs can match them."""
-        return [
-            name
-            for name, new in self.tokens.items()
-            if is_opaque(new)
-            and not is_opaque(old := stored.tokens.get(name, ""))
-            and kind_of(old) == kind_of(new)
-        ]
-
-    def differences(self, stored: "Settings") -> Iterator[str]:
+    def differences(self, stored: "Settings", ignored: Collection[str]) -> Iterator[str]:
         """Word each way in which the stored runs are plainly not this study's."""
         for name in ("until", "every", "rng", "axes", "model_revision"):
             if (old := getattr(stored, name)) != (new := getattr(self, name)):
                 yield f"{name} was {old} and is now {new}"
         if stored.is_table != self.is_table:
             yield f"the points were given as a {'DataFrame' if stored.is_table else 'dict'}"
-        elsewhere = {*stored.axes, *self.axes, *self.unproven(stored)}
+        elsewhere = {*stored.axes, *self.axes, *ignored}
         for name in sorted((stored.tokens | self.tokens).keys() - elsewhere):
             old, new = (each.tokens.get(name, "not given") for each in (stored, self))
             if old != new:

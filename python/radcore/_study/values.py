@@ -6,7 +6,6 @@ import json
 import math
 import numbers
 import os
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import asdict
@@ -60,12 +59,6 @@ def token_among(known: Collection[str], present: str, value: Any) -> str:
 def is_opaque(token: str) -> bool:
     """Tell whether a value can change and keep this token, as a path or a function can."""
     return "<~" in token
-
-
-def kind_of(token: str) -> str:
-    """Strip a token of its digests, and of the system that its paths come from."""
-    kinds = re.sub(r"<~?(\w+) [0-9a-f]{16}>(#\d+)?", r"<\1>", token)
-    return re.sub(r"<(Pure)?(Posix|Windows)Path>", "<Path>", kinds) if kinds != token else token
 
 
 def _are_equal(first: Any, second: Any) -> bool:

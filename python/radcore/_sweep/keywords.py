@@ -1,12 +1,15 @@
 """Tells the options of `sweep` from the fixed values that are passed beside them."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
-from .._store.store import fixed_by_first_release
+from .._store import format_1
+from .._store.store import Store
 from .._study.options import OPTION_NAMES, SweepOptions
 from .._support import checks
+from .._support.files import path_of
 from .._support.warn import warn
 
 # Release 0.1 did not have these options, and handed keywords of their names to `build`.
@@ -21,6 +24,13 @@ def _is_valid_sweep_option(name: str, value: Any) -> bool:
     return True
 
 
+def _fixed_in_old_store(path: object) -> Collection[str]:
+    # Whatever is wrong with the store is reported when it is opened for the runs.
+    with suppress(OSError, TypeError, ValueError), Store.reading(path_of("store", path)) as store:
+        return format_1.fixed_names(store)
+    return ()
+
+
 def _meant_for_build(given: Mapping[str, Any]) -> set[str]:
     """Name the keywords that could be options, but go to `build`."""
     build, contested = given.get("build"), given.keys() & _LATER_OPTIONS
@@ -33,7 +43,7 @@ def _meant_for_build(given: Mapping[str, Any]) -> set[str]:
         return for_build
     for name in sorted(contested - for_build):
         is_option = _is_valid_sweep_option(name, given[name])
-        if not is_option or name in fixed_by_first_release(given.get("store")):
+        if not is_option or name in _fixed_in_old_store(given.get("store")):
             for_build.add(name)
         else:
             warn(

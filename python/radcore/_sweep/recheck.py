@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._simulation.internal_api import START_PARTS
+from .._store import format_1
 from .._store.rows import Run
 from .._store.store import Store
 from .._study.plan import Plan, described
 from .._study.replicates import replicate_seeds
 from .._study.runs import Order, Outcome
 from .._study.settings import HOOKS, Settings
-from .._study.values import is_opaque, kind_of, token
+from .._study.values import is_opaque, token
 from .._support import checks
 from .._support.warn import warn
 from .execution.batch import Failure
@@ -64,7 +65,9 @@ class Recheck:
 
     def __init__(self, plan: Plan, settings: Settings, store: Store, workers: Workers) -> None:
         self._plan, self._settings, self._store, self._workers = plan, settings, store, workers
-        unproven = store.study is not None and settings.unproven(store.study)
+        unproven = store.study is not None and format_1.values_with_old_tokens(
+            settings, store.study
+        )
         self._doubted = {
             name
             for name, each in settings.functions.items()
@@ -97,7 +100,9 @@ class Recheck:
     def run(self) -> None:
         """Refuse the store unless its runs can be taken for this plan's."""
         if self._plan.job.build is not None:
-            self._match_old_tokens()
+            format_1.TokenMatcher(
+                self._store, self._plan.layout, self._lacking, self._reproduces
+            ).match_all()
         if not self._doubted:
             return
         trials, checked, at_once = self._sample(), 0, _MOST
@@ -209,52 +214,15 @@ class Recheck:
         elif found:
             what = f"the result differs in the {' and the '.join(found)}"
         else:
-            if (
-                trial.order.whole
-                and not self._erratic
-                and math.isnan(result.t80) > math.isnan(trial.stored.t80)
-            ):
-                warn(
-                    f"{self._store.path} has the t80 of radcore 0.1, which is too late for runs "
-                    "that build returned already above 80%; it should be nan there"
-                )
+            if trial.order.whole and not self._erratic:
+                format_1.warn_of_late_t80(self._store.path, trial.stored, result)
             return
         if (name := self._blamed(found)) in self._doubted and self._store.settings is not None:
             raise self._store.refusal(
                 f"{where}, {what} ({self._store.settings.way_to_vouch(name)})"
             )
 
-    def _match_old_tokens(self) -> None:
-        """Find by their runs the values, such as paths and functions, that version 1 digested."""
-        for axis, tokens in self._plan.layout.tokens.items():
-            for old in dict.fromkeys(self._store.layout.tokens[axis]):
-                candidates = self._candidates(axis, old)
-                if candidates and old not in tokens:
-                    self._match(axis, old, candidates)
-
-    def _candidates(self, axis: str, old: str) -> list[str]:
-        if is_opaque(old) or kind_of(old) == old:
-            return []
-        known = set(self._store.layout.tokens[axis])
-        unknown = (each for each in self._values[axis] if each not in known and is_opaque(each))
-        return [each for each in unknown if kind_of(each) == kind_of(old)]
-
-    def _match(self, axis: str, old: str, candidates: list[str]) -> None:
-        for key, rows in self._store.rows_by_point().items():
-            if json.loads(key)[axis] != old or (run := self._store.run_at(rows[0])).outcome.start:
-                continue
-            # Other axes may be waiting for their match too; most often the order is unchanged.
-            options = {
-                name: self._candidates(name, each) for name, each in self._lacking(key).items()
-            }
-            if not all(options.values()):
-                continue
-            for new in candidates:
-                trial = self._trial(
-                    run, True, {name: each[0] for name, each in options.items()} | {axis: new}
-                )
-                (result,) = carry_out(self._workers, [trial.order])
-                if isinstance(result, Outcome) and not self._sure_differences(trial, result):
-                    self._store.rename(axis, old, new)
-                    break
-            return
+    def _reproduces(self, run: Run, tokens: dict[str, str]) -> bool:
+        trial = self._trial(run, True, tokens)
+        (result,) = carry_out(self._workers, [trial.order])
+        return isinstance(result, Outcome) and not self._sure_differences(trial, result)
