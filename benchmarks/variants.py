@@ -41,7 +41,7 @@ def hooks(method, most):
 
 
 def events(nodes, **rate):
-    matrix, rounds, hold = small_world(nodes), [], Runner._hold_round
+    matrix, rounds, hold = small_world(nodes), [], Runner._apply_events
 
     def timed(*arguments):
         began = time.perf_counter()
@@ -49,7 +49,7 @@ def events(nodes, **rate):
         rounds.append(time.perf_counter() - began)
 
     sim = rc.Simulation.from_graph(matrix, radical={0}, normalize=True, rng=1, **rate)
-    with mock.patch.object(Runner, "_hold_round", timed):
+    with mock.patch.object(Runner, "_apply_events", timed):
         whole = interleave({0: partial(sim.run, 3)}, 1)[0][0][0]
     pace = 1e9 * whole / matrix.nnz / sim.steps
     note = f"{sum(rounds) / whole:.0%} of a run that takes {pace:.2g} ns per link and step"

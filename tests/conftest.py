@@ -46,5 +46,5 @@ def simd(request, monkeypatch):
 @pytest.fixture
 def eager_threads(monkeypatch):
     """Split even tiny societies, over as many threads as are asked for."""
-    monkeypatch.setattr(kernels, "GRAIN", 1)
+    monkeypatch.setattr(kernels, "MIN_WORK_PER_THREAD", 1)
     monkeypatch.setattr(machine, "usable_cores", lambda: 64)

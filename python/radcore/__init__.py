@@ -77,7 +77,7 @@ else:
         if name == "plot":
             return _importlib.import_module(".plot", __name__)
         if name not in _ON_FIRST_USE:
-            raise AttributeError(_checks.unknown("radcore attribute", name, __all__))
+            raise AttributeError(_checks.unknown_name("radcore attribute", name, __all__))
         module = _importlib.import_module(f".{_ON_FIRST_USE[name]}", __name__)
         globals()[name] = getattr(module, name)
         return globals()[name]

@@ -10,7 +10,7 @@ from PIL import Image
 import radcore as rc
 from cases import assert_same_state
 from radcore._cli import main
-from radcore._simulation.run.runner import BETWEEN_SLICES
+from radcore._simulation.run.runner import INTERRUPT_CHECK
 from radcore._sweep.study_file import read_study
 
 STUDY = (Path(__file__).parents[1] / "data" / "study-v1.toml").read_text(encoding="utf-8")
@@ -63,9 +63,9 @@ def test_ctrl_c_saves_the_checkpoint(radcore):
     def interrupt():
         raise KeyboardInterrupt
 
-    outer = BETWEEN_SLICES.set(interrupt)
+    outer = INTERRUPT_CHECK.set(interrupt)
     status, _, err = radcore("run --j-plus 0.1 --until 1e6 --checkpoint a.npz")
-    BETWEEN_SLICES.reset(outer)
+    INTERRUPT_CHECK.reset(outer)
     assert status == 130
     assert f"t = {rc.Simulation.load('a.npz').t:g}; use --resume a.npz" in err
 

@@ -130,7 +130,9 @@ def test_an_interrupt_after_a_round_does_not_repeat_it(monkeypatch):
     whole.run(0.3)
     cut.run(0.1)
     with monkeypatch.context() as patch:
-        patch.setattr(type(cut._runner), "_slice", lambda *_: exec("raise KeyboardInterrupt"))
+        patch.setattr(
+            type(cut._runner), "_advance_kernel", lambda *_: exec("raise KeyboardInterrupt")
+        )
         with pytest.raises(KeyboardInterrupt):
             cut.step()
     cut = cut.copy()

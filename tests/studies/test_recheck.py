@@ -60,7 +60,7 @@ def test_another_start_is_refused_unless_vouched_for(study, orders, change, part
     first = rc.sweep(build=build, **study)
     orders.clear()
     assert rc.sweep(build=lambda rng: network(rng, threads=2), **study).identical(first)
-    assert [order.whole for order in orders] == [False] * 3
+    assert [order.run_to_end for order in orders] == [False] * 3
     outside |= change
     before = study["store"].read_bytes()
     with pytest.raises(ValueError, match=rf"seed=\d+, the start differs in its {part} ") as caught:
@@ -214,7 +214,7 @@ def test_version_1_with_a_build_resumes_and_grows(tmp_path, orders):
         )
     orders.clear()
     grown = rc.sweep(axes, build=old_build, store=store, **study)
-    assert sum(order.whole for order in orders) == 4 + 4  # new runs, and the sample
+    assert sum(order.run_to_end for order in orders) == 4 + 4  # new runs, and the sample
     assert grown.equals(rc.sweep(axes, build=old_build, rng=7, **study))
     assert rc.load_sweep(store).equals(grown)
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import radcore as rc
-from radcore._analysis.tipping import _median_between
+from radcore._analysis.tipping import _median_with_interval
 from radcore._study import runs
 
 SMALL = {"size": 16, "until": 4, "method": "graded", "rng": 1, "replicates": 8}
@@ -77,7 +77,7 @@ def test_an_outcome_that_is_not_monotone_widens_the_interval():
 @pytest.mark.parametrize("count", [5, 6, 17, 40])
 def test_the_interval_covers_the_median(count):
     samples = np.random.default_rng(0).exponential(size=(2000, count))
-    found = np.array([_median_between(each, each, each) for each in samples])
+    found = np.array([_median_with_interval(each, each, each) for each in samples])
     covered = np.mean((found[:, 1] < math.log(2)) & (math.log(2) < found[:, 2]))
     assert 0.94 < covered < (0.985 if count > 5 else 2)
 

@@ -12,7 +12,7 @@ import pytest
 
 import radcore as rc
 from radcore._cli import main
-from radcore._support import files as _files
+from radcore._support import files as files
 from radcore._support import machine
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
@@ -100,7 +100,7 @@ def test_a_bar_leaves_the_start_method_open():
 def test_sigterm_saves_the_checkpoint(tmp_path):
     script = (
         "import sys, radcore._cli as cli, radcore._simulation.run.runner as runner\n"
-        "runner.BETWEEN_SLICES.set(lambda: print(flush=True))\n"
+        "runner.INTERRUPT_CHECK.set(lambda: print(flush=True))\n"
         "sys.exit(cli.main(['run', '--j-plus', '0.1', '--until', '1e7', '--checkpoint', 'a.npz']))"
     )
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, stdout=-1) as child:
@@ -128,7 +128,7 @@ def test_a_folder_that_takes_no_new_file_is_found_before_the_run(tmp_path, monke
 
     path = tmp_path / "a.npz"
     rc.Simulation(3).save(path)
-    monkeypatch.setattr(_files, "open", refuse, raising=False)
+    monkeypatch.setattr(files, "open", refuse, raising=False)
     monkeypatch.setattr(rc.Simulation, "run", lambda *_, **__: pytest.fail("it ran"))
     assert main(["run", "--checkpoint", str(path)]) == 1
     assert "its folder takes no new file" in capsys.readouterr().err

@@ -10,8 +10,8 @@ import xarray as xr
 
 from .._simulation import Institution, Simulation
 from .._simulation.internal_api import institutions_in
-from .._study.input_copies import fresh, kept, kept_function
-from .._study.layout import require_few_runs
+from .._study.input_copies import restore, snapshot, snapshot_function
+from .._study.layout import require_run_limit
 from .._study.options import SweepOptions
 from .._study.plan import make_plan
 from .._study.runs import Build
@@ -54,11 +54,11 @@ class Allocation:
 Allocation.__module__ = "radcore"
 
 
-def _bought(budget: float, stance: float, breadth: float) -> Institution:
+def _institution_for(budget: float, stance: float, breadth: float) -> Institution:
     return Institution(budget / breadth, stance, breadth)
 
 
-def _drawn(rng: np.random.Generator, **keywords: Any) -> Simulation:
+def _random_start(rng: np.random.Generator, **keywords: Any) -> Simulation:
     return Simulation(rng=rng, **keywords)
 
 
@@ -73,18 +73,18 @@ def _with_institution(
 ) -> Simulation:
     sim = build(rng, **fixed)
     if not isinstance(sim, Simulation):
-        raise TypeError(f"build must return a Simulation, not {checks.shown(sim)}")
+        raise TypeError(f"build must return a Simulation, not {checks.short_repr(sim)}")
     if budget:
         sim = sim.copy()
         present = institutions_in(sim.rules["institution"])
-        sim.configure(institution=[*present, _bought(budget, stance, breadth)])
+        sim.configure(institution=[*present, _institution_for(budget, stance, breadth)])
     return sim
 
 
-def _listed(name: str, values: object) -> list[float]:
+def _list_of_numbers(name: str, values: object) -> list[float]:
     found = checks.array(name, values)
     if found.ndim != 1 or not found.size:
-        raise ValueError(f"{name} must be a list of numbers, not {checks.shown(values)}")
+        raise ValueError(f"{name} must be a list of numbers, not {checks.short_repr(values)}")
     return [float(each) for each in found]
 
 
@@ -129,18 +129,23 @@ def best_institution(
     Allocation
     """
     budget = checks.number("budget", budget, positive=True)
-    axes = {"stance": _listed("stances", stances), "breadth": _listed("breadths", breadths)}
+    axes = {
+        "stance": _list_of_numbers("stances", stances),
+        "breadth": _list_of_numbers("breadths", breadths),
+    }
     for stance in axes["stance"]:
         for breadth in axes["breadth"]:
-            _bought(budget, stance, checks.number("each of breadths", breadth, positive=True))
+            _institution_for(
+                budget, stance, checks.number("each of breadths", breadth, positive=True)
+            )
     options = SweepOptions(replicates, until, None, rng, workers, executor, store, progress, build)
     searched = options.replicates
     total = searched + checks.integer("fresh_replicates", fresh_replicates, 2)
-    require_few_runs(2, total)
-    society = partial(_with_institution, build or _drawn)
+    require_run_limit(2, total)
+    society = partial(_with_institution, build or _random_start)
     # Bad settings fail here, once, and not in every run.
-    own = {name: fresh(kept(value)) for name, value in fixed.items()}
-    fresh(kept_function(society))(np.random.default_rng(0), 0, 0, 1, **own)
+    own = {name: restore(snapshot(value)) for name, value in fixed.items()}
+    restore(snapshot_function(society))(np.random.default_rng(0), 0, 0, 1, **own)
     vars(society)["store_id"] = getattr(build, "store_id", None)
     options = replace(options.with_fixed_seed(), build=society)
 
@@ -158,4 +163,4 @@ def best_institution(
         fraction_estimate(untreated),
         effect_estimate(treated, untreated),
     )
-    return Allocation(_bought(budget, stance, breadth), *means, search, check)
+    return Allocation(_institution_for(budget, stance, breadth), *means, search, check)

@@ -55,15 +55,15 @@ def t_quantile(confidence: float, freedom: int) -> float:
     return math.sqrt(freedom) * math.tan(low)
 
 
-def _with_phantoms(found: Statistics, ends: Range, z: float) -> tuple[Floats, Floats]:
+def _agresti_coull(found: Statistics, ends: Range, z: float) -> tuple[Floats, Floats]:
     """Agresti and Coull's interval, as if a few more runs had ended at each end of the range."""
     count, mean, (least, most) = found["count"], found["mean"], ends
     # For a difference of two shares this gives about one run at each end, as Bonett and Price do.
-    phantoms = z * z / (most - least)
-    total = count + phantoms
-    centre = (count * mean + phantoms * (least + most) / 2) / total
+    pseudo_count = z * z / (most - least)
+    total = count + pseudo_count
+    centre = (count * mean + pseudo_count * (least + most) / 2) / total
     squares = (count - 1) * found["std"] ** 2 + count * (mean - centre) ** 2
-    squares += phantoms * ((least - centre) ** 2 + (most - centre) ** 2) / 2
+    squares += pseudo_count * ((least - centre) ** 2 + (most - centre) ** 2) / 2
     half = z * np.sqrt(squares) / total
     return np.minimum(centre - half, mean), np.maximum(centre + half, mean)
 
@@ -92,8 +92,10 @@ def mean_statistics(
         found = {"mean": mean, "std": std, "low": mean - half, "high": mean + half, "count": count}
         ends: Any = found["low"], found["high"]
         if np.any(all_or_nothing):
-            wary = _with_phantoms(found, within, NormalDist().inv_cdf((1 + confidence) / 2))
-            ends = tuple(np.where(all_or_nothing, *pair) for pair in zip(wary, ends, strict=True))
+            adjusted = _agresti_coull(found, within, NormalDist().inv_cdf((1 + confidence) / 2))
+            ends = tuple(
+                np.where(all_or_nothing, *pair) for pair in zip(adjusted, ends, strict=True)
+            )
     # Rounding can take the mean just past an end of the range.
     low, high = np.clip(ends[0], *within), np.clip(ends[1], *within)
     return found | {"low": np.minimum(low, mean), "high": np.maximum(high, mean)}
@@ -110,8 +112,8 @@ def fraction_estimate(fractions: Floats) -> Estimate:
 
 def effect_estimate(treated: Floats, untreated: Floats) -> Estimate:
     """Return the mean difference between radical fractions on the same seeds."""
-    wary = may_be_all_or_nothing(np.append(treated, untreated))
-    return _estimate(mean_statistics(treated - untreated, 0.95, DIFFERENCE_OF_SHARES, wary))
+    adjusted = may_be_all_or_nothing(np.append(treated, untreated))
+    return _estimate(mean_statistics(treated - untreated, 0.95, DIFFERENCE_OF_SHARES, adjusted))
 
 
 def share_statistics(

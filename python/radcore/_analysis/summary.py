@@ -55,7 +55,7 @@ def range_of(name: str, dataset: xr.Dataset) -> Range:
 def require_sweep(dataset: object) -> None:
     """Refuse what is not the result of a sweep, or a selection from one."""
     if not isinstance(dataset, xr.Dataset):
-        raise TypeError(f"dataset must be the result of a sweep, not {checks.shown(dataset)}")
+        raise TypeError(f"dataset must be the result of a sweep, not {checks.short_repr(dataset)}")
     if "replicate" not in dataset.dims:
         raise ValueError(
             f"dataset must have the dimension 'replicate', but has only {list(dataset.dims)}"

@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .._simulation.internal_api import PARAMETERS, checked
-from .._study.layout import require_few_runs
+from .._study.layout import require_run_limit
 from .._study.plan import make_plan
 from .._support import checks
 from .._support.checks import Flags, Floats
@@ -24,8 +24,8 @@ from .summary import took_off
 # Values lie on a fixed grid of cells, so that a store serves a repeated search.
 _CELLS = 128
 _SCAN = np.arange(0, _CELLS + 1, _CELLS // 4)
-_CALMING = ("strength", "pacify_below", "radicalize_above")
-_INFLAMING = ("j_minus", "j_plus")
+_LOWERS_RISK = ("strength", "pacify_below", "radicalize_above")
+_RAISES_RISK = ("j_minus", "j_plus")
 
 
 class TippingPoint(NamedTuple):
@@ -84,11 +84,11 @@ class _Search:
             low[is_open & ~is_past] = middle[is_open & ~is_past]
 
 
-def _rises(name: str | None, scan: Floats, dataset: xr.Dataset) -> bool:
+def _takes_off_above(name: str | None, scan: Floats, dataset: xr.Dataset) -> bool:
     """Tell whether runs take off towards the high end. Where no outcome differs, go by signs."""
     trend = np.linspace(-1, 1, len(scan)) @ scan.sum(axis=1)
-    if trend or name in (*_CALMING, *_INFLAMING):
-        return bool(trend > 0) or (not trend and name in _INFLAMING)
+    if trend or name in (*_LOWERS_RISK, *_RAISES_RISK):
+        return bool(trend > 0) or (not trend and name in _RAISES_RISK)
     ends = dataset.isel({dataset["done"].dims[0]: [0, -1]})
     for when in ("t_stop", "t80"):
         times = ends[when].fillna(2 * ends.attrs["until"]) if when in ends.variables else None
@@ -98,7 +98,7 @@ def _rises(name: str | None, scan: Floats, dataset: xr.Dataset) -> bool:
     return bool(finals[1] >= finals[0])
 
 
-def _median_between(least: Floats, middle: Floats, most: Floats) -> Estimate:
+def _median_with_interval(least: Floats, middle: Floats, most: Floats) -> Estimate:
     """Return the median with the interval of order statistics, which fits any distribution."""
     count, rank, ways, tail = len(middle), 0, 1, 0
     while 40 * (tail := tail + ways) <= 1 << count:
@@ -108,7 +108,7 @@ def _median_between(least: Floats, middle: Floats, most: Floats) -> Estimate:
     return Estimate((below + above) / 2, *map(float, ends))
 
 
-def _tell(
+def _warn_of_doubts(
     name: str, low: float, high: float, estimate: Estimate, scan: Floats, monotone: Flags
 ) -> None:
     if count := int((~monotone).sum()):
@@ -157,13 +157,13 @@ def tipping_point(
         With ``estimate`` and ``thresholds``.
     """
     if not isinstance(name, str):
-        raise TypeError(f"name must be that of a parameter, not {checks.shown(name)}")
+        raise TypeError(f"name must be that of a parameter, not {checks.short_repr(name)}")
     low, high = checks.number("low", low), checks.number("high", high)
     if low >= high:
         raise ValueError(f"high must be above low ({low:g}), not {high:g}")
     options, fixed = split_keywords({"replicates": replicates, **as_in_sweep})
     count, takeoff = options.replicates, checked("takeoff", takeoff)
-    require_few_runs(len(_SCAN), count)
+    require_run_limit(len(_SCAN), count)
     require_memory(16 * _CELLS * count, f"a search on {count:,} seeds", "lower replicates")
     if takeoff > (options.stop_at or math.inf):
         raise ValueError(f"takeoff must be at most stop_at ({options.stop_at}), not {takeoff}")
@@ -181,10 +181,10 @@ def tipping_point(
     dataset = search.find(scanned)
     assert dataset is not None
     scan = search.outcomes[_SCAN]
-    rises = _rises(own_name, scan, dataset)
+    rises = _takes_off_above(own_name, scan, dataset)
     least, middle, most, monotone = _thresholds(search, np.array(values), scan == rises, rises)
-    estimate = _median_between(least, middle, most)
-    _tell(name, low, high, estimate, scan, monotone)
+    estimate = _median_with_interval(least, middle, most)
+    _warn_of_doubts(name, low, high, estimate, scan, monotone)
     coords = {**dataset["seed"].coords, "monotone": ("replicate", monotone)}
     attrs = {"takes_off": "above" if rises else "below", "runs": search.count()}
     attrs["rng"] = dataset.attrs["rng"]

@@ -38,17 +38,17 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(name, help=module.HELP, description=module.HELP)
         module.add_arguments(command)
-        command.set_defaults(act=module.act)
-    commands.add_parser("info", help="describe this installation").set_defaults(act=_info)
+        command.set_defaults(execute=module.execute)
+    commands.add_parser("info", help="describe this installation").set_defaults(execute=_info)
     parsed, unknown = parser.parse_known_args(arguments)
     if unknown:
         usage = commands.choices[parsed.command].format_usage().split()
         flags = [word.strip("[]") for word in usage if word.startswith("[--")]
-        parser.error(checks.unknown("argument", unknown[0].partition("=")[0], flags))
+        parser.error(checks.unknown_name("argument", unknown[0].partition("=")[0], flags))
     return parsed
 
 
-def _complain(kind: str, message: object) -> None:
+def _print_message(kind: str, message: object) -> None:
     lines = (line.strip() for line in str(message).splitlines())
     print(f"radcore: {kind}: {' '.join(lines)}", file=sys.stderr)
 
@@ -79,20 +79,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parsed = _parse(arguments)
     try:
         with warnings.catch_warnings(), _terminating_like_ctrl_c():
-            warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
-            parsed.act(parsed)
+            warnings.showwarning = lambda message, *_, **__: _print_message("warning", message)
+            parsed.execute(parsed)
         sys.stdout.flush()
     except KeyboardInterrupt as interrupt:
-        _complain("interrupted", str(interrupt) or "nothing more was written")
+        _print_message("interrupted", str(interrupt) or "nothing more was written")
         return 130
     except BrokenPipeError:
         # The reader has gone, as with `| head`. Python would complain once more on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except OSError as error:
-        _complain("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        _print_message("error", f"{error.filename}: {error.strerror}" if error.filename else error)
         return 1
     except (ValueError, TypeError, MemoryError, RuntimeError, ImportError) as error:
-        _complain("error", error)
+        _print_message("error", error)
         return 1
     return 0

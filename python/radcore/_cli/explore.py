@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
 
 
-def act(args: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Serve until Ctrl-C."""
     import webbrowser
 
@@ -37,6 +37,6 @@ def act(args: argparse.Namespace) -> None:
         print(f"Open {server.address}\nCtrl-C ends the explorer.", flush=True)
         if not args.no_browser:
             # A browser in the terminal would not return until it had been served.
-            address = server.invitation()
+            address = server.one_time_address()
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         server.serve_forever()

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--workers", metavar="N", type=int, help="threads (one for each core)")
 
 
-def act(args: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Reproduce."""
     from .._paper import scale
     from .._paper.figures import FIGURES
@@ -34,7 +34,7 @@ def act(args: argparse.Namespace) -> None:
 
     for name in args.figure:
         if name not in FIGURES:
-            raise ValueError(checks.unknown("--figure", name, FIGURES))
+            raise ValueError(checks.unknown_name("--figure", name, FIGURES))
     workers = None if args.workers is None else checks.integer("--workers", args.workers, 1)
     method = checks.choice("--method", args.method, DEFAULT_DT)
     size = scale.QUICK if args.quick else scale.FULL

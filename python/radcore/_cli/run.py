@@ -16,7 +16,7 @@ from .._simulation.internal_api import (
 from .._study.runs import simulation_keywords
 from .._support import kernels
 from .._support.csv_files import write_csv
-from .._support.files import path_of, replacing, require_writable
+from .._support.files import atomic_write, path_of, require_writable
 from .._support.parsing import parse_value
 from .paths import require_distinct
 
@@ -111,17 +111,17 @@ def _draw(args: argparse.Namespace, sim: Simulation, obs: Observables) -> None:
         top, bottom = figure.subfigures(2, height_ratios=(3, 4), squeeze=False).flat
         maps, lines = top.subplots(1, 2), bottom.subplots(2, 2)
         for ax in (*maps, *lines.flat):
-            _style.small_type(ax)
+            _style.set_small_fonts(ax)
         plot.belief(sim, ax=maps[0])
         plot.radical(sim, ax=maps[1])
         plot.series(obs, ax=lines)
-        with replacing(args.figure) as scratch:
-            figure.savefig(scratch, dpi=200)
+        with atomic_write(args.figure) as temporary:
+            figure.savefig(temporary, dpi=200)
     if args.animation:
         plot.animate(obs, args.animation)
 
 
-def act(args: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Run, summarize and write."""
     _check_outputs(args)
     options: dict[str, Any] = _given(args, _RUN)

@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("new_store", help="where to write")
 
 
-def act(args: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Copy."""
     from .._store.salvage import salvage
 

@@ -63,7 +63,7 @@ def _dry_run(plan: "Plan", store: str, workers: int) -> None:
     left, memory = runs - stored, forecast.peak_bytes(plan, workers)
     seconds = forecast.seconds_per_run(plan) * left / min(workers, left) if left else 0
     print(f"time: roughly {_duration(seconds)} on {workers} worker(s) like this machine's cores")
-    print(f"memory: about {machine.in_bytes(memory)}, beside Python's own")
+    print(f"memory: about {machine.format_bytes(memory)}, beside Python's own")
 
 
 def _executor(address: str | None) -> AbstractContextManager[Any]:
@@ -85,7 +85,7 @@ def _print_summary(dataset: "xr.Dataset") -> None:
     print(f"{dataset.done.size:,} runs from rng = {dataset.attrs['rng']}")
 
 
-def act(args: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Check, then forecast or run."""
     from .._store.export import require_exportable
     from .._study.options import SweepOptions

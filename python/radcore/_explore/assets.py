@@ -10,6 +10,6 @@ def text_of(name: str) -> str:
     return (files(__package__) / "static" / name).read_text(encoding="utf-8")
 
 
-def program(door: str) -> str:
+def program(entry_point: str) -> str:
     """Return one JavaScript module, which ends with a door's own file."""
-    return "\n".join(map(text_of, (*_MODULES, door)))
+    return "\n".join(map(text_of, (*_MODULES, entry_point)))

@@ -26,7 +26,7 @@ class Controller:
 
     def __init__(self, sim: Simulation | None = None) -> None:
         if sim is not None and not isinstance(sim, Simulation):
-            raise TypeError(f"sim must be a Simulation or None, not {checks.shown(sim)}")
+            raise TypeError(f"sim must be a Simulation or None, not {checks.short_repr(sim)}")
         self._lock, self._run = threading.Lock(), 0
         self._start: dict[str, Any] = dict(controls.FIRST_START)
         self.sim = Simulation(**self._start) if sim is None else sim
@@ -71,7 +71,9 @@ class Controller:
         site, nodes = tuple(map(int, np.unravel_index(at, self.sim.shape))), self.sim.nodes
         self.sim.plant(site if nodes is None else nodes[at], belief)
         self._script.plant(site, belief)
-        return f"Planted a {sect} radical at {site if nodes is None else checks.shown(nodes[at])}"
+        return (
+            f"Planted a {sect} radical at {site if nodes is None else checks.short_repr(nodes[at])}"
+        )
 
     def _step(self, count: int) -> None:
         deadline, stride = time.perf_counter() + _SECONDS, 1
@@ -81,7 +83,7 @@ class Controller:
             count -= stride
             stride *= 2 if time.perf_counter() - began < _SECONDS / 4 else 1
 
-    def _obey(self, message: dict[str, Any], answer: dict[str, Any]) -> None:
+    def _handle(self, message: dict[str, Any], answer: dict[str, Any]) -> None:
         # Changed from a notebook's cell, or played for very long: the script goes on from here.
         if state_signature(self.sim) != self._signature or len(self._script.calls) > _MOST_CALLS:
             self._script = Script(self.sim.copy())
@@ -123,7 +125,7 @@ class Controller:
                     raise ValueError(f"a message may have at most {LONGEST_MESSAGE} bytes")
                 message = controls.table("a message", json.loads(text), _KEYS)
                 try:
-                    self._obey(message, answer)
+                    self._handle(message, answer)
                 finally:
                     self._signature = state_signature(self.sim)
             except (ValueError, TypeError, MemoryError, RecursionError) as error:

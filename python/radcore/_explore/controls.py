@@ -47,7 +47,7 @@ LARGEST_SIZE = 1000
 def table(name: str, given: object, valid: Any) -> dict[str, Any]:
     """Check that part of a message is a table with known keys."""
     if not isinstance(given, dict):
-        raise TypeError(f"{name} must be a table, not {checks.shown(given)}")
+        raise TypeError(f"{name} must be a table, not {checks.short_repr(given)}")
     checks.keywords(given, valid)
     return given
 

@@ -40,7 +40,7 @@ class Scene:
         self._sim, self._places, self.number = sim, frames.positions(None), number
         self._society = society_identity(sim)
         # The agent at each place in a frame.
-        self.order = frames.upright(np.arange(count).reshape(sim.shape))
+        self.order = frames.north_up(np.arange(count).reshape(sim.shape))
 
     def refresh(self) -> None:
         """Notice other links."""

@@ -20,9 +20,9 @@ _LOADING = """with tempfile.TemporaryDirectory() as folder:
     sim = rc.Simulation.load(path)"""
 
 
-def _literal(value: Any) -> str:
+def _as_python(value: Any) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(map(_literal, value))}]"
+        return f"[{', '.join(map(_as_python, value))}]"
     if isinstance(value, Institution):
         usual = vars(Institution(math.pi))
         fields = {name: each for name, each in vars(value).items() if each != usual[name]}
@@ -31,10 +31,10 @@ def _literal(value: Any) -> str:
 
 
 def _keywords(values: dict[str, Any]) -> str:
-    return ", ".join(f"{name}={_literal(value)}" for name, value in values.items())
+    return ", ".join(f"{name}={_as_python(value)}" for name, value in values.items())
 
 
-def _packed(sim: Simulation) -> str:
+def _as_base64(sim: Simulation) -> str:
     with tempfile.TemporaryDirectory() as folder:
         sim.save(path := Path(folder, "start.npz"))
         packed = zlib.compress(path.read_bytes(), 1)
@@ -90,7 +90,11 @@ class Script:
             lines = ["import radcore as rc", "", f"sim = rc.Simulation({_keywords(self._start)})"]
         else:
             lines = ["import base64, pathlib, tempfile, zlib", "import radcore as rc", ""]
-            lines += ["# A checkpoint of the start.", f'START = "{_packed(self._start)}"', _LOADING]
+            lines += [
+                "# A checkpoint of the start.",
+                f'START = "{_as_base64(self._start)}"',
+                _LOADING,
+            ]
         for kind, what in self.calls:
             lines.append(f"sim.{kind}({_keywords(what) if kind == 'configure' else what})")
         return "\n".join([*lines, "print(sim)", ""])

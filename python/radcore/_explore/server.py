@@ -26,7 +26,7 @@ _PAGE = """<!doctype html>
 """
 
 
-def _allowed(text: str) -> str:
+def _policy_hash(text: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
@@ -42,7 +42,8 @@ class Server(socketserver.ThreadingTCPServer):
         style, script = text_of("explorer.css"), program("page.js")
         self.page = _PAGE.format(style=style, script=script).encode()
         self.policy = (
-            f"default-src 'none'; script-src {_allowed(script)}; style-src {_allowed(style)}; "
+            f"default-src 'none'; script-src {_policy_hash(script)}; style-src "
+            f"{_policy_hash(style)}; "
             "connect-src 'self'; img-src data:; frame-ancestors 'none'"
         )
         super().__init__(("127.0.0.1", port), _Handler)
@@ -50,11 +51,11 @@ class Server(socketserver.ThreadingTCPServer):
         endings = (f":{port}", "") if port == 80 else (f":{port}",)
         self.hosts = [name + end for name in ("127.0.0.1", "localhost") for end in endings]
         self.address = f"http://{self.hosts[0]}/?token={self.token}"
-        self.invitations: set[str] = set()
+        self.one_time_tokens: set[str] = set()
 
-    def invitation(self) -> str:
+    def one_time_address(self) -> str:
         """Return an address that leads to the page once: other users can read a command line."""
-        self.invitations.add(token := secrets.token_urlsafe(24))
+        self.one_time_tokens.add(token := secrets.token_urlsafe(24))
         return f"http://{self.hosts[0]}/?token={token}"
 
     def handle_error(self, request: Any, client_address: Any) -> None:
@@ -80,9 +81,9 @@ class _Handler(BaseHTTPRequestHandler):
         )
         return tokens[0] if is_local else ""
 
-    def _takes_invitation(self, token: str) -> bool:
+    def _redirect_if_one_time(self, token: str) -> bool:
         try:
-            self.server.invitations.remove(token)
+            self.server.one_time_tokens.remove(token)
         except KeyError:
             return False
         self.send_response(HTTPStatus.SEE_OTHER)
@@ -96,7 +97,7 @@ class _Handler(BaseHTTPRequestHandler):
         if not super().parse_request():
             return False
         token = self._token()
-        if self.command == "GET" and self._takes_invitation(token):
+        if self.command == "GET" and self._redirect_if_one_time(token):
             return False
         if not hmac.compare_digest(token.encode(errors="replace"), self.server.token.encode()):
             self.send_error(HTTPStatus.FORBIDDEN, explain="Open the address that radcore printed")

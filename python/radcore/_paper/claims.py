@@ -134,7 +134,7 @@ def _t80_is_linear(data: Experiments) -> list[Check]:
     ]
 
 
-def _d_is_idle(data: Experiments) -> list[Check]:
+def _pacification_has_no_effect(data: Experiments) -> list[Check]:
     fraction = _final(data.pacification)
     effect = fraction.drop_sel(pacify_below=0.1) - fraction.sel(pacify_below=0.1, drop=True)
     return [check("change in the fraction at t = 10 from D = 0.1", effect, -0.05, 0.05)]
@@ -219,7 +219,7 @@ CLAIMS = (
         _balance_speeds_spread,
     ),
     Claim("8", "T80 is linear in N", _t80_is_linear),
-    Claim("8", "D has next to no effect on seeded spread", _d_is_idle),
+    Claim("8", "D has next to no effect on seeded spread", _pacification_has_no_effect),
     Claim("9", "A neutral institution clearly helps from λ₀ = 1.6", _neutral_helps),
     Claim("9", "From λ₀ = 2.5 spread is largely suppressed", _neutral_suppresses),
     Claim("9", "High λ₀ with large ℓ works best", _strong_and_broad),

@@ -19,7 +19,7 @@ SNAPSHOT_TIMES = (0, 1, 5, 10, 50)
 _RATIOS = (0.25, 3 / 7, 1)
 _TILES = 4
 # What the study of the time step measures: a short name, the variable, and the run.
-_STEP_PROBES: dict[str, tuple[str, str, dict[str, Any]]] = {
+_STEP_QUANTITIES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "onset": (
         "Fraction at t = 2; J₋ = 0.045, unplanted",
         "radical_fraction",
@@ -57,10 +57,10 @@ class Experiments:
         method: str,
         folder: Path,
         workers: int | None,
-        say: Callable[[str], None],
+        log: Callable[[str], None],
     ) -> None:
         self.method = method
-        self.scale, self._folder, self._workers, self._say = scale, folder, workers, say
+        self.scale, self._folder, self._workers, self._log = scale, folder, workers, log
         # Every dataset that has been asked for, by the name of its file.
         self.data: dict[str, xr.Dataset] = {}
 
@@ -70,7 +70,7 @@ class Experiments:
         store = store or name
         if "method" not in axes and self.method != "fixed":
             options["method"], store = self.method, f"{store}-{self.method}"
-        self._say(f"  {name}")
+        self._log(f"  {name}")
         self._folder.mkdir(parents=True, exist_ok=True)
         if "size" not in axes:
             options["size"] = self.scale.size
@@ -191,7 +191,7 @@ class Experiments:
     def time_step(self) -> dict[str, xr.DataArray]:
         """Each quantity of the study of dt, over both methods and all steps, on the same seeds."""
         axes, found = {"method": ["fixed", "graded"], "dt": self.scale.time_steps}, {}
-        for name, (quantity, variable, run) in _STEP_PROBES.items():
+        for name, (quantity, variable, run) in _STEP_QUANTITIES.items():
             dataset = self._sweep(f"dt-{name}", axes, self.scale.many, **run)
             found[quantity] = dataset.isel(t=-1, drop=True)[variable]
         # Whether a run takes off is decided early. This shows the pace of the front alone.

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Floats, is_real
-from .._support.no_data import STORAGE, filled, warn_if_compared
+from .._support.no_data import STORAGE_ATTRIBUTES, fill_no_data, warn_if_compared
 from .._support.seeds import Rng, bit_source, uniform
 
 
@@ -21,7 +21,7 @@ def _shares(red: Any) -> Floats:
         red = red.astype(object).where(red.notna(), math.nan).to_numpy()
     warn_if_compared("red", red)
     try:
-        return checks.array("red", filled("red", red, math.nan)).astype(np.float64)
+        return checks.array("red", fill_no_data("red", red, math.nan)).astype(np.float64)
     except TypeError as error:
         raise TypeError(f'{error}; say who is red by a comparison, as in camp == "a"') from None
 
@@ -35,14 +35,14 @@ def _ranks(labels: Sequence[Any]) -> Any:
     return np.argsort(order)
 
 
-def _like(red: Any, beliefs: Floats) -> Any:
+def _in_container_of(red: Any, beliefs: Floats) -> Any:
     """Put beliefs in the kind of container that `red` came in."""
     if isinstance(red, np.ma.MaskedArray):
         return np.ma.masked_array(beliefs, np.isnan(beliefs))
     if hasattr(red, "dims"):
         found = red.copy(data=beliefs)
         found.attrs = {
-            k: copy.copy(v) for k, v in red.attrs.items() if k not in (*STORAGE, "units")
+            k: copy.copy(v) for k, v in red.attrs.items() if k not in (*STORAGE_ATTRIBUTES, "units")
         }
         found.encoding = {k: v for k, v in red.encoding.items() if k == "grid_mapping"}
         return found
@@ -86,9 +86,11 @@ def draw_beliefs(red: Any, rng: Rng = None) -> Any:
 
     def locate(position: int) -> str:
         index = tuple(map(int, np.unravel_index(position, shares.shape)))
-        return checks.shown(labels[index[0]]) if keyed else f"index {index}"
+        return checks.short_repr(labels[index[0]]) if keyed else f"index {index}"
 
-    checks.within("red", shares, 0, 1, locate, ~np.isnan(shares))
+    checks.in_range("red", shares, 0, 1, locate, ~np.isnan(shares))
     draws = uniform(bit_source(rng)[0], (2, *shares.shape))
     chance, size = draws[:, _ranks(labels)] if labels else draws
-    return _like(red, np.where(np.isnan(shares), np.nan, np.where(chance <= shares, size, -size)))
+    return _in_container_of(
+        red, np.where(np.isnan(shares), np.nan, np.where(chance <= shares, size, -size))
+    )

@@ -36,7 +36,7 @@ def _unwrapped(ring: Any, circle: float, west: float | None = None) -> Floats:
     return points
 
 
-def _joined(polygon: Any, circle: float) -> tuple[Any, bool]:
+def _unwrap_polygon(polygon: Any, circle: float) -> tuple[Any, bool]:
     """Return a polygon as it was most likely meant, and whether that is in doubt."""
     if polygon.geom_type != "Polygon" or polygon.is_empty:
         return polygon, False
@@ -62,7 +62,7 @@ def _joined(polygon: Any, circle: float) -> tuple[Any, bool]:
     return (joined if joined.exterior.is_ccw and jumps.max() > 0.75 else polygon), True
 
 
-def joined_across(shapes: NDArray[Any], crs: Any) -> tuple[NDArray[Any], Flags]:
+def unwrap_date_line(shapes: NDArray[Any], crs: Any) -> tuple[NDArray[Any], Flags]:
     """Return the shapes with x running on past the line, and mark those that are in doubt."""
     doubtful = np.zeros(len(shapes), np.bool_)
     if not (circle := full_circle(crs)):
@@ -72,7 +72,7 @@ def joined_across(shapes: NDArray[Any], crs: Any) -> tuple[NDArray[Any], Flags]:
     # Wider ones are not on Earth, which is reported later.
     for at in np.flatnonzero((widths > circle / 2) & (widths < 1.01 * circle)):
         parts, doubts = zip(
-            *(_joined(each, circle) for each in shapely.get_parts(shapes[at])), strict=True
+            *(_unwrap_polygon(each, circle) for each in shapely.get_parts(shapes[at])), strict=True
         )
         shapes[at] = parts[0] if len(parts) == 1 else shapely.geometrycollections(parts)
         doubtful[at] = any(doubts)

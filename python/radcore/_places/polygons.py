@@ -11,20 +11,21 @@ from numpy.typing import NDArray
 from .._support import checks
 from .._support.checks import Flags, Floats
 from .._support.warn import warn
-from .date_line import joined_across
+from .date_line import unwrap_date_line
 
 # A projection that stretches lengths by more than this is not taken for true.
 _DISTORTION = 0.05
-_NAMED = 10
+_MOST_NAMED = 10
 # Bearings and metres: nowhere, north and east.
 _STEPS = ((0, 0), (0, 100), (90, 100))
 
 
-def named(index: Any, chosen: Flags) -> str:
+def name_areas(index: Any, chosen: Flags) -> str:
     """Name some areas by their labels."""
     labels = index[chosen]
-    more = f" and {len(labels) - _NAMED:,} more" if len(labels) > _NAMED else ""
-    return f"area{'s' * (len(labels) > 1)} {', '.join(map(checks.shown, labels[:_NAMED]))}{more}"
+    more = f" and {len(labels) - _MOST_NAMED:,} more" if len(labels) > _MOST_NAMED else ""
+    listed = ", ".join(map(checks.short_repr, labels[:_MOST_NAMED]))
+    return f"area{'s' * (len(labels) > 1)} {listed}{more}"
 
 
 def _polygons_in(shapes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -45,20 +46,20 @@ def checked_shapes(areas: Any) -> NDArray[Any]:
     flat = ~missing & (shapely.get_dimensions(shapes) < 2)
     flat[owners[~np.isfinite(coordinates).all(axis=1)]] = True
     if flat.any():
-        raise ValueError(f"areas must be finite polygons, unlike {named(areas.index, flat)}")
+        raise ValueError(f"areas must be finite polygons, unlike {name_areas(areas.index, flat)}")
     if missing.all():
         raise ValueError("areas must hold at least one polygon, but has none")
     if missing.any():
-        warn(f"no geometry, and so no agents, for {named(areas.index, missing)}")
-    shapes, doubtful = joined_across(shapes, areas.crs)
+        warn(f"no geometry, and so no agents, for {name_areas(areas.index, missing)}")
+    shapes, doubtful = unwrap_date_line(shapes, areas.crs)
     if doubtful.any():
         warn(
-            f"an edge of {named(areas.index, doubtful)} spans over 180° of longitude, and may "
+            f"an edge of {name_areas(areas.index, doubtful)} spans over 180° of longitude, and may "
             "cross the date line or go the long way round, so check the map. In areas, split a "
             "polygon at the line, or give a long edge more points with segmentize"
         )
     if (invalid := ~missing & ~shapely.is_valid(shapes)).any():
-        warn(f"invalid geometry was repaired by make_valid for {named(areas.index, invalid)}")
+        warn(f"invalid geometry was repaired by make_valid for {name_areas(areas.index, invalid)}")
         shapes[invalid] = shapely.make_valid(shapes[invalid])
     shapes[missing] = None
     return shapes
@@ -92,7 +93,7 @@ def _stretches(crs: Any, lon: Any, lat: Any) -> Any:
     return (np.array(ends) - here) * crs.axis_info[0].unit_conversion_factor / 100
 
 
-def _is_true(crs: Any, middle: tuple[float, float], corners: tuple[Floats, Floats]) -> bool:
+def _is_undistorted(crs: Any, middle: tuple[float, float], corners: tuple[Floats, Floats]) -> bool:
     """Tell whether lengths are true in the middle, and areas, which count agents, everywhere."""
     if not (np.abs(np.abs(_stretches(crs, *np.array(middle)[:, None])) - 1) < _DISTORTION).all():
         return False
@@ -105,12 +106,12 @@ def _is_true(crs: Any, middle: tuple[float, float], corners: tuple[Floats, Float
     return bool((np.abs(sides - 1) < _DISTORTION)[np.abs(north) + np.abs(east) < 1000].all())
 
 
-def in_a_plane(shapes: NDArray[Any], crs: Any) -> tuple[NDArray[Any], Any]:
+def project_to_plane(shapes: NDArray[Any], crs: Any) -> tuple[NDArray[Any], Any]:
     """Keep a projection that is true enough here; else take an equal-area one that is."""
     if crs.is_engineering:
         return shapes, crs
     lon, lat = _centre(*(corners := _corners_on_earth(shapes, crs)))
-    if crs.is_projected and _is_true(crs, (lon, lat), corners):
+    if crs.is_projected and _is_undistorted(crs, (lon, lat), corners):
         return shapes, crs
     plane = pyproj.CRS(f"+proj=laea +lat_0={lat} +lon_0={lon} +datum=WGS84 +units=m")
     to_plane = pyproj.Transformer.from_crs(crs, plane, always_xy=True)
@@ -158,6 +159,8 @@ def owners_of_cells(shapes: NDArray[Any], index: Any, x: Floats, y: Floats) -> N
         window[inside] = number
     shapely.destroy_prepared(parts)
     if overlapping.any():
-        warn(f"{named(index, overlapping)} overlap; a cell that they share goes to the smallest")
+        warn(
+            f"{name_areas(index, overlapping)} overlap; a cell that they share goes to the smallest"
+        )
     found: NDArray[np.int32] = np.append(owners, -1).astype(np.int32)[holders]
     return found

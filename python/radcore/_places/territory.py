@@ -10,7 +10,7 @@ import xarray as xr
 from .._simulation import Simulation
 from .._simulation.internal_api import (
     geometry_of,
-    require_room,
+    require_lattice_fits,
     values_on_axes,
 )
 from .._support import checks
@@ -23,7 +23,7 @@ from .._support.warn import warn
 _BYTES_PER_CELL = 64
 
 
-def _polygons() -> Any:
+def _import_polygons() -> Any:
     try:
         import geopandas  # noqa: F401
 
@@ -58,7 +58,7 @@ class Territory:
     __module__ = "radcore"
 
     def __init__(self, areas: Any, cell_size: float) -> None:
-        polygons = _polygons()
+        polygons = _import_polygons()
         import geopandas
         import shapely
 
@@ -78,12 +78,12 @@ class Territory:
                 "areas.set_crs(..., allow_override=True)"
             )
         given = polygons.checked_shapes(areas)
-        shapes, self._crs = polygons.in_a_plane(given, areas.crs)
+        shapes, self._crs = polygons.project_to_plane(given, areas.crs)
         self._step = self._cell_size / self._crs.axis_info[0].unit_conversion_factor
         rows, cols = shape = polygons.cell_counts(shapes, self._step)
         what = f"cell_size={cell_size} m, which gives {rows:.6g} x {cols:.6g} cells,"
         require_memory(_BYTES_PER_CELL * min(rows * cols, 10**300), what, "raise cell_size")
-        require_room(shape, what)
+        require_lattice_fits(shape, what)
         west, _, _, north = shapely.total_bounds(shapes)
         self._x = west + (np.arange(cols) + 0.5) * self._step
         self._y = north - (np.arange(rows) + 0.5) * self._step
@@ -94,23 +94,23 @@ class Territory:
             raise ValueError(f"cell_size must be small enough for some area, not {cell_size} m")
         if (left_out := (self._cells == 0) & ~shapely.is_missing(given)).any():
             warn(
-                f"no cell of {cell_size} m, and so no agents, for {self._named(left_out)}; "
+                f"no cell of {cell_size} m, and so no agents, for {self._name_areas(left_out)}; "
                 "lower cell_size"
             )
 
-    def _named(self, chosen: Any) -> str:
-        return str(_polygons().named(self._areas.index, chosen))
+    def _name_areas(self, chosen: Any) -> str:
+        return str(_import_polygons().name_areas(self._areas.index, chosen))
 
     def _counts(self, name: str, column: Any) -> Floats:
         columns = [each for each in self._areas.columns if each != self._areas.geometry.name]
         if not pd.api.types.is_hashable(column) or column not in columns:
-            raise ValueError(f"{name}: {checks.unknown('column', column, map(str, columns))}")
+            raise ValueError(f"{name}: {checks.unknown_name('column', column, map(str, columns))}")
         given = self._areas[column]
         counts: Floats = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan)
         if (bad := given.notna().to_numpy() & ~((counts >= 0) & (counts < math.inf))).any():
             raise ValueError(
                 f"{name} ({column!r}) must hold counts of at least 0, not "
-                f"{checks.shown(given[bad].iloc[0])}, in {self._named(bad)}"
+                f"{checks.short_repr(given[bad].iloc[0])}, in {self._name_areas(bad)}"
             )
         return counts
 
@@ -143,7 +143,7 @@ class Territory:
             )
         bits = bit_source(rng)[0]
         if unknown.any():
-            warn(f"counts are missing or both 0, so no agents, for {self._named(unknown)}")
+            warn(f"counts are missing or both 0, so no agents, for {self._name_areas(unknown)}")
         inside = self._owner >= 0
         owners = self._owner[inside]
         keys, sizes = uniform(bits, (2, len(owners)))
@@ -160,13 +160,13 @@ class Territory:
         coords = coordinates_of({"axes": axes, "crs": self._crs.to_wkt(), "units": units})
         return xr.DataArray(belief, coords, ("y", "x"), "belief", {"periodic": 0})
 
-    def _holds(self, x: float, y: float) -> bool:
+    def _contains(self, x: float, y: float) -> bool:
         import shapely
 
-        from .date_line import full_circle, joined_across
+        from .date_line import full_circle, unwrap_date_line
 
         crs = self._areas.crs
-        shapes, _ = joined_across(np.array(self._areas.geometry.array, object), crs)
+        shapes, _ = unwrap_date_line(np.array(self._areas.geometry.array, object), crs)
         turns = x + full_circle(crs) * np.array([[-1], [0], [1]])
         return bool(shapely.intersects_xy(shapes, turns, y).any())
 
@@ -193,7 +193,7 @@ class Territory:
         if near:
             _, row, col = near[0]
             is_own = max(abs(self._y[row] - north), abs(self._x[col] - east)) <= self._step / 2
-            if is_own or self._holds(*point):
+            if is_own or self._contains(*point):
                 return row, col
         west, south, east, north = self._areas.total_bounds
         raise ValueError(
@@ -211,7 +211,7 @@ class Territory:
             ``radical_fraction``. The last three are nan for an area without agents.
         """
         if not isinstance(sim, Simulation):
-            raise TypeError(f"sim must be a Simulation, not {checks.shown(sim)}")
+            raise TypeError(f"sim must be a Simulation, not {checks.short_repr(sim)}")
         place, own_axes = geometry_of(sim).place, {"y": self._y, "x": self._x}
         states = [
             xr.DataArray(each, list(place["axes"].items())) if place else each
@@ -230,7 +230,7 @@ class Territory:
         with np.errstate(invalid="ignore"):
             means = {k: np.bincount(owners, v, len(agents)) / agents for k, v in summed.items()}
         if (index := self._areas.index).has_duplicates:
-            repeated = self._named(index.duplicated(keep=False) & ~index.duplicated())
+            repeated = self._name_areas(index.duplicated(keep=False) & ~index.duplicated())
             warn(
                 f"the index of areas repeats the label of {repeated}, so a join gives each the "
                 "results of all; pass areas.reset_index(drop=True) to Territory"

@@ -13,26 +13,26 @@ from .._support.rasters import Place
 from .model import clock
 from .model.clock import step_at, time_labels
 from .model.institution import institutions_in, stored_fields
-from .model.random_streams import Chance
+from .model.random_streams import RandomStreams
 from .model.rules import Rules
 from .model.start import Start
 from .parameters import DEFAULT_DT, PARAMETERS, checked, defaults_of
 from .run import checkpoint
 from .run.checkpoint import START_PARTS
 from .run.observables import OBSERVABLE_NAMES, Observables
-from .run.recording import TAKEN, Recording
-from .run.runner import BETWEEN_SLICES, warn_unconverged
+from .run.recording import RESERVED_NAMES, Recording
+from .run.runner import INTERRUPT_CHECK, warn_unconverged
 from .simulation import Simulation
 from .society.by_agent import by_agent, rows_by_node
 from .society.graph import Graph
-from .society.grid import BYTES_PER_CELL, Axis, Grid, require_room
+from .society.grid import BYTES_PER_CELL, Axis, Grid, require_lattice_fits
 
 __all__ = [  # noqa: RUF022
     # The table of parameters, and other facts about the model.
     "PARAMETERS", "checked", "defaults_of", "DEFAULT_DT", "OBSERVABLE_NAMES",
     "institutions_in", "stored_fields", "step_at", "time_labels",
     # Checks without building anything.
-    "check_random_start", "require_room", "BYTES_PER_CELL",
+    "check_random_start", "require_lattice_fits", "BYTES_PER_CELL",
     # Running for a study.
     "RunOptions", "RunResult", "run_at_times", "interruptible", "seed_if_unseeded",
     "warn_unconverged", "START_PARTS", "start_parts",
@@ -75,7 +75,7 @@ def check_random_start(keywords: Mapping[str, Any], until: float, options: RunOp
     """Refuse what ``Simulation(**keywords)`` or its run would refuse."""
     grid = Start.from_keywords(keywords).grid
     rules = Rules.from_keywords(keywords, grid)
-    rules.require_stable(*grid.heaviest())
+    rules.require_stable(*grid.largest_weight_sum())
     clock.final_step(until, 0, rules.dt)
     if options.act is not None:
         clock.require_whole_steps("act_every", options.act_every, rules.dt)
@@ -87,21 +87,21 @@ def run_at_times(
     """Run with records at just these times. Tracked names must not be among those `taken`."""
     runner, due, first = sim._runner, clock.steps_at(times, sim.dt), sim.steps
     end, t80 = clock.final_step(float(times[-1]), first, sim.dt), np.nan
-    for_t80, enough = runner.radicals_for(0.8), runner.radicals_for(options.stop_at)
-    track, act = sim._bound(options.track, options.act, options.act_every)
+    for_t80, stop_count = runner.radicals_needed(0.8), runner.radicals_needed(options.stop_at)
+    track, act = sim._bind_hooks(options.track, options.act, options.act_every)
     frame = sim.shape if options.fields else None
-    recording = Recording(due[due >= first], frame, track, dict.fromkeys((*TAKEN, *taken)))
+    recording = Recording(due[due >= first], frame, track, dict.fromkeys((*RESERVED_NAMES, *taken)))
     with locked(sim):
-        runner.advance(end, min(for_t80, enough), recording, act)
+        runner.advance(end, min(for_t80, stop_count), recording, act)
         # A simulation that has run before, and is at 80% already, got there at an unknown time.
         if runner.engine.radicals >= for_t80 and not 0 < first == sim.steps:
             t80 = sim.t
-        runner.advance(end, enough, recording, act)
+        runner.advance(end, stop_count, recording, act)
     return RunResult(
         recording.observables(runner.topology, runner.rules),
         len(due) - len(recording.due),
         t80,
-        sim.t if runner.engine.radicals >= enough else np.nan,
+        sim.t if runner.engine.radicals >= stop_count else np.nan,
         runner.engine.unconverged,
     )
 
@@ -109,17 +109,17 @@ def run_at_times(
 @contextmanager
 def interruptible(check: Callable[[], None] | None) -> Iterator[None]:
     """Have this thread's runs call `check` several times a second. It raises to end them."""
-    outer = BETWEEN_SLICES.set(check)
+    outer = INTERRUPT_CHECK.set(check)
     try:
         yield
     finally:
-        BETWEEN_SLICES.reset(outer)
+        INTERRUPT_CHECK.reset(outer)
 
 
 def seed_if_unseeded(sim: Simulation, seed: int) -> None:
     """Give the events of a simulation that had no `rng` those of ``rng=seed``."""
-    if not sim._runner.chance.is_seeded:
-        sim._runner.chance = Chance.of(np.random.PCG64(seed))
+    if not sim._runner.streams.is_seeded:
+        sim._runner.streams = RandomStreams.from_generator(np.random.PCG64(seed))
 
 
 def start_parts(sim: Simulation, has_act: bool) -> list[list[Any]]:
@@ -153,7 +153,7 @@ def values_on_axes(name: str, values: Any, axes: Mapping[str, Floats]) -> NDArra
 @contextmanager
 def locked(sim: Simulation) -> Iterator[None]:
     """Keep other threads from a simulation over several calls."""
-    with sim._turn, sim._lock:
+    with sim._run_lock, sim._state_lock:
         yield
 
 
@@ -177,4 +177,4 @@ def replace_state(sim: Simulation, other: Simulation) -> None:
 
 def non_default_rules(sim: Simulation) -> dict[str, Any]:
     """Return the entries of `rules` that differ from their defaults."""
-    return sim._runner.rules.unusual()
+    return sim._runner.rules.non_default()

@@ -19,9 +19,9 @@ from .model import clock
 from .model.institution import Institution
 from .model.rules import RULE_NAMES
 from .parameters import checked, defaults_of
-from .run import constructors as _setup
+from .run import constructors
 from .run.observables import Observables
-from .run.recording import TAKEN, Recording
+from .run.recording import RESERVED_NAMES, Recording
 from .run.runner import Runner, warn_unconverged
 from .society.graph import Graph
 from .society.segregation import segregation
@@ -82,7 +82,7 @@ class Simulation:
     True
     """
 
-    __slots__ = ("__weakref__", "_in_hook", "_lock", "_runner", "_seed", "_turn")
+    __slots__ = ("__weakref__", "_in_hook", "_run_lock", "_runner", "_seed", "_state_lock")
 
     def __init__(
         self,
@@ -110,12 +110,12 @@ class Simulation:
     ) -> None:
         given = locals()
         checks.keywords(misspelt, (*defaults_of("start"), "rng", *RULE_NAMES))
-        self._adopt(*_setup.of_size(given))
+        self._initialize(*constructors.from_size(given))
 
-    def _adopt(self, runner: Runner, seed: int | None) -> Self:
+    def _initialize(self, runner: Runner, seed: int | None) -> Self:
         self._runner, self._seed, self._in_hook = runner, seed, False
-        # A run keeps the turn throughout, but lets go of the lock while it is in a hook.
-        self._turn, self._lock = threading.RLock(), threading.RLock()
+        # A run holds the first throughout, and lets go of the second while it is in a hook.
+        self._run_lock, self._state_lock = threading.RLock(), threading.RLock()
         return self
 
     @classmethod
@@ -147,8 +147,8 @@ class Simulation:
         **rules
             `j_minus` to `threads`, as in `Simulation`.
         """
-        return cls.__new__(cls)._adopt(
-            *_setup.of_state(belief, radical, occupied, periodic, rng, rules)
+        return cls.__new__(cls)._initialize(
+            *constructors.from_state(belief, radical, occupied, periodic, rng, rules)
         )
 
     @classmethod
@@ -185,20 +185,20 @@ class Simulation:
         **rules
             `j_minus` to `threads`, as in `Simulation`.
         """
-        return cls.__new__(cls)._adopt(
-            *_setup.of_graph(graph, belief, radical, weight, normalize, ratio, rng, rules)
+        return cls.__new__(cls)._initialize(
+            *constructors.from_graph(graph, belief, radical, weight, normalize, ratio, rng, rules)
         )
 
     def _call_hook(self, hook: Callable[..., object], *arguments: object) -> object:
         self._in_hook = True
         try:
-            self._lock.release()
+            self._state_lock.release()
             return hook(self, *arguments)
         finally:
-            self._lock.acquire()
+            self._state_lock.acquire()
             self._in_hook = False
 
-    def _bound(self, track: Any, act: Any, act_every: object) -> tuple[Any, Act | None]:
+    def _bind_hooks(self, track: Any, act: Any, act_every: object) -> tuple[Any, Act | None]:
         """Check hooks, and tie them to this simulation."""
         require_function("track", track)
         require_function("act", act)
@@ -219,7 +219,7 @@ class Simulation:
     def step(self, count: int = 1) -> None:
         """Take `count` steps, and record nothing."""
         count = checks.integer("count", count, 0, clock.MAX_STEPS)
-        with self._turn, self._lock:
+        with self._run_lock, self._state_lock:
             if (end := self._runner.engine.steps + count) > clock.MAX_STEPS:
                 checks.integer("count", count, 0, clock.MAX_STEPS - self.steps)
             self._advance(end)
@@ -269,19 +269,26 @@ class Simulation:
         until, every = checked("until", until), checked("every", every)
         stop_at = checked("stop_at", stop_at)
         frame = self.shape if checked("fields", fields) else None
-        tracker, actor = self._bound(track, act, act_every)
-        with self._turn, self._lock:
+        tracker, actor = self._bind_hooks(track, act, act_every)
+        with self._run_lock, self._state_lock:
             runner, first = self._runner, self.steps
-            end, enough = clock.final_step(until, first, self.dt), runner.radicals_for(stop_at)
+            end, stop_count = (
+                clock.final_step(until, first, self.dt),
+                runner.radicals_needed(stop_at),
+            )
             due, place = clock.record_steps(first, end, every, self.dt), runner.topology.place()
-            recording = Recording(due, frame, tracker, (*TAKEN, *(place["axes"] if place else ())))
+            recording = Recording(
+                due, frame, tracker, (*RESERVED_NAMES, *(place["axes"] if place else ()))
+            )
             with Progress(progress, end - first, "step") as bar:
-                self._advance(end, enough, recording, actor, lambda now: bar.update(now - first))
+                self._advance(
+                    end, stop_count, recording, actor, lambda now: bar.update(now - first)
+                )
             return runner.finish(recording)
 
     def configure(self, **rules: Any) -> None:
         """Change any rules but `method` and `dt`. If one value is refused, none is changed."""
-        with self._lock:
+        with self._state_lock:
             self._runner.set_rules(self._runner.rules.changed(rules, self._runner.topology))
 
     def edit(self, belief: Any = None, radical: Any = None, where: Any = None) -> None:
@@ -296,14 +303,14 @@ class Simulation:
         """
         from .run.edits import read_edit
 
-        with self._lock:
+        with self._state_lock:
             runner = self._runner
             runner.engine.edit(*read_edit(runner.topology, runner.state(), belief, radical, where))
 
     def plant(self, site: Any, belief: float = 0.9) -> None:
         """Make a radical of this belief at `site`: a (row, col), or on a network a node."""
         beliefs = np.array([checks.number("belief", belief, -1, 1)])
-        with self._lock:
+        with self._state_lock:
             at = np.array([self._runner.topology.position(site)], np.int64)
             self._runner.engine.edit(at, beliefs, np.array([True]))
 
@@ -312,17 +319,21 @@ class Simulation:
 
         The arguments are as in `from_graph`. A matrix is in the order of `nodes`.
         """
-        from .society.graph_input import same_nodes_linked_by, wants_normalizing
+        from .society.graph_input import read_new_links, wants_normalizing
 
         normalizing = wants_normalizing(graph, normalize)
-        with self._lock:
+        with self._state_lock:
             if not isinstance(old := self._runner.topology, Graph):
                 raise ValueError(
                     "relink needs a network, but this is a lattice; make one with "
                     'Simulation.from_graph(sim.to_networkx(), "belief", "radical")'
                 )
-            new = same_nodes_linked_by(graph, weight, old)
-            if old.given is not None and not normalizing and isinstance(normalize, checks.Default):
+            new = read_new_links(graph, weight, old)
+            if (
+                old.unnormalized is not None
+                and not normalizing
+                and isinstance(normalize, checks.Default)
+            ):
                 warn(
                     "this simulation's weights were normalized, and the new ones are not; pass "
                     "normalize=True to keep the model as it was, or normalize=False"
@@ -337,7 +348,7 @@ class Simulation:
         """
         from .society.graph_output import to_networkx
 
-        with self._lock:
+        with self._state_lock:
             return to_networkx(self._runner.topology, *self._runner.state())
 
     def separate(self) -> None:
@@ -345,12 +356,12 @@ class Simulation:
 
         The walls stay where they are when agents change sect, and a second call adds to them.
         """
-        with self._lock:
+        with self._state_lock:
             self._runner.relink(self._runner.topology.separated(self._runner.belief()))
 
     def reconnect(self) -> None:
         """Restore every link that `separate` has cut."""
-        with self._lock:
+        with self._state_lock:
             self._runner.relink(self._runner.topology.with_walls(None))
 
     @property
@@ -392,19 +403,19 @@ class Simulation:
     @property
     def belief(self) -> Floats:
         """A read-only snapshot of the beliefs; nan in empty cells."""
-        with self._lock:
+        with self._state_lock:
             return _read_only(self._runner.belief())
 
     @property
     def radical(self) -> Flags:
         """A read-only snapshot of the radical flags; False in empty cells."""
-        with self._lock:
+        with self._state_lock:
             return _read_only(self._runner.radical())
 
     @property
     def tension(self) -> Floats:
         """A read-only snapshot of σ under the institutions that act at `t`; nan in empty cells."""
-        with self._lock:
+        with self._state_lock:
             return _read_only(self._runner.tension())
 
     @property
@@ -413,21 +424,21 @@ class Simulation:
 
         It is negative where links favour the other sect, and nan with only one sect.
         """
-        with self._lock:
+        with self._state_lock:
             return segregation(self._runner.topology, self._runner.belief())
 
     def save(self, path: PathLike) -> None:
         """Write a checkpoint (an ``.npz`` archive) to exactly this path, atomically."""
-        from .run import checkpoint as _checkpoint
+        from .run import checkpoint
 
-        _checkpoint.write(self.__getstate__(), path)
+        checkpoint.write(self.__getstate__(), path)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a checkpoint. The run continues bit for bit as if it had never stopped."""
-        from .run import checkpoint as _checkpoint
+        from .run import checkpoint
 
-        return cls.__new__(cls)._adopt(*_checkpoint.read(path))
+        return cls.__new__(cls)._initialize(*checkpoint.read(path))
 
     def copy(self) -> Self:
         """Return an independent simulation in the same state."""
@@ -436,15 +447,15 @@ class Simulation:
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
-        from .run import checkpoint as _checkpoint
+        from .run import checkpoint
 
-        with self._lock:
-            return _checkpoint.to_state(self._runner, self._seed)
+        with self._state_lock:
+            return checkpoint.to_state(self._runner, self._seed)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from .run import checkpoint as _checkpoint
+        from .run import checkpoint
 
-        self._adopt(*_checkpoint.from_state(state))
+        self._initialize(*checkpoint.from_state(state))
 
     def __repr__(self) -> str:
         society = self._runner.engine
@@ -452,7 +463,7 @@ class Simulation:
         shown = {"seed": self.seed} if self.seed is not None else {}
         settings = "".join(
             f", {name} by agent" if isinstance(value, np.ndarray) else f", {name}={value!r}"
-            for name, value in (shown | self._runner.rules.unusual()).items()
+            for name, value in (shown | self._runner.rules.non_default()).items()
         )
         radicals = f"{society.radicals} of {society.agents} radical"
         return f"<Simulation {where}, t={self.t:g}, {radicals}{settings}>"
@@ -461,22 +472,22 @@ class Simulation:
     if not TYPE_CHECKING:
 
         def __getattr__(self, name):
-            raise AttributeError(_no_attribute(name))
+            raise AttributeError(_attribute_error_message(name))
 
         def __setattr__(self, name, value):
             try:
                 super().__setattr__(name, value)
             except AttributeError:
-                raise AttributeError(_no_attribute(name)) from None
+                raise AttributeError(_attribute_error_message(name)) from None
 
 
-def _no_attribute(name: str) -> str:
+def _attribute_error_message(name: str) -> str:
     public = [each for each in dir(Simulation) if not each.startswith("_")]
     if name in public:
         return f"{name} is read-only; change a simulation with configure, edit or relink"
     if name in RULE_NAMES:
         return f"{name} is a rule: read rules[{name!r}], and change it with configure({name}=...)"
-    return checks.unknown("Simulation attribute", name, public)
+    return checks.unknown_name("Simulation attribute", name, public)
 
 
 def _read_only(snapshot: _Array) -> _Array:

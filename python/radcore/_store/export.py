@@ -15,11 +15,11 @@ from xarray.backends import H5NetCDFStore
 from .._study.frames import without_frames
 from .._support import checks
 from .._support.csv_files import write_csv
-from .._support.files import PathLike, path_of, replacing, require_writable
-from .._support.machine import how_many_fit, in_bytes
-from .._support.netcdf import writable
+from .._support.files import PathLike, atomic_write, path_of, require_writable
+from .._support.machine import format_bytes, how_many_fit
+from .._support.netcdf import netcdf_compatible
 
-_SLAB = 2**14
+_CHUNK = 2**14
 
 
 def _netcdf_engine() -> Literal["h5netcdf", "netcdf4"]:
@@ -52,7 +52,7 @@ def _write_netcdf(dataset: xr.Dataset, path: str) -> None:
         with open(path, "wb") as opened:
             opened.write(buffer.getbuffer())
     elif 1.01 * dataset.nbytes > shutil.disk_usage(os.path.dirname(path) or ".").free:
-        raise OSError(errno.ENOSPC, f"the disk has no room for {in_bytes(dataset.nbytes)}")
+        raise OSError(errno.ENOSPC, f"the disk has no room for {format_bytes(dataset.nbytes)}")
     else:
         dataset.to_netcdf(path, engine=engine)
 
@@ -63,9 +63,9 @@ def _rows(dataset: xr.Dataset, names: list[Any], constants: list[Any]) -> Iterat
     sizes = {dim: dataset.sizes[dim] for dim in (*widest.dims, *dataset.dims)}
     variables: list[Any] = [dataset.variables[name] for name in names]
     columns = [np.asarray(variable.set_dims(sizes).values) for variable in variables]
-    for first in range(0, columns[0].size, _SLAB):
-        slabs = [column.flat[first : first + _SLAB].tolist() for column in columns]
-        for row in zip(*slabs, strict=True):
+    for first in range(0, columns[0].size, _CHUNK):
+        chunks = [column.flat[first : first + _CHUNK].tolist() for column in columns]
+        for row in zip(*chunks, strict=True):
             yield [*row, *constants]
 
 
@@ -77,11 +77,11 @@ def save_sweep(dataset: xr.Dataset, path: PathLike) -> None:
     leading apostrophe. Read the files with `xarray.load_dataset` or `pandas.read_csv`.
     """
     if not isinstance(dataset, xr.Dataset) or not dataset.variables:
-        raise TypeError(f"dataset must be the result of a sweep, not {checks.shown(dataset)}")
+        raise TypeError(f"dataset must be the result of a sweep, not {checks.short_repr(dataset)}")
     named = path_of("path", path)
     if require_exportable(named) == ".nc":
-        with replacing(named) as scratch:
-            _write_netcdf(writable(dataset), scratch)
+        with atomic_write(named) as temporary:
+            _write_netcdf(netcdf_compatible(dataset), temporary)
         return
     if without_frames(dataset) is not dataset:
         raise ValueError(

@@ -12,7 +12,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path, PurePath
 from typing import TypeVar
 
-from .._support.files import require_writable, scratch_beside
+from .._support.files import require_writable, temporary_path_beside
 from .._support.warn import warn
 
 # SQLite waits for a lock in C, where Ctrl-C is not seen; so it waits briefly, and is asked again.
@@ -73,9 +73,9 @@ def _file_system_of(path: str) -> str:
 
 def _require_locks(path: str) -> None:
     """Tell a file system without locks from a lock that is held, by locking a new file."""
-    scratch = scratch_beside(path)
+    temporary = temporary_path_beside(path)
     try:
-        with closing(connect(scratch, "rwc", timeout=0)) as connection:
+        with closing(connect(temporary, "rwc", timeout=0)) as connection:
             _take_lock(connection)
     except sqlite3.Error as error:
         if _code_of(error) in _LOCK_FAILURES:
@@ -86,11 +86,11 @@ def _require_locks(path: str) -> None:
             raise OSError(errno.ENOLCK, reason, path) from error
     finally:
         with suppress(OSError):
-            os.remove(scratch)
+            os.remove(temporary)
 
 
 @contextmanager
-def explained(path: str) -> Iterator[None]:
+def explaining_errors(path: str) -> Iterator[None]:
     """Turn SQLite's errors, and those of damaged contents, into ones that name the file."""
     try:
         yield
@@ -112,10 +112,10 @@ def explained(path: str) -> Iterator[None]:
         ) from error
 
 
-def _patiently(path: str, attempt: Callable[[], _Found]) -> _Found:
+def _retry_while_locked(path: str, attempt: Callable[[], _Found]) -> _Found:
     """Try again while another program holds the file."""
     began, is_stopping = time.monotonic(), isinstance(sys.exception(), KeyboardInterrupt)
-    reason, is_said = f"waiting for another program to release its lock on {path}", False
+    reason, has_warned = f"waiting for another program to release its lock on {path}", False
     while True:
         try:
             try:
@@ -127,9 +127,9 @@ def _patiently(path: str, attempt: Callable[[], _Found]) -> _Found:
                 _require_locks(path)
             if is_stopping:
                 raise KeyboardInterrupt
-            if waited > _QUIET_SECONDS and not is_said:
+            if waited > _QUIET_SECONDS and not has_warned:
                 warn(f"{reason}; close it there, or end its transaction")
-                is_said = True
+                has_warned = True
         except KeyboardInterrupt:
             if time.monotonic() - began < _BRIEF_SECONDS / 2:
                 raise
@@ -158,7 +158,7 @@ def _locked(lock_path: str) -> sqlite3.Connection | None:
 
 
 @contextmanager
-def _sole_writer(path: str) -> Iterator[None]:
+def _writer_lock(path: str) -> Iterator[None]:
     """Hold a lock that dies with the process. It is beside the store, so readers stay free."""
     lock_path = os.path.realpath(path) + "-lock"
     try:
@@ -205,7 +205,7 @@ class File:
     def transaction(self) -> Iterator[sqlite3.Connection]:
         """Write all or nothing. Any wait for readers comes first."""
         with self._connection:
-            _patiently(self.path, lambda: self._connection.execute("BEGIN EXCLUSIVE"))
+            _retry_while_locked(self.path, lambda: self._connection.execute("BEGIN EXCLUSIVE"))
             yield self._connection
 
     def read(self, query: Callable[[sqlite3.Connection], _Found]) -> _Found:
@@ -217,7 +217,7 @@ class File:
                 return query(self._connection)
 
         try:
-            return _patiently(self.path, attempt)
+            return _retry_while_locked(self.path, attempt)
         except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
             raise sqlite3.DatabaseError(f"it holds nonsense ({error!r:.200})") from error
 
@@ -249,10 +249,12 @@ class _Reader(File):
             try:
                 return super().read(query)
             except sqlite3.Error as error:
-                if time.monotonic() > deadline or not self._may_pass(error, before):
+                if time.monotonic() > deadline or not self._is_worth_retrying(error, before):
                     raise
 
-    def _may_pass(self, error: sqlite3.Error, before: list[tuple[int, int] | None]) -> bool:
+    def _is_worth_retrying(
+        self, error: sqlite3.Error, before: list[tuple[int, int] | None]
+    ) -> bool:
         time.sleep(0.02)
         if self._signature() != before:
             return True
@@ -273,7 +275,7 @@ def reading(path: str) -> Iterator[File]:
     """Open a file that a sweep may be writing to."""
     if not os.path.isfile(path):
         raise FileNotFoundError(errno.ENOENT, "no such store", path)
-    with explained(path), ExitStack() as cleanup:
+    with explaining_errors(path), ExitStack() as cleanup:
         yield _Reader(path, cleanup)
 
 
@@ -281,7 +283,7 @@ def reading(path: str) -> Iterator[File]:
 def writing(path: str) -> Iterator[File]:
     """Open or create a file, as its only writer."""
     require_writable(path)
-    with explained(path), _sole_writer(path):
+    with explaining_errors(path), _writer_lock(path):
         _create(path)
         with closing(connect(path, "rw")) as connection:
             yield File(path, connection)

@@ -12,7 +12,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from .._study.layout import Layout, require_few_runs
+from .._study.layout import Layout, require_run_limit
 from .._study.runs import Outcome
 from .._study.settings import Settings
 from .._study.values import is_opaque
@@ -32,7 +32,7 @@ def upgraded(study: dict[str, Any]) -> dict[str, Any]:
     settings, layout = Settings(**study["settings"]), Layout(**study["layout"])
     checks.number("until", settings.until, 0)
     checks.number("every", settings.every or 1, positive=True)
-    require_few_runs(layout.points, checks.integer("replicates", layout.replicates, 1))
+    require_run_limit(layout.points, checks.integer("replicates", layout.replicates, 1))
     lengths = {name: len(axis) for name, axis in layout.tokens.items()}
     functions = [each for each in settings.functions.values() if each is not None]
     is_consistent = (

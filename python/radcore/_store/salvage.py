@@ -6,7 +6,7 @@ import sqlite3
 import tempfile
 from contextlib import closing, suppress
 
-from .._support.files import replacing
+from .._support.files import atomic_write
 from . import file
 from .store import Store
 
@@ -14,7 +14,7 @@ from .store import Store
 _LONGEST_GAP = 20_000
 
 
-class _Wreck(Store):
+class _DamagedStore(Store):
     def _count_runs(self, connection: sqlite3.Connection) -> None:
         """Leave the index alone: it may be what is damaged."""
 
@@ -36,23 +36,23 @@ def salvage(damaged: str, new: str) -> int:
         _pad_to_stated_size(copy := file.copy_with_journal(damaged, folder))
         with closing(file.connect(copy, "rw")) as connection:
             try:
-                wreck = _Wreck(file.File(damaged, connection))
+                source = _DamagedStore(file.File(damaged, connection))
             except sqlite3.Error as error:
                 raise ValueError(f"nothing can be kept of {damaged}: {error}") from error
-            if wreck.settings is None:
+            if source.settings is None:
                 raise ValueError(f"nothing can be kept of {damaged}: it is empty")
-            with replacing(new) as scratch, Store.writing(scratch) as store:
-                store.take_over(wreck)
-                return _copy_runs(wreck, store)
+            with atomic_write(new) as temporary, Store.writing(temporary) as store:
+                store.copy_study_from(source)
+                return _copy_runs(source, store)
 
 
-def _copy_runs(wreck: Store, store: Store) -> int:
+def _copy_runs(source: Store, store: Store) -> int:
     first = last = count = 0
     while first - last < _LONGEST_GAP:
         found = []
         for row in range(first, first + 100):
             with suppress(sqlite3.Error):
-                found.append(wreck.whole_run_at(row))
+                found.append(source.run_with_frames_at(row))
                 last = row
         store.commit(found)
         first, count = first + 100, count + len(found)

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from .._study.frames import BLANKS, Frames, Reader
-from .._study.layout import Layout, require_few_runs
+from .._study.frames import FILL_VALUES, Frames, Reader
+from .._study.layout import Layout, require_run_limit
 from .._study.plan import result_bytes
 from .._study.results import Results
 from .._study.runs import Outcome, record_times
 from .._study.settings import Settings
 from .._support import checks
-from .._support.machine import in_bytes, require_memory
+from .._support.machine import format_bytes, require_memory
 from .._version import __version__
 from . import file, format_1, rows
 from .rows import Run
@@ -44,8 +44,8 @@ class Store:
         self._old_rules: dict[str, str] = {}
         self.count = self._last_row = self._version = 0
         self.triggers: list[str] = []
-        if refusal := opened.read(self._read_study):
-            raise ValueError(refusal)
+        if problem := opened.read(self._read_study):
+            raise ValueError(problem)
 
     @classmethod
     @contextmanager
@@ -61,7 +61,8 @@ class Store:
         with file.writing(path) as opened:
             if triggers := (store := cls(opened)).triggers:
                 raise ValueError(
-                    f"{path} has the trigger {checks.shown(triggers[0])}, which a sweep would set "
+                    f"{path} has the trigger {checks.short_repr(triggers[0])}, "
+                    "which a sweep would set "
                     "off; drop it first"
                 )
             yield store
@@ -126,7 +127,7 @@ class Store:
     def require_same(self, settings: Settings) -> None:
         """Refuse the settings of another study."""
         if differences := self.differences_from(settings):
-            raise self.refusal("; ".join(differences))
+            raise self.mismatch_error("; ".join(differences))
 
     def require_room_for(self, results: Results) -> None:
         """Refuse, before any run, what no row could hold."""
@@ -139,11 +140,12 @@ class Store:
         for what, (size, remedy) in sizes.items():
             if size > most:
                 raise ValueError(
-                    f"{what} takes {in_bytes(size)}, but a store holds at most {in_bytes(most)} "
+                    f"{what} takes {format_bytes(size)}, but a store holds at "
+                    f"most {format_bytes(most)} "
                     f"for each; {remedy}"
                 )
 
-    def refusal(self, reason: str) -> ValueError:
+    def mismatch_error(self, reason: str) -> ValueError:
         """Word why the stored runs cannot be served."""
         return ValueError(
             f"{self.path} holds another study: {reason}. Use those settings, or another store"
@@ -154,21 +156,23 @@ class Store:
         if not stored.rules and "" != stored.digest_of("rules") == again.digest_of("rules"):
             self._old_rules[stored.digest_of("rules")] = again.rules
 
-    def enter(self, settings: Settings, layout: Layout, hooks_are_checked: bool = False) -> None:
+    def record_study(
+        self, settings: Settings, layout: Layout, all_runs_checked: bool = False
+    ) -> None:
         """Record a study that has been found to match, or widen the stored one to it."""
         if stored := self.study:
             layout = layout.merged(self.layout)
-            require_few_runs(layout.points, layout.replicates)
-            hooks = settings.hooks if hooks_are_checked else stored.hooks
+            require_run_limit(layout.points, layout.replicates)
+            hooks = settings.hooks if all_runs_checked else stored.hooks
             settings = replace(settings, functions=stored.functions, hooks=hooks)
-        self._describe(settings, layout, [*(self.versions if stored else []), __version__])
+        self._write_description(settings, layout, [*(self.versions if stored else []), __version__])
 
-    def take_over(self, other: "Store") -> None:
+    def copy_study_from(self, other: "Store") -> None:
         """Give an empty store the study of another."""
         assert other.settings is not None
-        self._describe(other.settings, other.layout, other.versions)
+        self._write_description(other.settings, other.layout, other.versions)
 
-    def _describe(self, settings: Settings, layout: Layout, versions: list[str]) -> None:
+    def _write_description(self, settings: Settings, layout: Layout, versions: list[str]) -> None:
         versions = list(dict.fromkeys(versions))
         study = {"settings": asdict(settings), "layout": asdict(layout), "renamed": self.renamed}
         with self._file.transaction() as connection:
@@ -220,14 +224,14 @@ class Store:
         for each in wanted:
             yield self._file.read(partial(rows.read_frame, name, *each))
 
-    def whole_run_at(self, row: int) -> Run:
+    def run_with_frames_at(self, row: int) -> Run:
         """Return the run in a row, with its frames."""
         key, replicate, outcome = run = self.run_at(row)
         if self.settings is None or not self.settings.frame:
             return run
         records = np.flatnonzero(~np.isnan(outcome.series[:, 0])).tolist()
         wanted = [(key, replicate, record) for record in records]
-        belief, radical = (np.array(list(self.frames_of(name, wanted))) for name in BLANKS)
+        belief, radical = (np.array(list(self.frames_of(name, wanted))) for name in FILL_VALUES)
         frames = Frames({}, min(records, default=0), belief, radical)
         return run._replace(outcome=outcome._replace(frames=frames))
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._support import checks
 from .._support.warn import warn
-from .layout import Layout, require_few_runs
+from .layout import Layout, require_run_limit
 from .values import Label, label, tokens_of
 
 _MAY_BE_NONE = ("plant", "max_iter", "institution")
@@ -20,7 +20,7 @@ def _require_list(name: str, values: Any) -> None:
     listed = isinstance(values, Sequence) or getattr(values, "ndim", 0) > 0
     if not listed or isinstance(values, str | bytes):
         raise TypeError(
-            f"axis {name!r} must be a list of values, not {checks.shown(values)}; "
+            f"axis {name!r} must be a list of values, not {checks.short_repr(values)}; "
             "pass a single value as a keyword"
         )
     if not len(values):
@@ -30,7 +30,7 @@ def _require_list(name: str, values: Any) -> None:
 def _grid_axes(axes: Mapping[str, Any], replicates: int) -> dict[str, list[Any]]:
     for name, values in axes.items():
         _require_list(name, values)
-    require_few_runs(math.prod(map(len, axes.values())), replicates)
+    require_run_limit(math.prod(map(len, axes.values())), replicates)
     return {
         name: np.asarray(values).tolist() if hasattr(values, "ndim") else list(values)
         for name, values in axes.items()
@@ -42,7 +42,7 @@ def _table_axes(table: pd.DataFrame, replicates: int) -> tuple[dict[str, list[An
         raise ValueError(f"axes must have a row and a column, but its shape is {table.shape}")
     if not table.columns.is_unique:
         raise ValueError(f"axes must name each column once, not {list(table.columns)}")
-    require_few_runs(len(table), replicates)
+    require_run_limit(len(table), replicates)
     axes: dict[Any, list[Any]] = {name: column.tolist() for name, column in table.items()}
     for name in axes.keys() & _MAY_BE_NONE:
         # pandas writes None as nan.
@@ -59,7 +59,7 @@ def _layout(axes: dict[str, list[Any]], rows: list[Label] | None, replicates: in
         for name, axis in tokens.items():
             ((commonest, count),) = Counter(axis).most_common(1)
             if count > 1:
-                value = checks.shown(axes[name][axis.index(commonest)])
+                value = checks.short_repr(axes[name][axis.index(commonest)])
                 raise ValueError(f"axis {name!r} must not repeat a value, but repeats {value}")
     labels = {name: list(map(label, values)) for name, values in axes.items()}
     return Layout(tokens, labels, rows, replicates)
@@ -72,5 +72,7 @@ def read_axes(axes: object, replicates: int) -> tuple[dict[str, list[Any]], Layo
     elif axes is None or isinstance(axes, Mapping):
         values, rows = _grid_axes(axes or {}, replicates), None
     else:
-        raise TypeError(f"axes must be a dict of lists or a DataFrame, not {checks.shown(axes)}")
+        raise TypeError(
+            f"axes must be a dict of lists or a DataFrame, not {checks.short_repr(axes)}"
+        )
     return values, _layout(values, rows, replicates)

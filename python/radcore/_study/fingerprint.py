@@ -30,7 +30,7 @@ def is_frozen_distribution(value: object) -> bool:
     return type(value).__module__.startswith("scipy.stats") and hasattr(value, "dist")
 
 
-def _data_in(value: Any) -> Any:
+def _contents_of(value: Any) -> Any:
     """Return simpler data that wholly determines an array, graph or table; else None."""
     if isinstance(value, type):
         return None
@@ -61,7 +61,7 @@ def _constants_of(function: types.FunctionType) -> list[Any]:
     return [each for each in held if type(each) in _SCALARS]
 
 
-def _marks_of(value: Any) -> Any:
+def _identifying_parts(value: Any) -> Any:
     """Return what tells any other object from its like, without code, caches or random state."""
     if isinstance(value, types.FunctionType):
         return value.__qualname__, _constants_of(value)
@@ -103,9 +103,9 @@ class Fingerprint:
 
     def __init__(self, value: Any, path_style: PathStyle = portable) -> None:
         self.complete, self._path_style = True, path_style
-        self.digest = self._of([value], ())[:16]
+        self.digest = self._digest_of([value], ())[:16]
 
-    def _of(self, value: Any, path: tuple[int, ...]) -> str:
+    def _digest_of(self, value: Any, path: tuple[int, ...]) -> str:
         if type(value) in _SCALARS:
             return repr(value)
         if id(value) in path or len(path) > 100:
@@ -118,14 +118,14 @@ class Fingerprint:
             kind, text = self._path_style(value)
             self.complete, parts = False, [repr(text)]
         elif type(value) in (set, frozenset):
-            parts = sorted(self._of(part, path) for part in value)
+            parts = sorted(self._digest_of(part, path) for part in value)
         elif type(value) in (tuple, list, dict):
             items = value.items() if type(value) is dict else value
-            parts = [self._of(part, path) for part in items]
-        elif (data := _data_in(value)) is not None:
-            parts = [self._of(data, path)]
+            parts = [self._digest_of(part, path) for part in items]
+        elif (data := _contents_of(value)) is not None:
+            parts = [self._digest_of(data, path)]
         else:
-            self.complete, parts = False, [self._of(_marks_of(value), path)]
+            self.complete, parts = False, [self._digest_of(_identifying_parts(value), path)]
         return hashlib.sha256(repr((kind, parts)).encode()).hexdigest()
 
 

@@ -18,9 +18,9 @@ Axes: TypeAlias = dict[str, list[Any]]
 # Yields a field at each pair of a run and a time's index, or None where it was not recorded.
 Reader: TypeAlias = Callable[[str, Sequence[tuple[int, int]]], Any]
 
-BLANKS = {"belief": np.nan, "radical": False}
+FILL_VALUES = {"belief": np.nan, "radical": False}
 # The attribute by which `belief` and `radical` are told from a user's numbers of those names.
-MARK = "by_agent"
+AXES_ATTRIBUTE = "by_agent"
 # Goes in front of a name of ours that the user has taken.
 PREFIX = "radcore_"
 
@@ -34,12 +34,12 @@ class Frames(NamedTuple):
     radical: Flags
     crs: str | None = None
 
-    def along(self, axes: Axes) -> "Frames":
+    def aligned_to(self, axes: Axes) -> "Frames":
         """Line the agents up with those of the other runs."""
         if self.axes == axes:
             return self
         if self.axes.keys() != axes.keys() or any(set(axes[k]) != set(self.axes[k]) for k in axes):
-            mine, theirs = (checks.shown(each) for each in (self.axes, axes))
+            mine, theirs = (checks.short_repr(each) for each in (self.axes, axes))
             raise ValueError(
                 f"fields=True needs the same cells or nodes in every run, but one has {mine} "
                 f"and another {theirs}; sweep each society apart"
@@ -52,12 +52,12 @@ class Frames(NamedTuple):
         return self._replace(axes=axes, belief=belief, radical=radical)
 
 
-class _Stored(BackendArray):
+class _StoredFrames(BackendArray):
     """One field over (*points, replicate, t, *agents), read when it is asked for."""
 
     def __init__(self, name: str, outer: Sequence[int], inner: Sequence[int], read: Reader) -> None:
         self._name, self._outer, self._read = name, outer, read
-        self._blank = BLANKS.get(name, False)
+        self._blank = FILL_VALUES.get(name, False)
         self.shape, self.dtype = (*outer, *inner), np.array(self._blank).dtype
 
     def __getitem__(self, key: Any) -> Any:
@@ -78,7 +78,7 @@ class _Stored(BackendArray):
                 found[row] = frame.reshape(self.shape[depth:])[np.ix_(*grid[depth:])]
         return found.reshape(shape)
 
-    def __deepcopy__(self, memo: object) -> "_Stored":
+    def __deepcopy__(self, memo: object) -> "_StoredFrames":
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -86,15 +86,15 @@ class _Stored(BackendArray):
         return indexing.NumpyIndexingAdapter, (self._selected((slice(None),) * len(self.shape)),)
 
 
-def left_in_store(name: str, outer: Sequence[int], inner: Sequence[int], read: Reader) -> Any:
+def lazy_frames(name: str, outer: Sequence[int], inner: Sequence[int], read: Reader) -> Any:
     """Return an array for xarray that reads only what is selected."""
     lazy: Any = indexing.LazilyIndexedArray
-    return indexing.MemoryCachedArray(lazy(_Stored(name, outer, inner, read)))  # type: ignore[no-untyped-call]
+    return indexing.MemoryCachedArray(lazy(_StoredFrames(name, outer, inner, read)))  # type: ignore[no-untyped-call]
 
 
 def without_frames(dataset: xr.Dataset) -> xr.Dataset:
     """Drop the variables by agent, and their axes. What has been averaged over agents stays."""
-    marks = (each.attrs.get(MARK, "") for each in dataset.data_vars.values())
+    marks = (each.attrs.get(AXES_ATTRIBUTE, "") for each in dataset.data_vars.values())
     axes = {axis for mark in marks for axis in mark.split(", ") if axis in dataset.dims}
     if not axes:
         return dataset
@@ -112,6 +112,6 @@ def unrecorded_as_nan(dataset: xr.Dataset) -> xr.Dataset:
             name: each.where(mask)
             for name, each in dataset.data_vars.items()
             if set(mask.dims) <= set(each.dims)
-            and ("t" in each.dims or MARK in each.attrs or name == "radical")
+            and ("t" in each.dims or AXES_ATTRIBUTE in each.attrs or name == "radical")
         }
     )

@@ -45,10 +45,10 @@ def _objects_behind(function: Any) -> list[Any]:
 
 
 def _shared_at(position: int) -> Any:
-    """Stand in a pickle for a look-up, which `_Thawer` supplies."""
+    """Stand in a pickle for a look-up, which `_SharingUnpickler` supplies."""
 
 
-class _Freezer(pickle.Pickler):
+class _SharingPickler(pickle.Pickler):
     shared: list[Any]
     copied: list[Any]
 
@@ -63,7 +63,7 @@ class _Freezer(pickle.Pickler):
         return _shared_at, (len(self.shared) - 1,)
 
 
-class _Thawer(pickle.Unpickler):
+class _SharingUnpickler(pickle.Unpickler):
     shared: list[Any]
 
     def find_class(self, module: str, name: str) -> Any:
@@ -72,46 +72,46 @@ class _Thawer(pickle.Unpickler):
         return super().find_class(module, name)
 
 
-class _Pristine:
+class _Snapshot:
     """A value as it was at the start. Pickle is several times quicker than `deepcopy`."""
 
     def __init__(self, value: Any, copied: list[Any]) -> None:
-        freezer = _Freezer(buffer := io.BytesIO(), 4)
-        self.shared = freezer.shared = []
-        freezer.copied = copied
-        freezer.dump(value)
-        self._frozen = buffer.getvalue()
+        pickler = _SharingPickler(buffer := io.BytesIO(), 4)
+        self.shared = pickler.shared = []
+        pickler.copied = copied
+        pickler.dump(value)
+        self._pickled = buffer.getvalue()
 
     def copy(self) -> Any:
-        thawer = _Thawer(io.BytesIO(self._frozen))
-        thawer.shared = self.shared
-        return thawer.load()
+        unpickler = _SharingUnpickler(io.BytesIO(self._pickled))
+        unpickler.shared = self.shared
+        return unpickler.load()
 
 
-def kept(value: Any, is_hook: bool = False) -> Any:
+def snapshot(value: Any, is_hook: bool = False) -> Any:
     """Put a value beyond the reach of runs, if it can change and can be copied."""
     if isinstance(value, _IMMUTABLE):
         return value
     try:
-        pristine = _Pristine(value, _objects_behind(value) if is_hook else [])
-        pristine.copy()
+        copy = _Snapshot(value, _objects_behind(value) if is_hook else [])
+        copy.copy()
     except MemoryError:
         raise
     except Exception:
         return value
-    return pristine
+    return copy
 
 
-def kept_function(function: Any) -> Any:
-    """Apply `kept` to a partial, a method or a callable object. A plain function has no copy."""
-    return kept(function, is_hook=True) if _objects_behind(function) else function
+def snapshot_function(function: Any) -> Any:
+    """Apply `snapshot` to a partial, a method or a callable object, but not a plain function."""
+    return snapshot(function, is_hook=True) if _objects_behind(function) else function
 
 
-def uncopied(value: Any) -> list[Any]:
-    """List what all runs share of a value that has been `kept`."""
-    return value.shared if isinstance(value, _Pristine) else [value]
+def shared_parts(value: Any) -> list[Any]:
+    """List what all runs share of a value that has been `snapshot`."""
+    return value.shared if isinstance(value, _Snapshot) else [value]
 
 
-def fresh(value: Any) -> Any:
-    """Undo `kept`, for one run."""
-    return value.copy() if isinstance(value, _Pristine) else value
+def restore(value: Any) -> Any:
+    """Undo `snapshot`, for one run."""
+    return value.copy() if isinstance(value, _Snapshot) else value

@@ -14,7 +14,7 @@ from .values import Label
 MAX_RUNS = 100_000_000
 
 
-def require_few_runs(points: int, replicates: int) -> None:
+def require_run_limit(points: int, replicates: int) -> None:
     """Refuse a plan past the limit."""
     if points * replicates > MAX_RUNS:
         raise ValueError(
@@ -80,7 +80,7 @@ class Layout:
             point = point * len(positions) + positions[values[name]]
         return [point]
 
-    def named(self, point: int) -> dict[str, Label]:
+    def labels_at(self, point: int) -> dict[str, Label]:
         """Return a point's labels."""
         return {name: self.labels[name][at] for name, at in self.positions(point).items()}
 

@@ -25,13 +25,13 @@ from .._support.machine import require_memory
 from .._support.warn import warn
 from .axes import read_axes
 from .fingerprint import GENERATORS
-from .input_copies import kept, kept_function
+from .input_copies import snapshot, snapshot_function
 from .layout import Layout
 from .options import OPTION_NAMES, SweepOptions
-from .rng_checks import uses_generator
-from .runs import RESERVED, Build, Job, Order, names_added_by, simulation_keywords
+from .rng_checks import shared_generator_warning
+from .runs import RESERVED, Build, Job, Order, extra_result_names, simulation_keywords
 from .shared_state import SharedState
-from .values import token, token_among
+from .values import stored_token, token
 
 # What a study without `build` can vary.
 AXIS_NAMES = tuple(defaults_of("start", "rules", "institution"))
@@ -53,18 +53,20 @@ class Plan:
     layout: Layout
     # What the workers get: the same, with snapshots in the place of what a run could change.
     job: Job
-    kept_axes: dict[str, list[Any]]
+    axis_snapshots: dict[str, list[Any]]
 
-    def order(self, index: int, seed: int, whole: bool = True) -> Order:
+    def order(self, index: int, seed: int, run_to_end: bool = True) -> Order:
         """Ask for one run."""
         positions = self.layout.positions(index).items()
-        return Order({name: self.kept_axes[name][at] for name, at in positions}, seed, whole)
+        return Order(
+            {name: self.axis_snapshots[name][at] for name, at in positions}, seed, run_to_end
+        )
 
     def with_tokens_of(self, stored: Layout) -> "Plan":
         """Call each value on the axes what a store calls it."""
         tokens = {}
         for name, values in self.axes.items():
-            in_store = partial(token_among, set(stored.tokens.get(name, ())))
+            in_store = partial(stored_token, set(stored.tokens.get(name, ())))
             tokens[name] = list(map(in_store, self.layout.tokens[name], values))
         return replace(self, layout=replace(self.layout, tokens=tokens))
 
@@ -81,11 +83,11 @@ class Plan:
 
     def constants(self) -> dict[str, Any]:
         """Return what is the same in every run and can affect a result, defaults included."""
-        in_use = {"act_every", "stop_at", "fields"} & set(names_added_by(self.job.conduct))
-        how = {name: getattr(self.options, name) for name in sorted(in_use)}
+        in_use = {"act_every", "stop_at", "fields"} & set(extra_result_names(self.job.run_options))
+        run_options = {name: getattr(self.options, name) for name in sorted(in_use)}
         if self.job.build is not None:
-            return self.fixed | how
-        values = defaults_of("start", "rules") | self.fixed | how
+            return self.fixed | run_options
+        values = defaults_of("start", "rules") | self.fixed | run_options
         if values["dt"] is None and "method" not in self.axes:
             values["dt"] = DEFAULT_DT[str(values["method"])]
         by_fields = "strength" in values or "strength" in self.axes
@@ -107,9 +109,9 @@ def unstored_defaults() -> dict[str, Any]:
     return {k: v for k, v in defaults.items() if k not in (*_ALWAYS_STORED, "threads")}
 
 
-def described(point: Mapping[str, Any]) -> str:
+def describe_point(point: Mapping[str, Any]) -> str:
     """Name a point in an error."""
-    return ", ".join(f"{name}={checks.shown(value)}" for name, value in point.items())
+    return ", ".join(f"{name}={checks.short_repr(value)}" for name, value in point.items())
 
 
 def _check_names(axes: Mapping[str, Any], fixed: Mapping[str, Any], build: Build | None) -> None:
@@ -117,7 +119,7 @@ def _check_names(axes: Mapping[str, Any], fixed: Mapping[str, Any], build: Build
         if name in fixed:
             raise ValueError(f"{name} must be either an axis or fixed, not both")
         if build is None and name not in AXIS_NAMES:
-            raise ValueError(checks.unknown("axis", name, AXIS_NAMES))
+            raise ValueError(checks.unknown_name("axis", name, AXIS_NAMES))
     if build is None:
         checks.keywords(fixed, AXIS_NAMES + OPTION_NAMES)
         return
@@ -125,7 +127,7 @@ def _check_names(axes: Mapping[str, Any], fixed: Mapping[str, Any], build: Build
         if not isinstance(name, str) or not name or name in RESERVED:
             raise ValueError(
                 f"a parameter's name must be text other than {', '.join(RESERVED)}; "
-                f"not {checks.shown(name)}"
+                f"not {checks.short_repr(name)}"
             )
     try:
         inspect.signature(build).bind(None, **axes, **fixed)
@@ -134,7 +136,7 @@ def _check_names(axes: Mapping[str, Any], fixed: Mapping[str, Any], build: Build
         raise TypeError(f"build cannot be called as build({call}): {error}") from None
 
 
-def _telling_points(plan: Plan) -> Iterator[dict[str, Any]]:
+def _points_to_validate(plan: Plan) -> Iterator[dict[str, Any]]:
     """Yield points that are all valid only if every point is, without walking a huge grid."""
     if plan.layout.rows is not None:
         yield from map(plan.point, range(plan.layout.points))
@@ -150,12 +152,12 @@ def _telling_points(plan: Plan) -> Iterator[dict[str, Any]]:
 
 
 def _check_points(plan: Plan) -> None:
-    for point in _telling_points(plan):
+    for point in _points_to_validate(plan):
         try:
             keywords = simulation_keywords(plan.job.fixed | point)
-            check_random_start(keywords, plan.job.until, plan.job.conduct)
+            check_random_start(keywords, plan.job.until, plan.job.run_options)
         except (TypeError, ValueError, MemoryError) as error:
-            raise type(error)(f"{error} (at {described(point)})" if point else error) from None
+            raise type(error)(f"{error} (at {describe_point(point)})" if point else error) from None
 
 
 def result_bytes(runs: int, study: Any) -> float:
@@ -169,26 +171,28 @@ def _with_snapshots(plan: Plan) -> Plan:
 
     def snapshot_of(name: str, value: Any) -> Any:
         if id(value) not in snapshots:
-            snapshots[id(value)] = kept(value)
+            snapshots[id(value)] = snapshot(value)
             if isinstance(value, GENERATORS):
-                warn(uses_generator(name))
+                warn(shared_generator_warning(name))
         return snapshots[id(value)]
 
     fixed = {name: snapshot_of(name, value) for name, value in plan.fixed.items()}
     axes = {name: [snapshot_of(name, each) for each in axis] for name, axis in plan.axes.items()}
-    return replace(plan, job=plan.job._replace(fixed=fixed), kept_axes=axes)
+    return replace(plan, job=plan.job._replace(fixed=fixed), axis_snapshots=axes)
 
 
 def _job_of(fixed: dict[str, Any], options: SweepOptions) -> Job:
-    hooks = {name: kept_function(getattr(options, name)) for name in ("act", "track", "measure")}
+    hooks = {
+        name: snapshot_function(getattr(options, name)) for name in ("act", "track", "measure")
+    }
     return Job(
         fixed=fixed,
         until=options.until,
         every=options.every,
-        build=kept_function(options.build),
+        build=snapshot_function(options.build),
         measure=hooks["measure"],
         stops_at_failure=options.errors == "raise",
-        conduct=options.of_each_run()._replace(track=hooks["track"], act=hooks["act"]),
+        run_options=options.of_each_run()._replace(track=hooks["track"], act=hooks["act"]),
         shared_state=SharedState(hooks),
     )
 
@@ -197,7 +201,7 @@ def make_plan(axes: object, fixed: dict[str, Any], options: SweepOptions) -> Pla
     """Check everything that can be checked without running."""
     values, layout = read_axes(axes, options.replicates)
     _check_names(values, fixed, options.build)
-    if clashes := (values.keys() | fixed.keys()) & set(names_added_by(options.of_each_run())):
+    if clashes := (values.keys() | fixed.keys()) & set(extra_result_names(options.of_each_run())):
         raise ValueError(f"a parameter must not be named {clashes.pop()!r}, which the result needs")
     plan = Plan(values, fixed, options, layout, _job_of(fixed, options), values)
     runs, remedy = layout.points * layout.replicates, "raise every, or split the study"

@@ -14,7 +14,7 @@ from .._support.checks import Floats
 from .._support.machine import require_memory
 from .._support.netcdf import dataset_of
 from .._support.rasters import coordinates_of, place_of, reference_of
-from .frames import BLANKS, MARK, PREFIX, Axes, Reader, left_in_store
+from .frames import AXES_ATTRIBUTE, FILL_VALUES, PREFIX, Axes, Reader, lazy_frames
 from .layout import Layout
 from .plan import result_bytes, unstored_defaults
 from .replicates import replicate_seeds
@@ -60,7 +60,7 @@ class Results:
         shape = (len(self.done), len(self.times), *self._frame)
         what = f"keeping {shape[0] * shape[1]:,} frames (fields=True)"
         require_memory(9 * math.prod(shape), what, "raise every, or give a store")
-        self._fields = {name: np.full(shape, blank) for name, blank in BLANKS.items()}
+        self._fields = {name: np.full(shape, blank) for name, blank in FILL_VALUES.items()}
 
     def add(self, run: int, outcome: Outcome) -> None:
         """Enter one run."""
@@ -127,8 +127,8 @@ class Results:
                 coords |= reference_of(self.settings.crs)
             variables |= self._frames((*dims, "t", *self.axes), (*shape, len(self.times)))
         dataset = dataset_of(variables, coords, self._attributes())
-        self._state_methods(dataset)
-        self._state_rules(dataset)
+        self._add_method(dataset)
+        self._add_shared_rules(dataset)
         if self.axes:
             self._add_masks(dataset)
         return dataset
@@ -136,12 +136,12 @@ class Results:
     def _frames(self, dims: tuple[str, ...], outer: tuple[int, ...]) -> dict[str, xr.Variable]:
         fields = {name: each.reshape(outer + self._frame) for name, each in self._fields.items()}
         if self.read_frames is not None:
-            fields = {k: left_in_store(k, outer, self._frame, self.read_frames) for k in BLANKS}
-        attrs = {MARK: ", ".join(self.axes)}
+            fields = {k: lazy_frames(k, outer, self._frame, self.read_frames) for k in FILL_VALUES}
+        attrs = {AXES_ATTRIBUTE: ", ".join(self.axes)}
         attrs |= {"grid_mapping": "spatial_ref"} if self.settings.crs else {}
         return {name: xr.Variable(dims, each, attrs) for name, each in fields.items()}
 
-    def _state_methods(self, dataset: xr.Dataset) -> None:
+    def _add_method(self, dataset: xr.Dataset) -> None:
         """Add what the parameters leave unsaid of how the runs were stepped."""
         if self.settings.functions["build"] is None:
             if dataset.attrs.get("dt") == "None" and "dt" not in dataset:
@@ -156,7 +156,7 @@ class Results:
             methods = np.array(_METHODS, object)[self.methods].reshape(dataset["done"].shape)
             dataset.coords[name] = dataset["done"].dims, methods
 
-    def _state_rules(self, dataset: xr.Dataset) -> None:
+    def _add_shared_rules(self, dataset: xr.Dataset) -> None:
         """Add the rules that `build` gave to all runs, unless a parameter says the same."""
         for name, value in (self._shared_rules or {}).items():
             given = self.layout.labels.get(name) or [self.settings.labels.get(name, math.nan)]
@@ -179,7 +179,7 @@ class Results:
         masks = self._read_occupied("occupied", list(self._societies.values()))
         first, name = next(masks), _free_name("occupied", dataset)
         if not all(np.array_equal(first, other) for other in masks):
-            by_run = left_in_store("occupied", series.shape, self._frame, self._read_occupied)
+            by_run = lazy_frames("occupied", series.shape, self._frame, self._read_occupied)
             dataset.coords[name] = xr.Variable(frames.dims, by_run)
         elif not first.all():
             dataset.coords[name] = tuple(self.axes), first.reshape(self._frame)

@@ -16,7 +16,7 @@ UNREPEATABLE = (
 )
 
 
-def uses_generator(name: str, function: str = "build") -> str:
+def shared_generator_warning(name: str, function: str = "build") -> str:
     """Word the warning for a generator that runs share."""
     return f"{function} draws on {name}, a generator that all runs share, {_REMEDY}"
 
@@ -32,7 +32,7 @@ def _global_states() -> dict[str, Any]:
     }
 
 
-def watched(build: Callable[[], Any], function: str = "build") -> tuple[Any, str]:
+def call_checking_rng(build: Callable[[], Any], function: str = "build") -> tuple[Any, str]:
     """Return what a call gives, and a warning if it used other randomness."""
     drawn: list[int] = []
     before, outer = _global_states(), FRESH_SEEDS.set(drawn)
@@ -43,4 +43,4 @@ def watched(build: Callable[[], Any], function: str = "build") -> tuple[Any, str
     used = [name for name, state in _global_states().items() if state != before[name]]
     if getattr(built, "seed", None) in drawn:
         return built, FORGOT_RNG
-    return built, uses_generator(used[0], function) if used else ""
+    return built, shared_generator_warning(used[0], function) if used else ""

@@ -26,8 +26,8 @@ from .._support.checks import Floats
 from .._support.user_functions import named_numbers
 from .fingerprint import start_digest
 from .frames import Frames
-from .input_copies import fresh
-from .rng_checks import watched
+from .input_copies import restore
+from .rng_checks import call_checking_rng
 from .shared_state import SharedState
 from .values import label
 
@@ -44,7 +44,7 @@ _INSTITUTION_FIELDS = defaults_of("institution")
 
 
 class Job(NamedTuple):
-    """What all runs of a study share. Values that can change are `kept`."""
+    """What all runs of a study share. Values that can change are `snapshot`."""
 
     fixed: dict[str, Any]
     until: float
@@ -52,16 +52,16 @@ class Job(NamedTuple):
     build: Build | None
     measure: Measure | None
     stops_at_failure: bool
-    conduct: RunOptions
+    run_options: RunOptions
     shared_state: SharedState
 
 
 class Order(NamedTuple):
-    """One run to do. Unless `whole`, only its start is wanted."""
+    """One run to do. Unless `run_to_end`, only its start is wanted."""
 
     point: dict[str, Any]
     seed: int
-    whole: bool = True
+    run_to_end: bool = True
 
 
 class Outcome(NamedTuple):
@@ -105,24 +105,29 @@ def simulation_keywords(point: Mapping[str, Any]) -> dict[str, Any]:
     return keywords
 
 
-def names_added_by(how: RunOptions) -> list[str]:
+def extra_result_names(options: RunOptions) -> list[str]:
     """List the further variables and attributes of a result that is run in this way."""
-    names = ["track"] * (how.track is not None) + ["act", "act_every"] * (how.act is not None)
-    names += ["stop_at", "t_stop"] * (how.stop_at is not None)
-    return names + ["fields", "belief", "radical", "row", "col", "node", "spatial_ref"] * how.fields
+    names = ["track"] * (options.track is not None) + ["act", "act_every"] * (
+        options.act is not None
+    )
+    names += ["stop_at", "t_stop"] * (options.stop_at is not None)
+    return (
+        names
+        + ["fields", "belief", "radical", "row", "col", "node", "spatial_ref"] * options.fields
+    )
 
 
-def _started(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Simulation, str, str]:
+def _start_simulation(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Simulation, str, str]:
     """Set up one run. If it is `build`'s, also give its digest and any warning."""
     if job.build is None:
         return Simulation(rng=seed, **simulation_keywords(point)), "", ""
-    rng, own = np.random.Generator(np.random.PCG64(seed)), {k: fresh(v) for k, v in point.items()}
-    built, warning = watched(partial(fresh(job.build), rng, **own))
+    rng, own = np.random.Generator(np.random.PCG64(seed)), {k: restore(v) for k, v in point.items()}
+    built, warning = call_checking_rng(partial(restore(job.build), rng, **own))
     if not isinstance(built, Simulation):
-        raise TypeError(f"build must return a Simulation, not {checks.shown(built)}")
+        raise TypeError(f"build must return a Simulation, not {checks.short_repr(built)}")
     # It may hand out the same one every time.
     seed_if_unseeded(sim := built.copy(), seed)
-    return sim, start_digest(sim, job.conduct.act is not None), warning
+    return sim, start_digest(sim, job.run_options.act is not None), warning
 
 
 def _as_json(rules: dict[str, Any]) -> str:
@@ -132,7 +137,7 @@ def _as_json(rules: dict[str, Any]) -> str:
     return json.dumps({k: label(v) for k, v in values.items() if k not in ("method", "threads")})
 
 
-def _spread(values: Floats, first: int, times: Floats) -> Floats:
+def _padded_with_nan(values: Floats, first: int, times: Floats) -> Floats:
     """Put records in their places among all times, and nan in the others."""
     spread = np.full((len(times), *values.shape[1:]), np.nan)
     spread[first : first + len(values)] = values
@@ -141,27 +146,28 @@ def _spread(values: Floats, first: int, times: Floats) -> Floats:
 
 def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     """Run one simulation to the end, noting the step on which it reaches 80%."""
-    point, how = {**job.fixed, **order.point}, job.conduct
-    sim, start, warning = _started(job, point, order.seed)
-    method, (axes, crs) = sim.rules["method"], frame_axes(sim) if how.fields else ({}, None)
+    point, options = {**job.fixed, **order.point}, job.run_options
+    sim, start, warning = _start_simulation(job, point, order.seed)
+    method, (axes, crs) = sim.rules["method"], frame_axes(sim) if options.fields else ({}, None)
     rules = "" if job.build is None else _as_json(sim.rules)
-    frames = Frames(axes, 0, np.empty(0), np.empty(0, np.bool_), crs) if how.fields else None
-    if not order.whole:
+    frames = Frames(axes, 0, np.empty(0), np.empty(0, np.bool_), crs) if options.fields else None
+    if not order.run_to_end:
         return Outcome(np.empty(0), np.nan, {}, 0, method, start, warning, frames, rules)
-    taken = [*RESERVED, *point, *names_added_by(how), *axes]
-    how = how._replace(track=fresh(how.track), act=fresh(how.act))
-    run = partial(run_at_times, sim, times, how, taken)
-    course, doubt = (run(), "") if how.act is None else watched(run, "act")
-    records, first = course.records, course.first
+    taken = [*RESERVED, *point, *extra_result_names(options), *axes]
+    options = options._replace(track=restore(options.track), act=restore(options.act))
+    run = partial(run_at_times, sim, times, options, taken)
+    result, act_warning = (run(), "") if options.act is None else call_checking_rng(run, "act")
+    records, first = result.records, result.first
     measures: dict[str, float | list[float]] = {
-        name: _spread(values, first, times).tolist() for name, values in records.tracked.items()
+        name: _padded_with_nan(values, first, times).tolist()
+        for name, values in records.tracked.items()
     }
     if job.measure is not None:
-        measures |= named_numbers("measure", fresh(job.measure)(sim), [*taken, *measures])
-    if how.stop_at is not None:
-        measures["t_stop"] = course.t_stop
+        measures |= named_numbers("measure", restore(job.measure)(sim), [*taken, *measures])
+    if options.stop_at is not None:
+        measures["t_stop"] = result.t_stop
     if records.belief is not None and records.radical is not None:
         frames = Frames(axes, first, records.belief, records.radical)
     series = np.column_stack([getattr(records, name) for name in OBSERVABLE_NAMES])
-    numbers = _spread(series, first, times), course.t80, measures, course.unconverged
-    return Outcome(*numbers, method, start, warning or doubt, frames, rules)
+    numbers = _padded_with_nan(series, first, times), result.t80, measures, result.unconverged
+    return Outcome(*numbers, method, start, warning or act_warning, frames, rules)

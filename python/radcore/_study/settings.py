@@ -8,7 +8,7 @@ from .fingerprint import Fingerprint, code_digest
 from .frames import Frames
 from .options import FUNCTION_NAMES
 from .plan import Plan
-from .values import Label, is_opaque, label, token, token_among
+from .values import Label, is_opaque, label, stored_token, token
 
 # Raised by any release that changes a result, so that no store mixes old runs with new.
 MODEL_REVISION = 1
@@ -23,11 +23,11 @@ def _function_record(function: Any) -> dict[str, Any] | None:
         getattr(function, "__name__", type(function).__name__),
         getattr(function, "store_id", None),
     )
-    vouched = given is not None
+    has_store_id = given is not None
     return {
         "name": name,
-        "id": str(given) if vouched else Fingerprint(name).digest,
-        "vouched": vouched,
+        "id": str(given) if has_store_id else Fingerprint(name).digest,
+        "vouched": has_store_id,
     }
 
 
@@ -73,7 +73,7 @@ class Settings:
     def with_tokens_of(self, stored: "Settings", values: dict[str, Any]) -> "Settings":
         """Call each of the values what a store calls it."""
         known = set(stored.tokens.values())
-        tokens = {k: token_among(known, each, values[k]) for k, each in self.tokens.items()}
+        tokens = {k: stored_token(known, each, values[k]) for k, each in self.tokens.items()}
         return replace(self, tokens=tokens)
 
     def differences(self, stored: "Settings", ignored: Collection[str]) -> Iterator[str]:
@@ -101,9 +101,9 @@ class Settings:
                     )
                     yield f"{name} was {old} and is now {new}"
             elif new_function["vouched"] and old_function["id"] != new_function["id"]:
-                yield f"{name} differs in its store_id ({stored.way_to_vouch(name)})"
+                yield f"{name} differs in its store_id ({stored.store_id_hint(name)})"
 
-    def way_to_vouch(self, name: str) -> str:
+    def store_id_hint(self, name: str) -> str:
         """Say how to have a function taken for the stored one."""
         record = self.functions[name] or {}
         return f"if it gives the same results, set {name}.store_id = {record['id']!r}"

@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 
 from .fingerprint import Fingerprint, code_in, is_graph
-from .input_copies import uncopied
+from .input_copies import shared_parts
 
 # A hook that calls only these on a name is keeping a log, which cannot affect a run.
-_WRITING = ("append", "extend", "add", "update", "put", "write")
+_LOGGING_METHODS = ("append", "extend", "add", "update", "put", "write")
 _DEPTH = 6
 # Checks may take about this share of the time.
-_EFFORT = 0.05
+_SHARE_OF_TIME = 0.05
 
 
 def _names_read(function: types.FunctionType) -> set[str]:
@@ -32,7 +32,7 @@ def _names_read(function: types.FunctionType) -> set[str]:
         for code in code_in(function.__code__)
         for load, use in itertools.pairwise(dis.get_instructions(code))
         if load.opname in ("LOAD_GLOBAL", "LOAD_DEREF")
-        and not (use.opname in ("LOAD_ATTR", "LOAD_METHOD") and use.argval in _WRITING)
+        and not (use.opname in ("LOAD_ATTR", "LOAD_METHOD") and use.argval in _LOGGING_METHODS)
     }
 
 
@@ -53,14 +53,14 @@ def _attributes_of(value: Any) -> dict[str, Any]:
     return {name: each for name, each in own.items() if not name.startswith(("__", "_abc_"))}
 
 
-class _Snapshot:
+class _ReachableState:
     """The state that one hook can reach. Libraries are not looked into, since they keep caches."""
 
     def __init__(self, hook: Any) -> None:
         self.states: dict[str, Any] = {}
         self._modules, self._seen = {"__main__"}, set[int]()
         self._pending: list[Any] = []
-        shared = uncopied(hook)
+        shared = shared_parts(hook)
         for each in shared:
             self._add_code(each, is_root=True)
         self.states["an object"] = self._state_of(shared, _DEPTH)
@@ -142,7 +142,7 @@ class SharedState:
         return SharedState, (self._hooks,)
 
     def _now(self) -> dict[str, dict[str, Any]]:
-        return {name: _Snapshot(hook).states for name, hook in self._hooks.items()}
+        return {name: _ReachableState(hook).states for name, hook in self._hooks.items()}
 
     def remember(self) -> None:
         """Take the first snapshot in this process."""
@@ -162,7 +162,7 @@ class SharedState:
             now = self._now()
         except Exception:
             return ""
-        self._next_check = began + (time.monotonic() - began) / _EFFORT
+        self._next_check = began + (time.monotonic() - began) / _SHARE_OF_TIME
         for hook, states in self._first.items():
             for name in sorted(states):
                 if now[hook].get(name) != states[name]:

@@ -17,22 +17,26 @@ from numpy.typing import NDArray
 
 from .._simulation import Institution
 from .._simulation.internal_api import stored_fields
-from .._support.checks import plain
+from .._support.checks import to_python
 from .fingerprint import Fingerprint, PathStyle, is_frozen_distribution, is_graph, portable
 
 Label: TypeAlias = bool | int | float | str | None
 
-_EXACT = 2**53
+_LARGEST_EXACT_INTEGER = 2**53
 
 
 def token(value: Any, path_style: PathStyle = portable) -> str:
     """Return text that tells values apart, and is the same in every process."""
-    value = plain(value)
+    value = to_python(value)
     if value is None or isinstance(value, int):
         return str(value)
     if isinstance(value, numbers.Real):
         real = float(value)
-        return str(int(real)) if real.is_integer() and abs(real) < _EXACT else repr(real)
+        return (
+            str(int(real))
+            if real.is_integer() and abs(real) < _LARGEST_EXACT_INTEGER
+            else repr(real)
+        )
     if isinstance(value, str):
         return json.dumps(value)
     if isinstance(value, Institution):
@@ -45,7 +49,7 @@ def token(value: Any, path_style: PathStyle = portable) -> str:
     return f"<{'' if found.complete else '~'}{kind} {found.digest}>"
 
 
-def token_among(known: Collection[str], present: str, value: Any) -> str:
+def stored_token(known: Collection[str], present: str, value: Any) -> str:
     """Prefer a known token from release 0.2, which wrote paths as their own system does."""
     if present in known or not is_opaque(present):
         return present
@@ -71,10 +75,10 @@ def _are_equal(first: Any, second: Any) -> bool:
 def tokens_of(values: Sequence[Any]) -> list[str]:
     """Return tokens, with a number on any that is shared by unequal values, as by two lambdas."""
     tokens: list[str] = []
-    alike: dict[str, list[Any]] = {}
+    by_token: dict[str, list[Any]] = {}
     for value in values:
         if is_opaque(text := token(value)):
-            known = alike.setdefault(text, [])
+            known = by_token.setdefault(text, [])
             number = next(
                 (k for k, each in enumerate(known) if _are_equal(each, value)), len(known)
             )
@@ -103,7 +107,7 @@ def _name_of(value: Any) -> str:
 
 def label(value: Any) -> Label:
     """Return a number, a flag or None as it is, and anything else as text."""
-    value = plain(value)
+    value = to_python(value)
     if isinstance(value, int) and abs(value) >= 2**63:
         return str(value)
     if value is None or isinstance(value, bool | int | str):

@@ -17,8 +17,8 @@ Locator: TypeAlias = Callable[[int], str]
 # Far beyond any model, and small enough that no sum of squares overflows.
 LARGEST = 1e100
 
-_BRIEF = reprlib.Repr()
-_BRIEF.maxstring = _BRIEF.maxother = 80
+_SHORT_REPR = reprlib.Repr()
+_SHORT_REPR.maxstring = _SHORT_REPR.maxother = 80
 
 
 class Default:
@@ -36,7 +36,7 @@ def default(value: object) -> Any:
     return Default(value)
 
 
-def plain(value: Any) -> Any:
+def to_python(value: Any) -> Any:
     """Turn a NumPy scalar into the Python value that it holds."""
     if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
         return value.item()
@@ -48,9 +48,9 @@ def is_real(value: object) -> bool:
     return isinstance(value, float | int | np.bool_ | numbers.Real)
 
 
-def shown(value: object) -> str:
+def short_repr(value: object) -> str:
     """Give a value's repr, cut short if it is long."""
-    return _BRIEF.repr(plain(value))
+    return _SHORT_REPR.repr(to_python(value))
 
 
 def _range_in_words(low: float, high: float, positive: bool) -> str:
@@ -72,7 +72,7 @@ def number(
     positive: bool = False,
 ) -> float:
     """Return a real number within its range as a float."""
-    given = value if type(value) is float else plain(value)
+    given = value if type(value) is float else to_python(value)
     kind: type[Exception] = TypeError
     if isinstance(given, float | int | numbers.Real) and not isinstance(given, bool):
         real: Any = given
@@ -82,12 +82,12 @@ def number(
     allowed = _range_in_words(low, high, positive)
     if kind is ValueError and LARGEST < abs(real) < math.inf:
         allowed += f", no larger than {LARGEST:g}"
-    raise kind(f"{name} must be {allowed}, not {shown(value)}")
+    raise kind(f"{name} must be {allowed}, not {short_repr(value)}")
 
 
 def integer(name: str, value: object, low: int, high: float = math.inf) -> int:
     """Return a whole number within its range. A float such as 1e3 counts."""
-    given = value if type(value) is int else plain(value)
+    given = value if type(value) is int else to_python(value)
     if isinstance(given, float) and given.is_integer():
         given = int(given)
     whole = isinstance(given, int) and not isinstance(given, bool)
@@ -95,32 +95,32 @@ def integer(name: str, value: object, low: int, high: float = math.inf) -> int:
         return int(given)
     allowed = f"of at least {low}" if high == math.inf else f"from {low} to {high:,}"
     kind = ValueError if whole or isinstance(given, float) else TypeError
-    raise kind(f"{name} must be a whole number {allowed}, not {shown(value)}")
+    raise kind(f"{name} must be a whole number {allowed}, not {short_repr(value)}")
 
 
-def switch(name: str, value: object) -> bool:
+def boolean(name: str, value: object) -> bool:
     """Return True or False, and refuse what is merely truthy."""
-    given = plain(value)
+    given = to_python(value)
     if not isinstance(given, int) or given not in (0, 1):
-        raise TypeError(f"{name} must be True or False, not {shown(value)}")
+        raise TypeError(f"{name} must be True or False, not {short_repr(value)}")
     return bool(given)
 
 
-def unknown(what: str, name: object, valid: Iterable[str]) -> str:
+def unknown_name(what: str, name: object, valid: Iterable[str]) -> str:
     """Word the message for a name that is not among the valid ones."""
     import difflib
 
     choices = list(valid)
     nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
     hint = f"Did you mean {nearest[0]!r}? " if nearest else ""
-    return f"unknown {what} {shown(name)}. {hint}Valid: {', '.join(choices) or 'none'}"
+    return f"unknown {what} {short_repr(name)}. {hint}Valid: {', '.join(choices) or 'none'}"
 
 
 def choice(name: str, value: object, valid: Collection[str]) -> str:
     """Return one of the valid names."""
-    given = plain(value)
+    given = to_python(value)
     if not isinstance(given, str) or given not in valid:
-        raise ValueError(unknown(name, value, valid))
+        raise ValueError(unknown_name(name, value, valid))
     return next(each for each in valid if each == given)
 
 
@@ -128,7 +128,7 @@ def keywords(given: Iterable[str], valid: Collection[str]) -> None:
     """Refuse a misspelt keyword."""
     for name in given:
         if name not in valid:
-            raise TypeError(unknown("keyword", name, valid))
+            raise TypeError(unknown_name("keyword", name, valid))
 
 
 def array(name: str, values: object, shape: tuple[int, ...] | None = None) -> NDArray[Any]:
@@ -143,10 +143,10 @@ def array(name: str, values: object, shape: tuple[int, ...] | None = None) -> ND
             found = found.astype(np.float64)
     except (ValueError, OverflowError):
         raise ValueError(
-            f"{name} must be a rectangular array of numbers, not {shown(values)}"
+            f"{name} must be a rectangular array of numbers, not {short_repr(values)}"
         ) from None
     if found.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold real numbers, not {shown(values)}")
+        raise TypeError(f"{name} must hold real numbers, not {short_repr(values)}")
     if shape is not None and found.shape != shape:
         raise ValueError(f"{name} must have shape {shape}, one value an agent, not {found.shape}")
     return found
@@ -157,11 +157,11 @@ def _refuse_invalid(
 ) -> None:
     if not valid.all():
         position = int(np.argmin(valid.ravel()))
-        value = shown(values.flat[position])
+        value = short_repr(values.flat[position])
         raise ValueError(f"{name} must be {allowed}, not {value} at {locate(position)}")
 
 
-def within(
+def in_range(
     name: str,
     values: NDArray[Any],
     low: float,
@@ -181,8 +181,8 @@ def within(
 
 
 def beliefs(values: NDArray[Any], locate: Locator, occupied: Flags | None = None) -> Floats:
-    """Apply `within` to beliefs."""
-    return within("belief", values, -1, 1, locate, occupied)
+    """Apply `in_range` to beliefs."""
+    return in_range("belief", values, -1, 1, locate, occupied)
 
 
 def flags(name: str, values: NDArray[Any], locate: Locator, occupied: Flags | None = None) -> Flags:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 
-def in_full(crs: str | None) -> str | None:
+def crs_as_wkt(crs: str | None) -> str | None:
     """Spell out a reference system such as "EPSG:2053", if pyproj is there and knows it."""
     if crs and "[" not in crs:
         with suppress(ImportError, RuntimeError):

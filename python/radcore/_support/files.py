@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TypeAlias
 
-from .checks import shown
+from .checks import short_repr
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -20,13 +20,13 @@ _ABANDONED_SECONDS = 600
 def path_of(name: str, path: object) -> str:
     """Return a path argument as text."""
     if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"{name} must be a file's path, not {shown(path)}")
+        raise TypeError(f"{name} must be a file's path, not {short_repr(path)}")
     if not (text := os.fsdecode(path)):
         raise ValueError(f"{name} must be a file's path, not ''")
     return os.path.expanduser(text)
 
 
-def _scratch_prefix(path: str) -> str:
+def _temporary_prefix(path: str) -> str:
     name = os.path.normcase(os.path.basename(os.path.realpath(path)))
     return f".radcore-{zlib.crc32(os.fsencode(name)):08x}-"
 
@@ -37,21 +37,21 @@ def _this_machine() -> str:
     return f"{zlib.crc32(os.fsencode(socket.gethostname())):08x}"
 
 
-def scratch_beside(path: str) -> str:
+def temporary_path_beside(path: str) -> str:
     """Name a file that does not exist, in the same folder and with the same suffix.
 
     The name says for which file it is and who writes it, so that it can be cleared after a kill.
     """
     writer = f"{_this_machine()}-{os.getpid()}-{os.urandom(4).hex()}"
-    name = f"{_scratch_prefix(path)}{writer}{os.path.splitext(path)[1]}"
+    name = f"{_temporary_prefix(path)}{writer}{os.path.splitext(path)[1]}"
     return os.path.join(os.path.dirname(os.path.realpath(path)), name)
 
 
-def _is_abandoned(scratch: str) -> bool:
+def _is_abandoned(temporary: str) -> bool:
     import psutil
 
-    _, _, machine, process, _ = os.path.basename(scratch).split("-", 4)
-    written = os.path.getmtime(scratch)
+    _, _, machine, process, _ = os.path.basename(temporary).split("-", 4)
+    written = os.path.getmtime(temporary)
     if machine != _this_machine():
         return time.time() - written > _ABANDONED_SECONDS
     try:
@@ -64,20 +64,20 @@ def _is_abandoned(scratch: str) -> bool:
 
 def _clear_abandoned(path: str) -> None:
     """Remove what killed writers of this file have left."""
-    folder, prefix = os.path.dirname(os.path.realpath(path)), _scratch_prefix(path)
+    folder, prefix = os.path.dirname(os.path.realpath(path)), _temporary_prefix(path)
     with suppress(OSError):
         for name in [each for each in os.listdir(folder) if each.startswith(prefix)]:
             with suppress(OSError, ValueError):
-                if _is_abandoned(scratch := os.path.join(folder, name)):
-                    os.remove(scratch)
+                if _is_abandoned(temporary := os.path.join(folder, name)):
+                    os.remove(temporary)
 
 
 def require_writable(path: str) -> None:
     """Fail before long work, not after it."""
     if os.path.isdir(path) or not os.path.basename(path):
         raise IsADirectoryError(errno.EISDIR, "expected a file, not a folder", path)
-    scratch = scratch_beside(path)
-    if not os.path.exists(path) and not os.path.isdir(os.path.dirname(scratch)):
+    temporary = temporary_path_beside(path)
+    if not os.path.exists(path) and not os.path.isdir(os.path.dirname(temporary)):
         raise FileNotFoundError(errno.ENOENT, "its folder does not exist", path)
     with suppress(FileNotFoundError):
         # This also refuses a name that is too long.
@@ -89,8 +89,8 @@ def require_writable(path: str) -> None:
     _clear_abandoned(path)
     # A replacement or a journal is a new file, and only trying tells on every system.
     try:
-        open(scratch, "xb").close()
-        os.remove(scratch)
+        open(temporary, "xb").close()
+        os.remove(temporary)
     except OSError as error:
         raise OSError(
             error.errno, f"its folder takes no new file ({error.strerror})", path
@@ -98,7 +98,7 @@ def require_writable(path: str) -> None:
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[str]:
+def atomic_write(path: PathLike) -> Iterator[str]:
     """Yield a scratch path with the same suffix, which takes the place of `path` on success."""
     named = path_of("path", path)
     require_writable(named)
@@ -106,18 +106,18 @@ def replacing(path: PathLike) -> Iterator[str]:
         # A device or pipe, such as standard output, must not be replaced.
         yield named
         return
-    target, scratch = os.path.realpath(named), scratch_beside(named)
+    target, temporary = os.path.realpath(named), temporary_path_beside(named)
     try:
-        yield scratch
-        with open(scratch, "r+b") as file:
+        yield temporary
+        with open(temporary, "r+b") as file:
             os.fsync(file.fileno())
         with suppress(FileNotFoundError):
-            os.chmod(scratch, stat.S_IMODE(os.stat(target).st_mode))
-        os.replace(scratch, target)
+            os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(temporary, target)
     except OSError as error:
         if error.errno is None:
             raise
         raise OSError(error.errno, error.strerror, named) from error
     finally:
         with suppress(OSError):
-            os.remove(scratch)
+            os.remove(temporary)

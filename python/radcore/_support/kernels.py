@@ -24,7 +24,7 @@ Engine: TypeAlias = _core.Engine
 release_free_memory = _core.release_free_memory
 
 # The least work in a step that pays for a thread, in calm agents.
-GRAIN = 100_000
+MIN_WORK_PER_THREAD = 100_000
 
 
 def core() -> Any:
@@ -37,7 +37,7 @@ def core() -> Any:
     return import_module(f"radcore.{_MODULES[SIMD]}")
 
 
-def packed(array: Any) -> Any:
+def contiguous(array: Any) -> Any:
     """Lay an array out as the kernel reads it."""
     return None if array is None else np.require(array, requirements=["C", "A"])
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 # Less than this is not worth the look-up.
-_SURELY_FITS = 64 * 2**20
+_NEGLIGIBLE_BYTES = 64 * 2**20
 _MEMBERSHIP, _CGROUPS = "/proc/self/cgroup", "/sys/fs/cgroup"
 # The files of a cgroup's limit and usage, and its page cache's name, in versions 2 and 1.
 _MEMORY_FILES = (
@@ -59,7 +59,7 @@ def usable_cores() -> int:
     return min([cores, *(int(each) or cores for each in told if each.strip().isdecimal())])
 
 
-def _room_in_cgroups() -> Iterator[int]:
+def _free_in_cgroups() -> Iterator[int]:
     for group in _cgroups("memory"):
         for limit, usage, cache in _MEMORY_FILES:
             for most in _numbers_in(group / limit):
@@ -73,7 +73,7 @@ def usable_memory() -> float:
     """Return the bytes that the machine, this process's cgroups and its rlimits still allow."""
     import psutil
 
-    room = [psutil.virtual_memory().available, *_room_in_cgroups()]
+    room = [psutil.virtual_memory().available, *_free_in_cgroups()]
     if sys.platform != "win32":
         import resource
 
@@ -84,7 +84,7 @@ def usable_memory() -> float:
     return float(max(min(room), 0))
 
 
-def in_bytes(size: float) -> str:
+def format_bytes(size: float) -> str:
     """Write a size in the unit that suits it."""
     for unit in ("bytes", "kB", "MB", "GB"):
         if size < 999.5:
@@ -95,14 +95,15 @@ def in_bytes(size: float) -> str:
 
 def require_memory(size: float, what: str, remedy: str) -> None:
     """Refuse at once what the system would otherwise kill the process for."""
-    if size > _SURELY_FITS and size > (usable := usable_memory()):
+    if size > _NEGLIGIBLE_BYTES and size > (usable := usable_memory()):
         raise MemoryError(
-            f"{what} needs {in_bytes(size)} of memory, but {in_bytes(usable)} is free; {remedy}"
+            f"{what} needs {format_bytes(size)} of memory, but "
+            f"{format_bytes(usable)} is free; {remedy}"
         )
 
 
 def how_many_fit(size: float, wanted: int) -> int:
     """Return how many things of a size to make at once: up to `wanted`, and at least one."""
-    if size * wanted <= _SURELY_FITS:
+    if size * wanted <= _NEGLIGIBLE_BYTES:
         return wanted
     return max(1, min(wanted, int(usable_memory() / size)))

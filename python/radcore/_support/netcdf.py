@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .crs import in_full
+from .crs import crs_as_wkt
 from .warn import warn
 
 # HDF5, netCDF or xarray would take an attribute of such a name for its own.
-_TAKEN_ATTRIBUTE = re.compile(
+_RESERVED_ATTRIBUTE = re.compile(
     r"_.*|coordinates|CLASS|NAME|DIMENSION_LIST|REFERENCE_LIST|DIMENSION_LABELS"
 )
-_UNFIT_IN_NAME = re.compile(r"[/\x00-\x1f\x7f\ud800-\udfff]|^[^\w\x80-\U0010ffff]| $")
+_INVALID_IN_NAME = re.compile(r"[/\x00-\x1f\x7f\ud800-\udfff]|^[^\w\x80-\U0010ffff]| $")
 # netCDF's own library cannot read back the 256 bytes that it allows. Underscores may follow.
 _LONGEST_NAME, _CUT_NAME = 255, 240
-_UNFIT_IN_TEXT = re.compile(r"[\x00\ud800-\udfff]")
+_INVALID_IN_TEXT = re.compile(r"[\x00\ud800-\udfff]")
 
 
 def _text(value: str) -> str:
-    return _UNFIT_IN_TEXT.sub(lambda found: ascii(found[0])[1:-1], value)
+    return _INVALID_IN_TEXT.sub(lambda found: ascii(found[0])[1:-1], value)
 
 
 def _holds_objects(variable: Any) -> bool:
@@ -42,24 +42,27 @@ def _as_text(values: Any) -> Any:
     return np.array(texts, object).reshape(values.shape)
 
 
-def _is_fit(name: Hashable) -> bool:
+def _is_valid_name(name: Hashable) -> bool:
     if not isinstance(name, str):
         return True
-    return not _UNFIT_IN_NAME.search(name) and len(name.encode()) <= _LONGEST_NAME
+    return not _INVALID_IN_NAME.search(name) and len(name.encode()) <= _LONGEST_NAME
 
 
-def _fit_name(name: str, taken: Collection[Hashable]) -> str:
-    fit = _UNFIT_IN_NAME.sub("_", name)
-    if not _is_fit(fit):
-        fit = fit.encode()[:_CUT_NAME].decode(errors="ignore").rstrip()
-    if fit != name:
-        while fit in taken:
-            fit += "_"
-        warn(f"netCDF cannot hold the name {name!r}, so it is {fit!r} there, with that long_name")
-    return fit
+def _valid_name(name: str, taken: Collection[Hashable]) -> str:
+    converted = _INVALID_IN_NAME.sub("_", name)
+    if not _is_valid_name(converted):
+        converted = converted.encode()[:_CUT_NAME].decode(errors="ignore").rstrip()
+    if converted != name:
+        while converted in taken:
+            converted += "_"
+        warn(
+            f"netCDF cannot hold the name {name!r}, so it is {converted!r} there, "
+            "with that long_name"
+        )
+    return converted
 
 
-def _turned_axes(dataset: xr.Dataset) -> list[Hashable]:
+def _transposed_axes(dataset: xr.Dataset) -> list[Hashable]:
     """Return a map's y and x, if some variable has them the other way round."""
     named = {str(each.attrs.get("axis")): name for name, each in dataset.coords.variables.items()}
     x, y = named.get("X"), named.get("Y")
@@ -72,52 +75,54 @@ def _crs_code(dataset: xr.Dataset) -> str | None:
     return crs if crs and isinstance(crs, str) and "[" not in crs else None
 
 
-def writable(dataset: xr.Dataset) -> xr.Dataset:
+def netcdf_compatible(dataset: xr.Dataset) -> xr.Dataset:
     """Return the same data, with awkward labels as text and awkward attributes as coordinates."""
-    fit = xr.Dataset(dataset.data_vars, dataset.coords).copy()
-    if code := _crs_code(fit):
-        fit["spatial_ref"].attrs["spatial_ref"] = in_full(code)
-    if turned := _turned_axes(fit):
+    converted = xr.Dataset(dataset.data_vars, dataset.coords).copy()
+    if code := _crs_code(converted):
+        converted["spatial_ref"].attrs["spatial_ref"] = crs_as_wkt(code)
+    if transposed := _transposed_axes(converted):
         # GIS programs take the last dimension for x, whatever it is called.
-        fit = fit.transpose(..., *turned)
+        converted = converted.transpose(..., *transposed)
     for name, value in dataset.attrs.items():
         value = _text(value) if isinstance(value, str) else value
-        unfit = _TAKEN_ATTRIBUTE.fullmatch(name) or not _is_fit(name)
-        (fit.coords if unfit and name not in fit.variables else fit.attrs)[name] = value
+        invalid = _RESERVED_ATTRIBUTE.fullmatch(name) or not _is_valid_name(name)
+        (converted.coords if invalid and name not in converted.variables else converted.attrs)[
+            name
+        ] = value
     for name, variable in dataset.coords.items():
         if _holds_objects(variable):
             labels = variable.to_index() if variable.ndim == 1 else variable
-            fit.coords[name] = variable.dims, _as_text(labels.to_numpy()), variable.attrs
-    for name in [each for each in fit.variables if isinstance(each, str)]:
-        if (other := _fit_name(name, fit.variables)) != name:
-            fit = fit.rename({name: other})
-            fit[other].attrs["long_name"] = _text(name)
-    return fit
+            converted.coords[name] = variable.dims, _as_text(labels.to_numpy()), variable.attrs
+    for name in [each for each in converted.variables if isinstance(each, str)]:
+        if (other := _valid_name(name, converted.variables)) != name:
+            converted = converted.rename({name: other})
+            converted[other].attrs["long_name"] = _text(name)
+    return converted
 
 
-class _Dataset(xr.Dataset):  # type: ignore[no-untyped-call]
+class _ConvertingDataset(xr.Dataset):  # type: ignore[no-untyped-call]
     """Keeps its names, and labels such as tuples, and makes them fit only on writing."""
 
     __slots__ = ()
 
     def to_netcdf(self, *arguments: Any, **options: Any) -> Any:
-        return writable(self).to_netcdf(*arguments, **options)
+        return netcdf_compatible(self).to_netcdf(*arguments, **options)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle as a plain dataset, which outlives any move of this module."""
         return xr.Dataset, (dict(self.data_vars), dict(self.coords), self.attrs)
 
 
-def _is_awkward(dataset: xr.Dataset) -> bool:
+def _needs_conversion(dataset: xr.Dataset) -> bool:
     return (
         any(map(_holds_objects, dataset.coords.values()))
-        or not all(map(_is_fit, (*dataset.variables, *dataset.attrs)))
-        or any(map(_TAKEN_ATTRIBUTE.fullmatch, dataset.attrs))
-        or bool(_turned_axes(dataset) or _crs_code(dataset))
+        or not all(map(_is_valid_name, (*dataset.variables, *dataset.attrs)))
+        or any(map(_RESERVED_ATTRIBUTE.fullmatch, dataset.attrs))
+        or bool(_transposed_axes(dataset) or _crs_code(dataset))
     )
 
 
 def dataset_of(variables: Any, coords: Any, attrs: Any) -> xr.Dataset:
     """Build a dataset whose `to_netcdf` takes whatever labels and names it has."""
     dataset = xr.Dataset(variables, coords, attrs)
-    return _Dataset(variables, coords, attrs) if _is_awkward(dataset) else dataset
+    return _ConvertingDataset(variables, coords, attrs) if _needs_conversion(dataset) else dataset

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .checks import Flags, shown
+from .checks import Flags, short_repr
 from .warn import warn
 
 _MARKS = ("_FillValue", "missing_value", "nodata", "nodatavals")
 _LIMITS = ("valid_range", "valid_min", "valid_max")
 # The attributes that describe how values were stored. xarray keeps them through arithmetic and
 # comparisons, after which they are no longer true.
-STORAGE = (*_MARKS, *_LIMITS, "scale_factor", "add_offset")
+STORAGE_ATTRIBUTES = (*_MARKS, *_LIMITS, "scale_factor", "add_offset")
 
 
 def _numbers(values: Any, *names: str) -> NDArray[Any]:
@@ -22,7 +22,7 @@ def _numbers(values: Any, *names: str) -> NDArray[Any]:
         found = np.array([each for each in given if each is not None], np.float64)
     except (TypeError, ValueError):
         raise ValueError(
-            f"a raster's {' or '.join(names)} must be numbers, not {shown(given)}"
+            f"a raster's {' or '.join(names)} must be numbers, not {short_repr(given)}"
         ) from None
     with np.errstate(over="ignore"):
         return found.astype(values.dtype) if values.dtype.kind == "f" else found
@@ -65,18 +65,19 @@ def warn_if_compared(name: str, values: Any) -> None:
     if hasattr(values, "dims") and values.dtype == bool:
         for mark in (key for key in _MARKS if key in values.attrs):
             warn(
-                f"{name} is True or False, so its {mark} ({shown(values.attrs[mark])}) is ignored, "
+                f"{name} is True or False, so its {mark} "
+                f"({short_repr(values.attrs[mark])}) is ignored, "
                 "and any cell that had no data gets an agent. Open the raster with masked=True, "
                 f"and pass {name}=(raster == 1).where(raster.notnull()), say"
             )
             return
 
 
-def filled(name: str, values: Any, fill: float, are_flags: bool = False) -> Any:
+def fill_no_data(name: str, values: Any, fill: float, are_flags: bool = False) -> Any:
     """Replace what is masked, or marked as no data."""
     if isinstance(values, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(values), np.float64(fill), values.data)
-    is_raster = hasattr(values, "dims") and values.attrs.keys() & set(STORAGE)
+    is_raster = hasattr(values, "dims") and values.attrs.keys() & set(STORAGE_ATTRIBUTES)
     if not is_raster or values.dtype.kind not in "iuf":
         return values
     cells, marks = values.to_numpy(), _numbers(values, *_MARKS)

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from .checks import shown
+from .checks import short_repr
 
 
 def parse_number(name: str, text: str) -> int | float | None:
@@ -17,7 +17,9 @@ def parse_number(name: str, text: str) -> int | float | None:
             return int(word)
         return None if word == "none" else float(word)
     except (ValueError, ArithmeticError):
-        raise ValueError(f"{name} must be a number such as 0.5 or 3/7, not {shown(text)}") from None
+        raise ValueError(
+            f"{name} must be a number such as 0.5 or 3/7, not {short_repr(text)}"
+        ) from None
 
 
 def _parse_size(text: str) -> object:

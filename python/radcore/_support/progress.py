@@ -11,7 +11,7 @@ _LONG_SECONDS = 2.0
 _BAR_LOCK = threading.RLock()
 
 
-def _is_watched() -> bool:
+def _is_interactive() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
@@ -23,8 +23,8 @@ class Progress:
         self._bar: Any = None
         self._show_at: float | None = None
         if mode is None:
-            self._show_at = time.monotonic() + _LONG_SECONDS if _is_watched() else None
-        elif checks.switch("progress", mode):
+            self._show_at = time.monotonic() + _LONG_SECONDS if _is_interactive() else None
+        elif checks.boolean("progress", mode):
             self._show_at = time.monotonic()
         self.update(done)
 

@@ -59,7 +59,7 @@ class Flag:
 
     def checked(self, name: str, value: object) -> bool:
         """Return the value as a bool."""
-        return checks.switch(name, value)
+        return checks.boolean(name, value)
 
     def __str__(self) -> str:
         return "True or False"

@@ -6,12 +6,12 @@ from typing import Any, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from .crs import in_full
+from .crs import crs_as_wkt
 
 NORTHINGS = ("y", "lat", "latitude", "northing")
 EASTINGS = ("x", "lon", "longitude", "easting")
 _REFERENCE_KEYS = ("grid_mapping", "grid_mapping_name", "crs_wkt", "spatial_ref", "esri_pe_string")
-_EARTHLY = (*NORTHINGS[1:], *EASTINGS[1:], "degrees_north", "projection_y_coordinate")
+_GEOGRAPHIC_NAMES = (*NORTHINGS[1:], *EASTINGS[1:], "degrees_north", "projection_y_coordinate")
 
 
 class Place(TypedDict):
@@ -41,7 +41,7 @@ def crs_of(values: Any) -> str | None:
     return next((str(each) for each in (*found, values.attrs.get("crs")) if each), None)
 
 
-def lies_on_earth(values: Any) -> bool:
+def is_georeferenced(values: Any) -> bool:
     """Tell whether a DataArray has a reference system, or latitudes and longitudes."""
     if not hasattr(values, "dims"):
         return False
@@ -51,7 +51,7 @@ def lies_on_earth(values: Any) -> bool:
     return (
         crs_of(values) is not None
         or any(key in each for each in notes for key in _REFERENCE_KEYS)
-        or any(str(each).lower() in _EARTHLY for each in names)
+        or any(str(each).lower() in _GEOGRAPHIC_NAMES for each in names)
     )
 
 
@@ -79,7 +79,7 @@ def y_and_x(place: Place) -> tuple[str, str]:
 
 def is_in_degrees(place: Place) -> bool:
     """Tell whether a map's axes are latitude and longitude."""
-    if units := place["units"] or units_in(in_full(place["crs"])):
+    if units := place["units"] or units_in(crs_as_wkt(place["crs"])):
         return units.lower().startswith("degree")
     return y_and_x(place)[0].lower().startswith("lat")
 

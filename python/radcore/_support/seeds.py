@@ -17,7 +17,7 @@ Rng: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"
 SEED_LIMIT = 10**15
 # While a sweep builds a run, this collects the seeds that are drawn because no `rng` was given.
 FRESH_SEEDS: ContextVar[list[int] | None] = ContextVar("fresh_seeds", default=None)
-_SLAB = 2**16
+_CHUNK = 2**16
 
 
 def fresh_seed() -> int:
@@ -34,12 +34,13 @@ def bit_source(rng: object) -> "tuple[np.random.BitGenerator, int | None]":
         return rng.bit_generator, None
     if isinstance(rng, np.random.SeedSequence):
         is_plain = isinstance(rng.entropy, int) and not rng.spawn_key and rng.pool_size == 4
-        return np.random.PCG64(rng), checks.plain(rng.entropy) if is_plain else None
+        return np.random.PCG64(rng), checks.to_python(rng.entropy) if is_plain else None
     try:
         seed = fresh_seed() if rng is None else checks.integer("rng", rng, 0)
     except TypeError:
         raise TypeError(
-            f"rng must be an integer, a SeedSequence, a Generator or None, not {checks.shown(rng)}"
+            "rng must be an integer, a SeedSequence, a Generator or None, not "
+            f"{checks.short_repr(rng)}"
         ) from None
     return np.random.PCG64(seed), seed
 
@@ -55,9 +56,9 @@ def raw_words(bits: "np.random.BitGenerator", count: int) -> NDArray[np.uint64]:
 def uniform(bits: "np.random.BitGenerator", shape: tuple[int, ...]) -> Floats:
     """Draw from (0, 1], a slab at a time to spare memory."""
     values = np.empty(math.prod(shape))
-    for first in range(0, values.size, _SLAB):
-        slab = values[first : first + _SLAB]
-        slab[:] = raw_words(bits, slab.size) >> np.uint64(11)
+    for first in range(0, values.size, _CHUNK):
+        chunk = values[first : first + _CHUNK]
+        chunk[:] = raw_words(bits, chunk.size) >> np.uint64(11)
     values += 1
     values *= 2.0**-53
     return values.reshape(shape)

@@ -21,19 +21,21 @@ class BadNameError(ValueError):
 def require_function(name: str, function: object) -> None:
     """Refuse what is neither callable nor None."""
     if function is not None and not callable(function):
-        raise TypeError(f"{name} must be a function or None, not {checks.shown(function)}")
+        raise TypeError(f"{name} must be a function or None, not {checks.short_repr(function)}")
 
 
 def named_numbers(source: str, found: object, taken: Collection[str]) -> dict[str, float]:
     """Check what `track` or `measure` has returned."""
     if not isinstance(found, Mapping):
-        raise TypeError(f"{source} must return a dict of numbers, not {checks.shown(found)}")
+        raise TypeError(f"{source} must return a dict of numbers, not {checks.short_repr(found)}")
     for name, value in found.items():
         if not isinstance(name, str) or not name or name in taken:
             raise BadNameError(
                 f"{source} must name a value with text other than {', '.join(taken)}; "
-                f"not {checks.shown(name)}"
+                f"not {checks.short_repr(name)}"
             )
-        if not isinstance(checks.plain(value), numbers.Real):
-            raise TypeError(f"{source} must give a number for {name!r}, not {checks.shown(value)}")
+        if not isinstance(checks.to_python(value), numbers.Real):
+            raise TypeError(
+                f"{source} must give a number for {name!r}, not {checks.short_repr(value)}"
+            )
     return {name: float(value) for name, value in found.items()}

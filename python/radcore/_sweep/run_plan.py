@@ -17,10 +17,10 @@ from .._support.files import path_of
 from .._support.seeds import fresh_seed
 from .._version import __version__
 from .execution.batch import Failure, VersionError
-from .execution.dispatch import carry_out
+from .execution.dispatch import run_orders
 from .execution.workers import ExecutorError, Workers, workers_for
 from .recheck import Recheck
-from .running import Study
+from .running import RunningSweep
 
 
 def seed_for(plan: Plan, store: Store | None) -> int:
@@ -34,27 +34,27 @@ def _first_frames(plan: Plan, workers: Workers, root: int) -> Frames:
     """Start a few runs, to learn of what cells or nodes the frames will be."""
     points, seed = plan.layout.points, int(replicate_seeds(root, 1)[0])
     orders = [plan.order(point, seed, False) for point in sorted({0, points // 2, points - 1})]
-    starts = carry_out(workers, orders)
+    starts = run_orders(workers, orders)
     found = [each.frames for each in starts if isinstance(each, Outcome) and each.frames]
     if not found and isinstance(starts[0], Failure):
         error = ValueError(f"no run can be started: {starts[0].summary}")
         error.add_note(starts[0].trace)
         raise error
     for each in found:
-        each.along(found[0].axes)
+        each.aligned_to(found[0].axes)
     return found[0]
 
 
 def _resume(plan: Plan, results: Results, store: Store, workers: Workers) -> None:
     """Take the stored runs if they are this plan's, and record the plan in the store."""
     store.require_room_for(results)
-    results.read_frames, covers_hooks = frame_reader(store.path, results), False
+    results.read_frames, all_runs_checked = frame_reader(store.path, results), False
     if store.study is not None:
         store.require_same(results.settings)
         (recheck := Recheck(plan, results.settings, store, workers)).run()
-        covers_hooks = recheck.covers_hooks
+        all_runs_checked = recheck.all_runs_checked
         store.fill(results)
-    store.enter(results.settings, plan.layout, covers_hooks)
+    store.record_study(results.settings, plan.layout, all_runs_checked)
     results.versions = store.versions
 
 
@@ -71,7 +71,7 @@ def run_plan(plan: Plan, wanted: Flags | None = None) -> xr.Dataset:
             plan = plan.with_tokens_of(store.layout)
             settings = settings.with_tokens_of(store.study, plan.constants())
         results = Results(plan.layout, settings, [__version__], frames.axes if frames else None)
-        sweep = Study(plan, results, store, workers)
+        sweep = RunningSweep(plan, results, store, workers)
         try:
             if store is not None:
                 _resume(plan, results, store, workers)

@@ -7,7 +7,7 @@ import xarray as xr
 
 from .._store.rows import Run
 from .._store.store import Store
-from .._study.plan import Plan, described
+from .._study.plan import Plan, describe_point
 from .._study.results import Results
 from .._study.rng_checks import FORGOT_RNG, UNREPEATABLE
 from .._study.runs import Order, Outcome
@@ -15,11 +15,11 @@ from .._support.checks import Flags
 from .._support.progress import Progress
 from .._support.warn import warn
 from .execution.batch import Failure
-from .execution.dispatch import Dispatch, Finished, carry_out
+from .execution.dispatch import Dispatch, Finished, run_orders
 from .execution.workers import Workers
 
 _FAILURES_SHOWN = 5
-_SLAB = 4096
+_CHUNK = 4096
 
 
 class SweepError(RuntimeError):
@@ -36,32 +36,32 @@ class SweepError(RuntimeError):
 
 
 def _missing(done: Flags) -> Iterator[int]:
-    for first in range(0, len(done), _SLAB):
-        yield from (first + np.flatnonzero(~done[first : first + _SLAB])).tolist()
+    for first in range(0, len(done), _CHUNK):
+        yield from (first + np.flatnonzero(~done[first : first + _CHUNK])).tolist()
 
 
-class Study:
+class RunningSweep:
     """Runs are numbered as in `Results`."""
 
     def __init__(self, plan: Plan, results: Results, store: Store | None, workers: Workers) -> None:
         self._plan, self._results, self._store, self._workers = plan, results, store, workers
-        self._settled = self._failed = 0
+        self._finished = self._failed = 0
         self._failures: list[tuple[int, Failure]] = []
         self._warnings: set[str] = set()
         # The starts of the first run to arrive and of the last.
         self._starts: list[tuple[int, str]] = []
         # That of a run whose warning is yet to be confirmed.
-        self._suspect: list[tuple[int, str]] = []
+        self._unconfirmed: list[tuple[int, str]] = []
 
     def _order(self, run: int) -> Order:
         point, replicate = divmod(run, self._plan.layout.replicates)
         return self._plan.order(point, int(self._results.seeds[replicate]))
 
-    def _described(self, run: int, failure: Failure) -> str:
+    def _describe_failure(self, run: int, failure: Failure) -> str:
         point = self._plan.point(run // self._plan.layout.replicates)
-        return f"at {described(point | {'seed': self._order(run).seed})}: {failure.summary}"
+        return f"at {describe_point(point | {'seed': self._order(run).seed})}: {failure.summary}"
 
-    def _keep(self, outcomes: list[tuple[int, Outcome]]) -> None:
+    def _save(self, outcomes: list[tuple[int, Outcome]]) -> None:
         layout = self._plan.layout
         if self._store is not None:
             count = layout.replicates
@@ -72,8 +72,8 @@ class Study:
             self._results.add(run, outcome)
         self._starts = [*self._starts[:1], (outcomes[-1][0], outcomes[-1][1].start)]
         for run, outcome in outcomes:
-            if outcome.warning not in ("", FORGOT_RNG) and self._workers.is_noisy:
-                self._suspect = [(run, outcome.start)]
+            if outcome.warning not in ("", FORGOT_RNG) and self._workers.shares_global_rng:
+                self._unconfirmed = [(run, outcome.start)]
             else:
                 self._warn_once(outcome.warning)
 
@@ -82,31 +82,31 @@ class Study:
             self._warnings.add(warning)
             warn(warning)
 
-    def _lined_up(self, result: Outcome | Failure) -> Outcome | Failure:
+    def _with_aligned_frames(self, result: Outcome | Failure) -> Outcome | Failure:
         if isinstance(result, Failure) or result.frames is None:
             return result
         try:
-            return result._replace(frames=result.frames.along(self._results.axes))
+            return result._replace(frames=result.frames.aligned_to(self._results.axes))
         except ValueError as error:
-            return Failure.of(error)._replace(dooms_all=True)
+            return Failure.of(error)._replace(aborts_sweep=True)
 
     def _receive(self, finished: Finished) -> bool:
         """Take in results, and tell whether to go on."""
-        finished = [(run, self._lined_up(each)) for run, each in finished]
+        finished = [(run, self._with_aligned_frames(each)) for run, each in finished]
         if outcomes := [(run, each) for run, each in finished if isinstance(each, Outcome)]:
-            self._keep(outcomes)
-        self._settled += len(finished)
-        self._bar.update(self._settled)
+            self._save(outcomes)
+        self._finished += len(finished)
+        self._bar.update(self._finished)
         failures = [(run, each) for run, each in finished if isinstance(each, Failure)]
         if not failures:
             return True
         is_first, self._failed = not self._failed, self._failed + len(failures)
         self._failures = sorted(self._failures + failures)[:_FAILURES_SHOWN]
-        if self._plan.job.stops_at_failure or any(each.dooms_all for _, each in failures):
+        if self._plan.job.stops_at_failure or any(each.aborts_sweep for _, each in failures):
             return False
-        if is_first and self._settled < len(self._results.done):
+        if is_first and self._finished < len(self._results.done):
             warn(
-                f"a run failed {self._described(*failures[0])}. The others go on; "
+                f"a run failed {self._describe_failure(*failures[0])}. The others go on; "
                 'errors="raise" would stop here'
             )
         return True
@@ -116,7 +116,7 @@ class Study:
         done = self._results.done
         where = "this error's .dataset" if self._store is None else self._store.path
         lines = [f"{reason}; {done.sum():,} of {len(done):,} runs finished and are in {where}"]
-        lines += [f"  {self._described(*each)}" for each in self._failures]
+        lines += [f"  {self._describe_failure(*each)}" for each in self._failures]
         error = SweepError("\n".join(lines))
         error.dataset = self._results.dataset()
         if self._failures:
@@ -126,9 +126,9 @@ class Study:
     def finish(self, wanted: Flags | None = None) -> None:
         """Do the missing runs, or those of them that are `wanted`."""
         done = self._results.done if wanted is None else self._results.done | ~wanted
-        self._settled = int(done.sum())
-        dispatch = Dispatch(self._workers, _missing(done), len(done) - self._settled, self._order)
-        with Progress(self._plan.options.progress, len(done), "run", self._settled) as self._bar:
+        self._finished = int(done.sum())
+        dispatch = Dispatch(self._workers, _missing(done), len(done) - self._finished, self._order)
+        with Progress(self._plan.options.progress, len(done), "run", self._finished) as self._bar:
             dispatch.run(self._receive, self._plan.job.stops_at_failure)
         self._warn_once(dispatch.warning or self._plan.job.shared_state.warning())
         if self._failures:
@@ -138,8 +138,8 @@ class Study:
 
     def _warn_unless_repeatable(self) -> None:
         """Build some runs again. This comes last, so that it can disturb no run."""
-        starts = dict(self._suspect + self._starts)
-        orders = [self._order(run)._replace(whole=False) for run in starts]
-        for start, again in zip(starts.values(), carry_out(self._workers, orders), strict=True):
+        starts = dict(self._unconfirmed + self._starts)
+        orders = [self._order(run)._replace(run_to_end=False) for run in starts]
+        for start, again in zip(starts.values(), run_orders(self._workers, orders), strict=True):
             if isinstance(again, Outcome) and not self._warnings:
                 self._warn_once(again.warning or (UNREPEATABLE if again.start != start else ""))

@@ -39,7 +39,7 @@ def _decoded(raw: bytes) -> str:
 
 def _table(where: str, value: object, valid: Collection[str]) -> dict[str, Any]:
     if not isinstance(value, dict):
-        raise ValueError(f"{where} must be a table, not {checks.shown(value)}")
+        raise ValueError(f"{where} must be a table, not {checks.short_repr(value)}")
     for key in value:
         if key in valid:
             continue
@@ -47,7 +47,7 @@ def _table(where: str, value: object, valid: Collection[str]) -> dict[str, Any]:
             raise ValueError(f"{key} belongs under [fixed] or [axes]")
         if where in ("[fixed]", "[axes]") and key in _SETTINGS:
             raise ValueError(f"{key} belongs at the top of the file, not under {where}")
-        raise ValueError(f"in {where}: {checks.unknown('key', key, valid)}")
+        raise ValueError(f"in {where}: {checks.unknown_name('key', key, valid)}")
     return value
 
 
@@ -85,7 +85,7 @@ def _axis(name: str, values: object) -> list[Any]:
     if not isinstance(values, list):
         raise ValueError(
             f"axes.{name} must be a list, or a table of start, stop and count, "
-            f"not {checks.shown(values)}; a single value belongs under [fixed]"
+            f"not {checks.short_repr(values)}; a single value belongs under [fixed]"
         )
     return [_value(name, each) for each in values]
 
@@ -95,7 +95,7 @@ def _hint(text: str, error: Exception) -> str:
     if not (place := re.search(r"\(at line (\d+), column (\d+)\)$", str(error))):
         return ""
     line, column = text.split("\n")[int(place[1]) - 1], int(place[2]) - 1
-    quoted = f". The line is {checks.shown(line)}"
+    quoted = f". The line is {checks.short_repr(line)}"
     before, after = re.search(r"[\d.]+\s*$", line[:column]), re.match(r"/\s*[\d.]+", line[column:])
     if before and after:
         return f'{quoted}. A fraction needs quotes: "{before[0]}{after[0]}"'

@@ -11,16 +11,16 @@ from matplotlib.collections import LineCollection
 
 from .._simulation import Observables
 from .._support import checks
-from .._support.files import PathLike, path_of, replacing, require_writable
+from .._support.files import PathLike, atomic_write, path_of, require_writable
 from .._support.warn import warn
 from . import _style
 from ._frames import Frames
 from ._gif import FASTEST, write_gif
 from ._maps import FIELDS
-from ._painting import add_caption, add_key, link_ends, paint
+from ._painting import add_caption, add_colour_key, draw_frame, link_ends
 
 
-class _Film(animation.FuncAnimation):
+class _NotebookAnimation(animation.FuncAnimation):
     def to_jshtml(self, *arguments: Any, **options: Any) -> str:
         """Keep every frame, where matplotlib would drop those past 20 MB."""
         with matplotlib.rc_context({"animation.embed_limit": math.inf}):
@@ -76,8 +76,8 @@ def animate(
     writer = None if named is None else writer_for(named)
     axes = _style.panel(ax, 2.8)
     figure: Any = axes.figure.figure
-    colours = paint(axes, frames, 0, places)
-    add_key(axes, colours, field)
+    colours = draw_frame(axes, frames, 0, places)
+    add_colour_key(axes, colours, field)
     title = add_caption(axes, frames, 0)
     if ax is None:
         import matplotlib.pyplot as plt
@@ -103,12 +103,12 @@ def animate(
             warn(f"a GIF cannot play at fps={fps:g}, so this one plays at {FASTEST}; an .mp4 can")
         lowest: Any = lines if links_move else colours
         captions = list(map(frames.caption, range(count)))
-        with replacing(named) as scratch:
-            write_gif(scratch, axes, title, colours, lowest.zorder, show, captions, fps)
-    film = _Film(figure, show, count, interval=1000 / fps)
+        with atomic_write(named) as temporary:
+            write_gif(temporary, axes, title, colours, lowest.zorder, show, captions, fps)
+    movie = _NotebookAnimation(figure, show, count, interval=1000 / fps)
     if named is not None and writer == "ffmpeg":
-        with replacing(named) as scratch:
-            film.save(scratch, writer)
+        with atomic_write(named) as temporary:
+            movie.save(temporary, writer)
     # Or matplotlib would warn, when the film is dropped, that it was never rendered.
-    vars(film)["_draw_was_started"] = named is not None
-    return film
+    vars(movie)["_draw_was_started"] = named is not None
+    return movie

@@ -11,7 +11,7 @@ from .._simulation import Observables, Simulation
 from .._simulation.internal_api import geometry_of, rows_by_node
 from .._support import checks
 from .._support.checks import Floats
-from .._support.crs import in_full
+from .._support.crs import crs_as_wkt
 from .._support.rasters import Place, is_in_degrees, y_and_x
 from ._layout import layout
 
@@ -25,7 +25,7 @@ class Frames:
             self._values = (source.tension if field == "tension" else source.belief)[None]
         elif not isinstance(source, Observables):
             raise TypeError(
-                f"source must be a Simulation or Observables, not {checks.shown(source)}"
+                f"source must be a Simulation or Observables, not {checks.short_repr(source)}"
             )
         elif field == "tension":
             raise ValueError("source must be a Simulation, since a run does not record tension")
@@ -35,8 +35,8 @@ class Frames:
             self.t, self._values, self._radical = source.t, source.belief, source.radical
         self.field, self.nodes = field, source.nodes
         place, self.links_by_frame, self._numbered = geometry_of(source)
-        self.upright: Callable[[Any], Any]
-        self.axes, self.upright = _oriented(place) if place else ({}, np.asarray)
+        self.north_up: Callable[[Any], Any]
+        self.axes, self.north_up = _oriented(place) if place else ({}, np.asarray)
         self.units = place["units"] if place else None
         self.is_in_degrees = place is not None and is_in_degrees(place)
 
@@ -52,7 +52,7 @@ class Frames:
         values: Floats = self._values[frame]
         if self.field == "radical":
             values = np.where(self._radical[frame] | np.isnan(values), np.sign(values), 2)
-        return np.asarray(self.upright(values))
+        return np.asarray(self.north_up(values))
 
     def caption(self, frame: int) -> str:
         """Give a frame's time."""
@@ -69,7 +69,7 @@ class Frames:
         pos = rows_by_node("pos", _points_in(pos), self.nodes, self._numbered)
         places = checks.array("pos", pos, (len(self.nodes), 2)).astype(np.float64)
         if (lost := ~np.isfinite(places).all(axis=1)).any():
-            node = checks.shown(self.nodes[lost.argmax()])
+            node = checks.short_repr(self.nodes[lost.argmax()])
             raise ValueError(f"pos must be finite, not {places[lost][0].tolist()} at node {node}")
         return places
 
@@ -91,7 +91,7 @@ def _points_in(pos: Any) -> Any:
 
 def _headings(crs: str | None) -> tuple[str, str]:
     """Return where y and x point. Some national grids have them point south and west."""
-    named = re.findall(r'AXIS\["[^"]*",\s*(north|south|east|west)\b', in_full(crs) or "", re.I)
+    named = re.findall(r'AXIS\["[^"]*",\s*(north|south|east|west)\b', crs_as_wkt(crs) or "", re.I)
     headings = tuple(each.lower() for each in named[-2:])
     if headings == ("south", "west"):
         # GIS programs take the first for x, unless it points north.
@@ -113,6 +113,6 @@ def _oriented(place: Place) -> tuple[dict[str, Floats], Callable[[Any], Any]]:
         np.argsort(axes[name] if pointing[name] in ("south", "east") else -axes[name])
         for name in (down, across)
     ]
-    is_turned, cells = down != next(iter(place["axes"])), np.ix_(*orders)
-    upright = {name: axes[name][order] for name, order in zip((down, across), orders, strict=True)}
-    return upright, lambda frame: (frame.T if is_turned else frame)[cells]
+    is_transposed, cells = down != next(iter(place["axes"])), np.ix_(*orders)
+    north_up = {name: axes[name][order] for name, order in zip((down, across), orders, strict=True)}
+    return north_up, lambda frame: (frame.T if is_transposed else frame)[cells]

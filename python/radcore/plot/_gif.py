@@ -58,7 +58,7 @@ def _split_title(axes: Axes, title: Text, symbol: str, undo: ExitStack) -> Text:
     """Leave the symbol in a title, as mathematics is slow to set, and return the rest's place."""
     side, box = title.get_horizontalalignment(), title.get_window_extent()
     place, base = title.get_transform().transform(title.get_position())
-    look: Any = {"fontproperties": title.get_fontproperties(), "color": title.get_color()}
+    style: Any = {"fontproperties": title.get_fontproperties(), "color": title.get_color()}
     undo.callback(title.set, horizontalalignment=side, x=title.get_position()[0])
     if side == "right":
         left = title.get_transform().inverted().transform((box.x0, base))[0]
@@ -67,7 +67,7 @@ def _split_title(axes: Axes, title: Text, symbol: str, undo: ExitStack) -> Text:
         title.set(horizontalalignment="right")
     title.set_text(symbol)
     start = place if side == "center" else title.get_window_extent().x1
-    number = axes.text(start, base, "", transform=None, **look)
+    number = axes.text(start, base, "", transform=None, **style)
     undo.callback(number.remove)
     return number
 

@@ -90,7 +90,7 @@ def _in_a_disc(points: Points) -> Points:
     return fitted
 
 
-def _shelves(sizes: NDArray[Any]) -> tuple[Floats, Points]:
+def _pack_components(sizes: NDArray[Any]) -> tuple[Floats, Points]:
     """Return the side and the centre of a square for each component, from the largest down."""
     areas, is_small = sizes.astype(np.float64), (sizes < sizes[0] / 10) | (sizes < min(sizes[0], 3))
     if is_small.any():
@@ -120,7 +120,7 @@ def layout(count: int, links: NDArray[Any]) -> Floats:
     sizes = np.bincount(labels)
     order = np.lexsort((labels, -sizes[labels]))
     sizes = np.sort(sizes)[::-1]
-    (sides, centres), firsts = _shelves(sizes), np.cumsum(sizes) - sizes
+    (sides, centres), firsts = _pack_components(sizes), np.cumsum(sizes) - sizes
     component = np.repeat(np.arange(len(sizes)), sizes)
     turns = (np.arange(count) - firsts[component]) / sizes[component]
     points = 0.6 * np.exp(2j * np.pi * turns) * (sizes[component] > 1)

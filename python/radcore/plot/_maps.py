@@ -11,7 +11,7 @@ from .._simulation import Observables, Simulation
 from .._support import checks
 from . import _style
 from ._frames import Frames
-from ._painting import add_key, paint
+from ._painting import add_colour_key, draw_frame
 
 FIELDS = ("belief", "radical", "tension")
 _MOST_SNAPSHOTS = 50
@@ -28,9 +28,9 @@ def _map(
     frames = Frames(source, field)
     frame, places = frames.nearest(t), frames.positions(pos)
     ax = _style.panel(ax, 2.8)
-    colours = paint(ax, frames, frame, places)
+    colours = draw_frame(ax, frames, frame, places)
     if colorbar:
-        add_key(ax, colours, field)
+        add_colour_key(ax, colours, field)
     return ax
 
 
@@ -129,8 +129,8 @@ def snapshots(
     places, width = frames.positions(pos), min(_style.PAGE, 1.9 * len(chosen) + 0.7)
     axes = _style.panels(ax, (1, len(chosen)), (width, (width - 0.7) / len(chosen) + 0.3))
     for each, frame in zip(axes, chosen, strict=True):
-        colours = paint(each, frames, frame, places)
+        colours = draw_frame(each, frames, frame, places)
         each.set(xlabel="", ylabel="", xticks=[], yticks=[])
     if colorbar:
-        add_key(axes[-1], colours, field)
+        add_colour_key(axes[-1], colours, field)
     return axes

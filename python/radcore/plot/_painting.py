@@ -31,17 +31,17 @@ def colours_of(field: str) -> dict[str, Any]:
     return {"cmap": colormaps[name].with_extremes(bad=_style.MISSING), "norm": norm}
 
 
-def _paint_map(ax: Axes, frames: Frames, values: Floats) -> ScalarMappable:
+def _draw_map(ax: Axes, frames: Frames, values: Floats) -> ScalarMappable:
     (northing, y), (easting, x) = frames.axes.items()
     units = _SHORT_UNITS.get((frames.units or "").lower(), frames.units)
     for axis, name in ((ax.xaxis, easting), (ax.yaxis, northing)):
-        axis.set_label_text(_style.literal(f"{name} ({units})" if units else name))
+        axis.set_label_text(_style.escape_math(f"{name} ({units})" if units else name))
         axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     ax.ticklabel_format(style="plain", useOffset=False)
     if np.ptp(y) > 1.2 * np.ptp(x):
         ax.locator_params("x", nbins=2 if np.ptp(y) < 2 * np.ptp(x) else 1, min_n_ticks=1)
     if len(ax.figure.axes) == 1:
-        _style.make_room(ax, 0.7, 0)
+        _style.enlarge_figure(ax, 0.7, 0)
     columns, rows, colours = _style.edges(x), _style.edges(y), colours_of(frames.field)
     image: ScalarMappable
     if all(np.ptp(np.diff(each)) <= 0.01 * abs(each[1] - each[0]) for each in (x, y)):
@@ -64,7 +64,7 @@ def link_ends(links: Any, places: Floats) -> Any:
     return places[np.column_stack(np.divmod(keys, len(places)))]
 
 
-def _paint_network(ax: Axes, frames: Frames, frame: int, places: Floats) -> ScalarMappable:
+def _draw_network(ax: Axes, frames: Frames, frame: int, places: Floats) -> ScalarMappable:
     ends = link_ends(frames.links_by_frame[frame], places)
     opacity = min(1, 30 / np.sqrt(len(ends) + 1))
     lines = LineCollection(ends, colors="0.6", linewidths=0.4, alpha=opacity, gid="links")
@@ -82,8 +82,8 @@ def _paint_network(ax: Axes, frames: Frames, frame: int, places: Floats) -> Scal
     if ax.has_data() and len(ax.collections) + len(ax.images) + len(ax.lines) > 1:
         low, high = np.minimum(low, ax.dataLim.min), np.maximum(high, ax.dataLim.max)
     outline = min(np.sqrt(area) / 15, 0.3)  # or it would hide the colour of small nodes
-    look = {"s": area, "edgecolors": "0.3", "lw": outline, "zorder": 3, **colours_of(frames.field)}
-    nodes = ax.scatter(places[:, 0], places[:, 1], c=frames.values(frame), **look)
+    style = {"s": area, "edgecolors": "0.3", "lw": outline, "zorder": 3, **colours_of(frames.field)}
+    nodes = ax.scatter(places[:, 0], places[:, 1], c=frames.values(frame), **style)
     nodes.set_rasterized(len(places) > _MOST_VECTORS)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     return nodes
@@ -91,16 +91,16 @@ def _paint_network(ax: Axes, frames: Frames, frame: int, places: Floats) -> Scal
 
 def add_caption(ax: Axes, frames: Frames, frame: int) -> Text:
     """Give the time as the title, on whichever side the user's settings put it."""
-    return ax.set_title(frames.caption(frame), fontsize=_style.type_size(ax))
+    return ax.set_title(frames.caption(frame), fontsize=_style.font_size(ax))
 
 
-def paint(ax: Axes, frames: Frames, frame: int, places: Floats | None) -> ScalarMappable:
+def draw_frame(ax: Axes, frames: Frames, frame: int, places: Floats | None) -> ScalarMappable:
     """Draw one frame, and return the artist whose array holds its values."""
     add_caption(ax, frames, frame)
     if places is not None:
-        return _paint_network(ax, frames, frame, places)
+        return _draw_network(ax, frames, frame, places)
     if frames.axes:
-        return _paint_map(ax, frames, frames.values(frame))
+        return _draw_map(ax, frames, frames.values(frame))
     ax.set(xlabel="column", ylabel="row")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
@@ -108,7 +108,7 @@ def paint(ax: Axes, frames: Frames, frame: int, places: Floats | None) -> Scalar
     return ax.imshow(frames.values(frame), origin="upper", interpolation="none", **colours)
 
 
-def add_key(ax: Axes, colours: ScalarMappable, field: str) -> None:
+def add_colour_key(ax: Axes, colours: ScalarMappable, field: str) -> None:
     """Explain the colours beside an Axes."""
     # Beside a flat picture, a bar of its height would have no room for words.
     height = max(1.0, 0.45 / ax.get_data_ratio())

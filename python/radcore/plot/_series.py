@@ -33,7 +33,7 @@ def series(
         listed = list(runs.values())
     if not listed or not all(isinstance(each, Observables) for each in listed):
         raise TypeError(
-            f"runs must be Observables, or a list or dict of them, not {checks.shown(runs)}"
+            f"runs must be Observables, or a list or dict of them, not {checks.short_repr(runs)}"
         )
     names: Sequence[str]
     if only is None:
@@ -51,5 +51,5 @@ def series(
         each.set(xlabel=_style.title("t"), ylabel=_style.title(name))
         each.margins(x=0.01)
         if isinstance(runs, Mapping) and name == names[0]:
-            _style.add_legend(each, lines, list(map(_style.literal, runs)))
+            _style.add_legend(each, lines, list(map(_style.escape_math, runs)))
     return axes if only is None else axes[0]

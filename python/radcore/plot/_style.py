@@ -21,7 +21,7 @@ RED, BLUE, NEITHER, MISSING = "#b2182b", "#2166ac", "#404040", "#c8c8c8"
 # Okabe and Ito's colours, which colour-blind readers can tell apart; dashes serve in greyscale.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", ":", "-.")
-_OURS = "radcore"
+_OWN_FIGURE_ID = "radcore"
 _MARKERS = "os^Dv"
 
 _TEX = str.maketrans({"₋": "_-", "₊": "_+", "₀": "_0", "λ": r"\lambda", "φ": r"\phi", "ℓ": r"\ell"})
@@ -46,14 +46,14 @@ _NAMES |= {
 }
 
 
-def literal(text: object) -> str:
+def escape_math(text: object) -> str:
     """Keep a user's text from being read as mathematics."""
     return str(text).replace("$", r"\$")
 
 
 def symbol(name: str) -> str:
     """Give a quantity's short label."""
-    return _SYMBOLS.get(name) or _NAMES.get(name) or literal(name)
+    return _SYMBOLS.get(name) or _NAMES.get(name) or escape_math(name)
 
 
 def title(name: str) -> str:
@@ -76,7 +76,7 @@ def edges(centres: Floats) -> Floats:
     return np.concatenate([[2 * centres[0] - between[0]], between, [2 * centres[-1] - between[-1]]])
 
 
-def small_type(ax: Axes) -> None:
+def set_small_fonts(ax: Axes) -> None:
     """Set type that reads well at column width."""
     ax.tick_params(labelsize=8, length=2.5)
     for axis in (ax.xaxis, ax.yaxis):
@@ -91,18 +91,18 @@ def panels(ax: Any, shape: tuple[int, int], size: tuple[float, float]) -> NDArra
 
         _, ax = plt.subplots(*shape, figsize=size, dpi=150, layout="constrained", squeeze=False)
         for each in ax.flat:
-            small_type(each)
-            each.figure.set_gid(_OURS)
+            set_small_fonts(each)
+            each.figure.set_gid(_OWN_FIGURE_ID)
     found = np.ravel(np.array(ax, object))
     if len(found) != count or not all(isinstance(each, Axes) for each in found):
-        raise ValueError(f"ax must be {count} matplotlib Axes or None, not {checks.shown(ax)}")
+        raise ValueError(f"ax must be {count} matplotlib Axes or None, not {checks.short_repr(ax)}")
     return found
 
 
-def make_room(ax: Axes, width: float, height: float) -> None:
+def enlarge_figure(ax: Axes, width: float, height: float) -> None:
     """Enlarge a figure by some inches, unless it is the caller's."""
     figure: Any = ax.figure
-    if figure.get_gid() == _OURS:
+    if figure.get_gid() == _OWN_FIGURE_ID:
         old = figure.get_size_inches()
         figure.set_size_inches(min(old[0] + width, max(old[0], 12)), min(old[1] + height, 12))
 
@@ -113,14 +113,14 @@ def panel(ax: Axes | None, height: float = 2.5) -> Axes:
     return found
 
 
-def type_size(ax: Axes) -> float:
+def font_size(ax: Axes) -> float:
     """Return the size of an Axes' labels, which all other text on it follows."""
     return float(ax.xaxis.label.get_fontsize())
 
 
 def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], **options: Any) -> None:
     """Add a legend, even for labels that start with an underscore."""
-    size = type_size(ax) - 1
+    size = font_size(ax) - 1
     options = {"fontsize": size, "title_fontsize": size, "frameon": False, **options}
     if len(labels) > 8 or max(map(len, labels), default=0) > 30:
         # Below the Axes, since within them it would hide the curves.
@@ -128,7 +128,7 @@ def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], **opt
         below = ax.transAxes + ScaledTranslation(0, -size / 18, ax.figure.dpi_scale_trans)
         options |= {"loc": "upper center", "ncols": columns}
         options |= {"bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-        make_room(ax, 0, (math.ceil(len(labels) / columns) + 1) * size * 1.6 / 72)
+        enlarge_figure(ax, 0, (math.ceil(len(labels) / columns) + 1) * size * 1.6 / 72)
     legend = ax.legend(handles, ["?"] * len(labels), **options)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(label)
@@ -140,6 +140,6 @@ def add_colorbar(
     """Add a colour bar, whose height is in that of the Axes."""
     room = ax.inset_axes((1.04, (1 - height) / 2, 0.05, height))
     bar = ax.figure.colorbar(colours, cax=room, **options)
-    bar.set_label(label, fontsize=type_size(ax))
-    bar.ax.tick_params(labelsize=type_size(ax) - 1, length=2.5)
+    bar.set_label(label, fontsize=font_size(ax))
+    bar.ax.tick_params(labelsize=font_size(ax) - 1, length=2.5)
     return bar

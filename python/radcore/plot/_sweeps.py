@@ -85,7 +85,7 @@ def _groups(found: xr.Dataset, by: str | None) -> dict[str, Any]:
     values, dim = found[by].to_numpy().tolist(), found[by].dims[0]
     distinct = {repr(each): each for each in values}
     labels = _ticks.texts(list(distinct.values()))
-    labels = labels if len(set(labels)) == len(labels) else list(map(_style.literal, distinct))
+    labels = labels if len(set(labels)) == len(labels) else list(map(_style.escape_math, distinct))
     if dim in found["centre"].dims[:-1]:
         return {label: {dim: at} for at, label in enumerate(labels)}
     keys = np.array(list(map(repr, values)))

@@ -13,7 +13,7 @@ from . import _style
 
 _LONGEST = 40
 # An institution's fields that say nothing.
-_USUAL = re.compile(r", (start=0|stop=inf|sway=0)(\.0)?(?=[,)])")
+_DEFAULT_FIELDS = re.compile(r", (start=0|stop=inf|sway=0)(\.0)?(?=[,)])")
 
 
 def is_numeric(coordinate: xr.DataArray) -> bool:
@@ -26,16 +26,18 @@ def texts(values: list[Any]) -> list[str]:
     full = [
         ("None" if np.isnan(v) else f"{v:.4g}") if isinstance(v, float) else str(v) for v in values
     ]
-    brief = [re.sub(r"^Institution\((.*)\)$", r"\1", _USUAL.sub("", each)) for each in full]
+    brief = [
+        re.sub(r"^Institution\((.*)\)$", r"\1", _DEFAULT_FIELDS.sub("", each)) for each in full
+    ]
     cut = [
         each if len(each) <= 2 * _LONGEST else f"{each[:_LONGEST]}…{each[-20:]}" for each in brief
     ]
-    return list(map(_style.literal, cut if len(set(cut)) == len(set(full)) else full))
+    return list(map(_style.escape_math, cut if len(set(cut)) == len(set(full)) else full))
 
 
 def _name_ticks(ax: Axes, which: str, labels: list[str]) -> None:
     """Wrap, turn, make room for or thin out labels, so that none is printed over another."""
-    axis, line = getattr(ax, f"{which}axis"), _style.type_size(ax) / 72
+    axis, line = getattr(ax, f"{which}axis"), _style.font_size(ax) / 72
 
     def room() -> float:
         return float(ax.bbox.size["xy".index(which)] / ax.figure.dpi * 0.9)
@@ -51,12 +53,14 @@ def _name_ticks(ax: Axes, which: str, labels: list[str]) -> None:
     if len(labels) <= 6:
         needed = len(labels) * (width(wrapped) + line if which == "x" else 1.2 * lines * line)
         growth = max(needed - room(), 0)
-        _style.make_room(ax, *((1.5 * growth, (lines - 1) * line) if which == "x" else (0, growth)))
+        _style.enlarge_figure(
+            ax, *((1.5 * growth, (lines - 1) * line) if which == "x" else (0, growth))
+        )
         if needed <= room():
             axis.set_ticks(range(len(labels)), wrapped)
             return
     growth, depth = 1.5 * max(len(labels) * line - room(), 0), max(width(labels) - 0.3, 0)
-    _style.make_room(ax, *((growth, depth) if which == "x" else (depth, growth)))
+    _style.enlarge_figure(ax, *((growth, depth) if which == "x" else (depth, growth)))
     every = math.ceil(len(labels) * line / room())
     axis.set_ticks(range(0, len(labels), every), labels[::every], rotation=90 * (which == "x"))
 

@@ -11,17 +11,17 @@ from ..._support.machine import require_memory
 MAX_STEPS = 10**15
 # What a quotient of two decimals can be off by: 0.3 / 0.001 must count as 300.
 _ROUNDING = 1 - 2e-15
-_HAIR = 1e-9
+_TOLERANCE = 1e-9
 
 
 def step_at(time: float, dt: float) -> int:
     """Return the first step at or after a time. Beyond reach, that is MAX_STEPS + 1."""
-    return math.ceil(min(time / dt * _ROUNDING - _HAIR, MAX_STEPS + 1))
+    return math.ceil(min(time / dt * _ROUNDING - _TOLERANCE, MAX_STEPS + 1))
 
 
 def steps_at(times: Floats, dt: float) -> NDArray[np.int64]:
     """Apply `step_at` to each time."""
-    return np.ceil(np.minimum(times / dt * _ROUNDING - _HAIR, MAX_STEPS + 1)).astype(np.int64)
+    return np.ceil(np.minimum(times / dt * _ROUNDING - _TOLERANCE, MAX_STEPS + 1)).astype(np.int64)
 
 
 def require_whole_steps(name: str, every: float, dt: float) -> None:

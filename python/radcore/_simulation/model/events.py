@@ -27,11 +27,11 @@ def newcomers(
     return positions, 2 * _uniform(bits, len(positions)) - 1
 
 
-class _Matchmaker:
+class _PartnerFinder:
     """Finds new ends within a sect, one link after another."""
 
-    def __init__(self, graph: Graph, sect: NDArray[np.int8], heaviest: float) -> None:
-        self._graph, self._sect, self._heaviest = graph, sect, heaviest
+    def __init__(self, graph: Graph, sect: NDArray[np.int8], max_weight_sum: float) -> None:
+        self._graph, self._sect, self._max_weight_sum = graph, sect, max_weight_sum
         self._members = {side: np.flatnonzero(sect == side) for side in (-1, 1)}
         self._rank = np.where(sect > 0, np.cumsum(sect > 0), np.cumsum(sect < 0)) - 1
         self._totals = graph.totals()
@@ -57,7 +57,10 @@ class _Matchmaker:
         rank += bisect_left(range(len(taken)), rank + 1, key=lambda k: taken[k] - k)
         end = int(members[rank])
         if not self._graph.directed:
-            if self._graph.given is None and self._totals[end] + weight > self._heaviest:
+            if (
+                self._graph.unnormalized is None
+                and self._totals[end] + weight > self._max_weight_sum
+            ):
                 return -1
             self._totals[end] += weight
             self._totals[dropped] -= weight
@@ -70,10 +73,10 @@ def rewired(
     graph: Graph,
     belief: Floats,
     probability: float,
-    heaviest: float,
+    max_weight_sum: float,
     bits: "np.random.BitGenerator",
 ) -> Graph:
-    """Move some links between the sects into one. No agent's links may outweigh `heaviest`."""
+    """Move some links between the sects into one, keeping every agent within `max_weight_sum`."""
     graph = replace(graph, directed=graph.is_directed())
     sect, source, to = np.sign(belief).astype(np.int8), graph.sources(), graph.to.copy()
     candidate = (sect[source] * sect[to] < 0) & (True if graph.directed else source < to)
@@ -85,9 +88,9 @@ def rewired(
     links = links[np.argsort(bits.random_raw(len(links)), kind="stable")]
     if not graph.directed:
         links = np.where(_uniform(bits, len(links)) < 0.5, links, graph.reverse_of(links))
-    find = _Matchmaker(graph, sect, heaviest).new_end
-    wishes = source[links], to[links], graph.weight[links], _uniform(bits, len(links))
-    ends = np.array(list(map(find, *(each.tolist() for each in wishes))))
+    find = _PartnerFinder(graph, sect, max_weight_sum).new_end
+    requests = source[links], to[links], graph.weight[links], _uniform(bits, len(links))
+    ends = np.array(list(map(find, *(each.tolist() for each in requests))))
     links, ends = links[ends >= 0], ends[ends >= 0]
     to[links] = ends
     if not graph.directed:

@@ -59,8 +59,8 @@ class Institution:
     def __call__(self, belief: ArrayLike) -> Floats | float:
         """Return G at a belief, or at each of an array of them."""
         distance = (checks.array("belief", belief).astype(np.float64) - self.stance) / self.breadth
-        felt = self.strength * distance**2 - self.strength
-        return felt if np.ndim(felt) else float(felt)
+        tension = self.strength * distance**2 - self.strength
+        return tension if np.ndim(tension) else float(tension)
 
     def __repr__(self) -> str:
         always = ("strength", "stance", "breadth")
@@ -88,6 +88,7 @@ def institutions_in(value: object) -> tuple[Institution, ...]:
     several = tuple(value) if isinstance(value, list | tuple) else (value,)
     if not all(isinstance(each, Institution) for each in several):
         raise TypeError(
-            f"institution must be an Institution, a list of them or None, not {checks.shown(value)}"
+            "institution must be an Institution, a list of them or None, not "
+            f"{checks.short_repr(value)}"
         )
     return several

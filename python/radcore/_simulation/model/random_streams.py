@@ -9,32 +9,32 @@ TURNOVER, REWIRING, ACT = range(3)
 KEY_LIMIT = 2**128
 
 
-class Chance(NamedTuple):
+class RandomStreams(NamedTuple):
     """A key, which `is_seeded` if an `rng` stands behind it."""
 
     key: int
     is_seeded: bool = True
 
     @classmethod
-    def of_bytes(cls, data: bytes) -> "Chance":
+    def from_bytes(cls, data: bytes) -> "RandomStreams":
         """Take a key from any data."""
         import hashlib
 
         return cls(int.from_bytes(hashlib.sha256(data).digest()) % KEY_LIMIT)
 
     @classmethod
-    def of(cls, bits: "np.random.BitGenerator") -> "Chance":
+    def from_generator(cls, bits: "np.random.BitGenerator") -> "RandomStreams":
         """Take a key from a generator's state, without advancing it."""
         import json
 
         state = json.dumps(bits.state["state"], sort_keys=True, default=lambda each: each.tolist())
-        return cls.of_bytes(state.encode())
+        return cls.from_bytes(state.encode())
 
     @classmethod
-    def unseeded(cls) -> "Chance":
+    def unseeded(cls) -> "RandomStreams":
         """Take a key from the operating system."""
         return cls(int.from_bytes(os.urandom(16)), False)
 
-    def bits(self, purpose: int, step: int) -> "np.random.BitGenerator":
+    def stream(self, purpose: int, step: int) -> "np.random.BitGenerator":
         """Return the stream of one step. No earlier draw affects it."""
         return np.random.Philox(np.random.SeedSequence(self.key, spawn_key=(purpose, step)))

@@ -14,7 +14,7 @@ from .institution import Institution, institutions_in
 from .traits import TRAITS, Trait, read_traits
 
 
-class Acting(NamedTuple):
+class StepRules(NamedTuple):
     """The rules that act on one step, as the kernel takes them. Any change in them is an upset."""
 
     j_minus: float
@@ -117,7 +117,7 @@ class Rules:
         )
         raise ValueError(f"dt must be at most {usable:.3g}, not {self.dt}, because {cause}{remedy}")
 
-    def heaviest_allowed(self) -> float:
+    def max_weight_sum(self) -> float:
         """Return the most that one agent's links may weigh together."""
         return (1 + 1e-14) / self.dt - sum(each.sway for each in self.institution)
 
@@ -125,7 +125,7 @@ class Rules:
         """Return what the agents bring to a step."""
         return [getattr(self, name) for name in TRAITS]
 
-    def unusual(self) -> dict[str, Any]:
+    def non_default(self) -> dict[str, Any]:
         """Return the keywords that differ from their defaults."""
         usual = DEFAULT_RULES.as_keywords()
         return {
@@ -134,7 +134,7 @@ class Rules:
             if (value == usual[name]) is not True
         }
 
-    def acting_on(self, step: int) -> tuple[Acting, int]:
+    def for_step(self, step: int) -> tuple[StepRules, int]:
         """Return what acts on a step, and the later step on which that may next change."""
         acting, change = [], MAX_STEPS + 1
         for each in self.institution:
@@ -144,7 +144,9 @@ class Rules:
             if step < stop:
                 change = min(change, start if step < start else stop)
         passes, graded = min(self.max_iter or 0, MAX_STEPS), self.method == "graded"
-        return Acting(self.j_minus, self.j_plus, self.dt, self.tol, passes, graded, acting), change
+        return StepRules(
+            self.j_minus, self.j_plus, self.dt, self.tol, passes, graded, acting
+        ), change
 
 
 RULE_NAMES = tuple(field.name for field in fields(Rules))

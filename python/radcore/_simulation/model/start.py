@@ -12,10 +12,10 @@ from ..._support.seeds import uniform
 from ..parameters import checked, defaults_of
 from ..society.grid import Grid
 
-_SLAB = 2**16
+_CHUNK = 2**16
 
 
-def _lowest(keys: Floats, count: int) -> Flags:
+def _mark_lowest(keys: Floats, count: int) -> Flags:
     """Mark exactly `count` of the lowest keys; ties go to the earlier cell."""
     if count == 0:
         return np.zeros(keys.shape, np.bool_)
@@ -31,13 +31,13 @@ def _blur_rows(field: Floats, width: float) -> None:
     width = min(width, length / 2)
     whole = int((width - 1) // 2)
     part = (width - 1) / 2 - whole
-    rows = max(1, _SLAB // length)
+    rows = max(1, _CHUNK // length)
     for first in range(0, len(field), rows):
-        slab = field[first : first + rows]
-        padded = np.pad(slab, ((0, 0), (whole + 1, whole + 1)), mode="wrap")
+        chunk = field[first : first + rows]
+        padded = np.pad(chunk, ((0, 0), (whole + 1, whole + 1)), mode="wrap")
         sums = np.cumsum(padded, axis=1)
         inner = sums[:, 2 * whole + 1 : -1] - sums[:, :length]
-        slab[:] = (inner + part * (padded[:, :length] + padded[:, -length:])) / width
+        chunk[:] = (inner + part * (padded[:, :length] + padded[:, -length:])) / width
 
 
 def random_beliefs(
@@ -47,12 +47,12 @@ def random_beliefs(
     agents = math.prod(shape)
     reds = agents if ratio == math.inf else round(agents * ratio / (1 + ratio))
     keys = uniform(bits, shape)
-    red = patches = _lowest(keys, reds)
+    red = patches = _mark_lowest(keys, reds)
     if enclave_size:
         # Three windows make a near-Gaussian blur; this width gives patches of about the size.
         for lines in (keys, keys.T) * 3:
             _blur_rows(lines, 1 + enclave_size / 2)
-        patches = _lowest(keys, reds)
+        patches = _mark_lowest(keys, reds)
     del keys
     belief = uniform(bits, shape)
     np.negative(belief, out=belief, where=~red)
@@ -75,7 +75,7 @@ class Start:
     def from_keywords(cls, given: Mapping[str, Any]) -> "Start":
         """Pick out and check the parameters of the start."""
         values = {name: given.get(name, each) for name, each in defaults_of("start").items()}
-        grid = Grid.of_size(values.pop("size"))
+        grid = Grid.from_size(values.pop("size"))
         return cls(grid, **{name: checked(name, each) for name, each in values.items()})
 
     def draw(self, bits: "np.random.BitGenerator") -> tuple[Floats, Flags]:

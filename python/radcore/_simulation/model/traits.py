@@ -25,7 +25,7 @@ def _read(name: str, given: Any, topology: Topology) -> Trait:
         return float(checked(name, given))
     values = by_agent(name, given, topology)
     low, high, _ = cast(Number, PARAMETERS[name].allowed)
-    values = checks.within(name, values, low, high, topology.locate, topology.occupied) + 0.0
+    values = checks.in_range(name, values, low, high, topology.locate, topology.occupied) + 0.0
     if topology.occupied is not None:
         values[~topology.occupied] = np.nan
     values.flags.writeable = False
@@ -59,6 +59,6 @@ def for_kernel(trait: Trait) -> tuple[float, Floats | None]:
     return usual, np.ascontiguousarray(np.nan_to_num(trait, nan=usual))
 
 
-def are_alike(first: Trait, second: Trait) -> bool:
+def are_equal(first: Trait, second: Trait) -> bool:
     """Tell whether every agent has the same value in both."""
     return first is second or not np.any((first < second) | (first > second))

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from ..._support import checks
-from ..._support.files import PathLike, path_of, replacing
+from ..._support.files import PathLike, atomic_write, path_of
 from ..._support.machine import require_memory
 from ..._version import __version__
 from ..model.clock import MAX_STEPS
 from ..model.institution import Institution, stored_fields
-from ..model.random_streams import KEY_LIMIT, Chance
+from ..model.random_streams import KEY_LIMIT, RandomStreams
 from ..model.rules import DEFAULT_RULES, RULE_NAMES, Rules
 from ..model.traits import FIRST_TRAITS, TRAITS
-from ..society import node_labels as _labels
+from ..society import node_labels
 from ..society.graph import Graph
 from ..society.grid import Axis, Grid
 from ..society.topology import Topology
@@ -41,14 +41,14 @@ class _NewerFormatError(ValueError):
     pass
 
 
-def _storable(axis: Axis) -> Any:
+def _storable_labels(axis: Axis) -> Any:
     """Return labels as an array that needs no pickle; None if they are other objects."""
     if axis.labels is None or not axis.labels.dtype.hasobject:
         return axis.labels
     return axis.labels.astype(str) if all(type(each) is str for each in axis.labels) else None
 
 
-def _placed(grid: Grid, state: dict[str, Any]) -> Grid:
+def _with_coordinates(grid: Grid, state: dict[str, Any]) -> Grid:
     names = state["axes"] or ()
     if not all(isinstance(each, str | None) for each in (*names, state["crs"], state["units"])):
         raise ValueError("axes, crs and units must be text")
@@ -76,8 +76,8 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
         "age": runner.age(),
         "round_at": runner.round_at,
         "seed": seed,
-        "key": runner.chance.key,
-        "is_seeded": runner.chance.is_seeded,
+        "key": runner.streams.key,
+        "is_seeded": runner.streams.is_seeded,
         "rules": rules,
         "belief": runner.belief(),
         "radical": runner.radical(),
@@ -88,8 +88,8 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
             name: getattr(topology, name) for name in ("occupied", "periodic", "crs", "units")
         }
         state["axes"] = topology.axes and [axis.name for axis in topology.axes]
-        return state | dict(zip(_LABELS, map(_storable, topology.axes or ()), strict=False))
-    state |= {"weight": topology.given_weights(), "normalize": topology.given is not None}
+        return state | dict(zip(_LABELS, map(_storable_labels, topology.axes or ()), strict=False))
+    state |= {"weight": topology.given_weights(), "normalize": topology.unnormalized is not None}
     return state | {
         name: getattr(topology, name) for name in ("nodes", "starts", "to", "directed", "numbered")
     }
@@ -114,18 +114,20 @@ def start_parts(state: dict[str, Any], has_act: bool) -> list[list[Any]]:
 def _upgraded(state: dict[str, Any]) -> dict[str, Any]:
     """Add what version 1 lacks. Its weights are those after any normalizing."""
     if state["seed"] is None:
-        chance = Chance.of_bytes(state["belief"].tobytes())._replace(is_seeded=False)
+        streams = RandomStreams.from_bytes(state["belief"].tobytes())._replace(is_seeded=False)
     else:
-        chance = Chance.of(np.random.PCG64(checks.integer("seed", state["seed"], 0)))
+        streams = RandomStreams.from_generator(
+            np.random.PCG64(checks.integer("seed", state["seed"], 0))
+        )
     links = {"normalize": False, "numbered": False} | dict.fromkeys(
         ("directed", "axes", "crs", "units")
     )
-    return state | chance._asdict() | links | {"age": state["steps"], "round_at": 0}
+    return state | streams._asdict() | links | {"age": state["steps"], "round_at": 0}
 
 
 def _require_known_format(state: dict[str, Any]) -> None:
     if state["format"] != FORMAT:
-        raise ValueError(f"its format is {checks.shown(state['format'])}")
+        raise ValueError(f"its format is {checks.short_repr(state['format'])}")
     if checks.integer("version", state["version"], 1) > VERSION:
         raise _NewerFormatError(
             f"checkpoint format version {state['version']} is newer than version {VERSION}, "
@@ -135,7 +137,7 @@ def _require_known_format(state: dict[str, Any]) -> None:
 
 def _topology_of(state: dict[str, Any]) -> Topology:
     if "nodes" not in state:
-        grid = _placed(Grid.of_shape(state["belief"].shape, state["periodic"]), state)
+        grid = _with_coordinates(Grid.from_shape(state["belief"].shape, state["periodic"]), state)
         if state["occupied"] is None:
             return grid
         return grid.with_agents_at(checks.array("occupied", state["occupied"], grid.shape))
@@ -147,12 +149,14 @@ def _topology_of(state: dict[str, Any]) -> Topology:
     if to.dtype.kind != "i" or starts[0] != 0 or (np.diff(starts) < 0).any():
         raise ValueError("the sparse rows are malformed")
     source = np.repeat(np.arange(len(nodes)), np.diff(starts))
-    graph = Graph.of_links(nodes, source, to, checks.array("weight", state["weight"], to.shape))
-    directed = None if state["directed"] is None else checks.switch("directed", state["directed"])
+    graph = Graph.from_links(nodes, source, to, checks.array("weight", state["weight"], to.shape))
+    directed = None if state["directed"] is None else checks.boolean("directed", state["directed"])
     if directed is False and not graph.is_symmetric():
         raise ValueError("an undirected network must have each link in both directions")
-    graph = replace(graph, directed=directed, numbered=checks.switch("numbered", state["numbered"]))
-    return graph.normalized() if checks.switch("normalize", state["normalize"]) else graph
+    graph = replace(
+        graph, directed=directed, numbered=checks.boolean("numbered", state["numbered"])
+    )
+    return graph.normalized() if checks.boolean("normalize", state["normalize"]) else graph
 
 
 def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
@@ -174,7 +178,7 @@ def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
         topology,
         (belief, checks.flags("radical", radical, *where)),
         Rules.from_keywords(keywords, topology),
-        Chance(key, checks.switch("is_seeded", state["is_seeded"])),
+        RandomStreams(key, checks.boolean("is_seeded", state["is_seeded"])),
         steps,
         checks.integer("age", state["age"], 0, steps),
     )
@@ -187,9 +191,9 @@ def write(state: dict[str, Any], path: PathLike) -> None:
     arrays: dict[str, Any] = {k: v for k, v in state.items() if isinstance(v, np.ndarray)}
     header = {name: value for name, value in state.items() if name not in arrays}
     if "nodes" in header:
-        header["nodes"] = _labels.encode(header["nodes"])
+        header["nodes"] = node_labels.encode(header["nodes"])
     arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
-    with replacing(path) as scratch, open(scratch, "wb") as file:
+    with atomic_write(path) as temporary, open(temporary, "wb") as file:
         np.savez(file, **arrays)
 
 
@@ -208,7 +212,7 @@ def _read_state(file: Any) -> dict[str, Any]:
         _require_known_format(state)
         state |= {name: arrays[name] for name in arrays if name != "header"}
     if "nodes" in state:
-        state["nodes"] = _labels.decode(state["nodes"])
+        state["nodes"] = node_labels.decode(state["nodes"])
     return state
 
 

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from ..._support import checks, kernels
 from ..._support.checks import Flags, Floats
 from ..._support.no_data import marks_empty_cells
-from ..._support.rasters import crs_of, lies_on_earth, one_band, units_of
+from ..._support.rasters import crs_of, is_georeferenced, one_band, units_of
 from ..._support.seeds import Rng, bit_source
 from ..._support.warn import warn
-from ..model.random_streams import Chance
+from ..model.random_streams import RandomStreams
 from ..model.rules import RULE_NAMES, Rules
 from ..model.start import Start, random_beliefs
 from ..model.traits import TRAITS
@@ -26,13 +26,13 @@ from .runner import Runner
 
 Setup: TypeAlias = tuple[Runner, int | None]
 
-_LARGE = 4_000_000
+_MANY_AGENTS = 4_000_000
 
 
 def _stable_rules(keywords: Mapping[str, Any], topology: Topology) -> Rules:
     """Refuse before any draw, which would advance a Generator."""
     rules = Rules.from_keywords(keywords, topology)
-    rules.require_stable(*topology.heaviest())
+    rules.require_stable(*topology.largest_weight_sum())
     return rules
 
 
@@ -57,7 +57,7 @@ def _beliefs(given: NDArray[Any], topology: Topology) -> Floats:
 
 
 def _warn_of_hubs(network: Graph, rules: Rules) -> None:
-    weight, whose, remedy = network.heaviest()
+    weight, whose, remedy = network.largest_weight_sum()
     # Two random beliefs lie 2/3 apart in the mean square.
     if weight > 16 and weight * rules.j_minus * 2 / 3 > np.median(rules.radicalize_above):
         warn(
@@ -66,40 +66,42 @@ def _warn_of_hubs(network: Graph, rules: Rules) -> None:
         )
 
 
-def _chance_alone(rng: Rng, rules: Rules, may_draw: bool) -> tuple[Chance, int | None]:
+def _streams_for_given_start(
+    rng: Rng, rules: Rules, may_draw: bool
+) -> tuple[RandomStreams, int | None]:
     """Seed a run whose start is the user's own."""
     if rng is None and not rules.has_events:
-        return Chance.unseeded(), None
+        return RandomStreams.unseeded(), None
     bits, seed = bit_source(rng)
-    chance = Chance.of(bits)
+    streams = RandomStreams.from_generator(bits)
     if not (may_draw or rules.has_events):
-        return chance, None
+        return streams, None
     # Or two runs from one Generator would have the same events.
     bits.random_raw(1)
-    return chance, seed
+    return streams, seed
 
 
-def of_size(keywords: Mapping[str, Any]) -> Setup:
+def from_size(keywords: Mapping[str, Any]) -> Setup:
     """Draw the paper's start."""
     start = Start.from_keywords(keywords)
     rules = _stable_rules(keywords, start.grid)
     bits, seed = bit_source(keywords["rng"])
-    chance = Chance.of(bits)
-    runner = Runner(start.grid, start.draw(bits), rules, chance)
-    if runner.engine.agents > _LARGE:
+    streams = RandomStreams.from_generator(bits)
+    runner = Runner(start.grid, start.draw(bits), rules, streams)
+    if runner.engine.agents > _MANY_AGENTS:
         kernels.release_free_memory()
     return runner, seed
 
 
-def of_state(
+def from_state(
     belief: Any, radical: Any, occupied: Any, periodic: bool, rng: Rng, keywords: Mapping[str, Any]
 ) -> Setup:
     """Take a user's lattice or map."""
     checks.keywords(keywords, (*RULE_NAMES, "radical", "occupied", "periodic", "rng"))
     belief = one_band(belief)
-    is_told = not isinstance(periodic, checks.Default)
-    periodic = periodic if is_told else getattr(belief, "attrs", {}).get("periodic", True)
-    grid = Grid.of_shape(shape_for(belief), periodic)
+    is_given = not isinstance(periodic, checks.Default)
+    periodic = periodic if is_given else getattr(belief, "attrs", {}).get("periodic", True)
+    grid = Grid.from_shape(shape_for(belief), periodic)
     grid = replace(grid, axes=axes_for(belief), crs=crs_of(belief), units=units_of(belief))
     values = by_agent("belief", belief, grid)
     if occupied is not None:
@@ -109,18 +111,18 @@ def of_state(
         if not (has_data := has_data & (True if grid.occupied is None else grid.occupied)).any():
             raise ValueError("belief must have data in at least one occupied cell, but has none")
         grid = grid.with_agents_at(has_data)
-    if not is_told and any(map(lies_on_earth, (belief, radical, occupied))) and grid.wraps():
+    if not is_given and any(map(is_georeferenced, (belief, radical, occupied))) and grid.wraps():
         warn(
             "this map's opposite edges are joined, as on a torus; pass periodic=False to give it "
             "real edges, or periodic=True to keep them"
         )
     rules, flags = _stable_rules(keywords, grid), _flags(radical, grid)
     values = _beliefs(values, grid)
-    chance, seed = _chance_alone(rng, rules, may_draw=True)
-    return Runner(grid, (values, flags), rules, chance), seed
+    streams, seed = _streams_for_given_start(rng, rules, may_draw=True)
+    return Runner(grid, (values, flags), rules, streams), seed
 
 
-def of_graph(
+def from_graph(
     graph: Any,
     belief: Any,
     radical: Any,
@@ -131,27 +133,27 @@ def of_graph(
     keywords: Mapping[str, Any],
 ) -> Setup:
     """Take a user's network."""
-    from ..society.graph_input import attribute_or, read_graph, wants_normalizing
+    from ..society.graph_input import attribute_if_named, read_graph, wants_normalizing
 
     own = ("belief", "radical", "weight", "normalize", "ratio", "rng")
     checks.keywords(keywords, RULE_NAMES + own)
     network = read_graph(graph, weight)
     if normalizing := wants_normalizing(graph, normalize):
         network = network.normalized()
-    traits = {k: attribute_or(k, keywords[k], graph) for k in TRAITS if k in keywords}
+    traits = {k: attribute_if_named(k, keywords[k], graph) for k in TRAITS if k in keywords}
     rules = _stable_rules({**keywords, **traits}, network)
     if not normalizing and isinstance(normalize, checks.Default):
         _warn_of_hubs(network, rules)
-    flags = _flags(attribute_or("radical", radical, graph), network)
+    flags = _flags(attribute_if_named("radical", radical, graph), network)
     if belief is None:
         reds_per_blue = checked("ratio", PARAMETERS["ratio"].default if ratio is None else ratio)
         bits, seed = bit_source(rng)
-        chance = Chance.of(bits)
+        streams = RandomStreams.from_generator(bits)
         values = random_beliefs(network.shape, reds_per_blue, bits)
     elif ratio is None:
-        given = by_agent("belief", attribute_or("belief", belief, graph), network)
+        given = by_agent("belief", attribute_if_named("belief", belief, graph), network)
         values = _beliefs(given, network)
-        chance, seed = _chance_alone(rng, rules, may_draw=False)
+        streams, seed = _streams_for_given_start(rng, rules, may_draw=False)
     else:
-        raise ValueError(f"ratio must be None when belief is given, not {checks.shown(ratio)}")
-    return Runner(network, (values, flags), rules, chance), seed
+        raise ValueError(f"ratio must be None when belief is given, not {checks.short_repr(ratio)}")
+    return Runner(network, (values, flags), rules, streams), seed

@@ -48,7 +48,7 @@ def _is_mask(where: Any, topology: Topology) -> bool:
     return True
 
 
-def _chosen(where: Any, topology: Topology) -> Flags:
+def _selected_agents(where: Any, topology: Topology) -> Flags:
     if where is None:
         return np.ones(topology.shape, np.bool_)
     if _is_one_site(where, topology) or not isinstance(where, Iterable):
@@ -76,15 +76,15 @@ def _chosen(where: Any, topology: Topology) -> Flags:
 
 
 def _values(
-    name: str, given: Any, topology: Topology, chosen: Flags, is_demanded: bool
+    name: str, given: Any, topology: Topology, chosen: Flags, is_required: bool
 ) -> tuple[NDArray[Any], Flags]:
     """Return a value for each agent, and which of them are to be set."""
     if not is_by_agent(given) or (name == "belief" and isinstance(given, Set)):
-        one = checks.number(name, given, -1, 1) if name == "belief" else checks.switch(name, given)
+        one = checks.number(name, given, -1, 1) if name == "belief" else checks.boolean(name, given)
         return np.full(topology.shape, one), chosen
     values = by_agent(name, given, topology, _LEFT_OUT)
     lacking = chosen & (values == np.float64(_LEFT_OUT))
-    if is_demanded and lacking.any():
+    if is_required and lacking.any():
         raise ValueError(f"{name} is missing for {topology.locate(int(lacking.argmax()))}")
     return values, chosen & ~lacking
 
@@ -95,7 +95,7 @@ def read_edit(
     """Return the positions of the agents that change, and their new beliefs and flags."""
     if belief is None and radical is None:
         raise ValueError("edit needs a belief or a radical to set, but both are None")
-    chosen, (beliefs, flags) = _chosen(where, topology), state
+    chosen, (beliefs, flags) = _selected_agents(where, topology), state
     chosen = chosen if topology.occupied is None else chosen & topology.occupied
     if belief is not None:
         values, given = _values("belief", belief, topology, chosen, where is not None)

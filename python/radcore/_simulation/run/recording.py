@@ -16,7 +16,7 @@ from ..society.topology import Topology
 from .observables import OBSERVABLE_NAMES, Observables
 
 # What `Observables.to_xarray` has already.
-TAKEN = (
+RESERVED_NAMES = (
     *OBSERVABLE_NAMES,
     "t",
     "belief",
@@ -37,7 +37,7 @@ class Recording:
         due: NDArray[np.int64],
         frame: tuple[int, ...] | None = None,
         track: Callable[[], object] | None = None,
-        taken: Collection[str] = TAKEN,
+        taken: Collection[str] = RESERVED_NAMES,
     ) -> None:
         self.due, self.written, self._track, self._taken = due, 0, track, taken
         self.frames: tuple[Floats, Flags] | None = None

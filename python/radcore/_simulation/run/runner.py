@@ -10,11 +10,11 @@ from ..._support import kernels, machine
 from ..._support.checks import Flags, Floats
 from ..._support.user_functions import Act
 from ..._support.warn import warn
-from ..model import random_streams as _chance
-from ..model import traits as _traits
+from ..model import random_streams
 from ..model.clock import first_multiple
-from ..model.random_streams import Chance
+from ..model.random_streams import RandomStreams
 from ..model.rules import Rules
+from ..model.traits import are_equal, for_kernel
 from ..society.graph import Graph
 from ..society.topology import Topology
 from .observables import Observables
@@ -22,7 +22,7 @@ from .recording import Recording
 
 NEVER = 2**62
 # Called between slices. Ctrl-C reaches only the main thread; a sweep stops its others this way.
-BETWEEN_SLICES: ContextVar[Callable[[], None] | None] = ContextVar("between_slices", default=None)
+INTERRUPT_CHECK: ContextVar[Callable[[], None] | None] = ContextVar("between_slices", default=None)
 
 
 class ConvergenceWarning(RuntimeWarning):
@@ -43,12 +43,12 @@ class Runner:
         topology: Topology,
         state: tuple[Floats, Flags],
         rules: Rules,
-        chance: Chance,
+        streams: RandomStreams,
         steps: int = 0,
         age: int = 0,
     ) -> None:
-        self.topology, self.rules, self.chance = topology, rules, chance
-        self._acting, self._rules_expire = rules.acting_on(steps)
+        self.topology, self.rules, self.streams = topology, rules, streams
+        self._step_rules, self._rules_expire = rules.for_step(steps)
         self.engine = self._engine_for(topology, state, steps, age)
         # The step that the latest round opened, which Ctrl-C may have kept from being taken.
         self.round_at = 0
@@ -56,32 +56,32 @@ class Runner:
     def _engine_for(
         self, topology: Topology, state: tuple[Floats, Flags], steps: int, age: int
     ) -> kernels.Engine:
-        self.rules.require_stable(*topology.heaviest())
+        self.rules.require_stable(*topology.largest_weight_sum())
         engine = topology.engine(*state)
-        engine.set_rules(*self._acting)
-        engine.set_traits(*map(_traits.for_kernel, self.rules.traits()))
+        engine.set_rules(*self._step_rules)
+        engine.set_traits(*map(for_kernel, self.rules.traits()))
         if self.rules.threads > 1:
-            engine.set_threads(*_threading(self.rules))
+            engine.set_threads(*_thread_settings(self.rules))
         engine.steps, engine.upset_at = steps, steps - age
         return engine
 
     def set_rules(self, rules: Rules) -> None:
         """Change the rules from the next step on."""
-        rules.require_stable(*self.topology.heaviest())
-        self.engine.set_threads(*_threading(rules))
+        rules.require_stable(*self.topology.largest_weight_sum())
+        self.engine.set_threads(*_thread_settings(rules))
         self._renew_rules()
-        if not all(map(_traits.are_alike, rules.traits(), self.rules.traits())):
-            self.engine.set_traits(*map(_traits.for_kernel, rules.traits()))
+        if not all(map(are_equal, rules.traits(), self.rules.traits())):
+            self.engine.set_traits(*map(for_kernel, rules.traits()))
         self.rules, self._rules_expire = rules, 0
         self._renew_rules()
 
     def _renew_rules(self) -> None:
         # In this order, an interrupt can only cause the renewal to be repeated.
         if self.engine.steps >= self._rules_expire:
-            acting, expire = self.rules.acting_on(self.engine.steps)
-            if acting != self._acting:
+            acting, expire = self.rules.for_step(self.engine.steps)
+            if acting != self._step_rules:
                 self.engine.set_rules(*acting)
-            self._acting, self._rules_expire = acting, expire
+            self._step_rules, self._rules_expire = acting, expire
 
     def age(self) -> int:
         """Count the whole steps since the last upset."""
@@ -105,12 +105,12 @@ class Runner:
     def tension(self) -> Floats:
         """Compute the tensions, under the institutions that act now."""
         self._renew_rules()
-        self.engine.read_beliefs(felt := np.empty(self.topology.shape), tensions=True)
-        return felt
+        self.engine.read_beliefs(tension := np.empty(self.topology.shape), tensions=True)
+        return tension
 
     def _engine_on(self, topology: Topology) -> kernels.Engine:
-        if topology.has_open_links_of(self.topology):
-            self.rules.require_stable(*topology.heaviest())
+        if topology.has_same_open_links(self.topology):
+            self.rules.require_stable(*topology.largest_weight_sum())
             return self.engine
         engine = self._engine_for(topology, self.state(), self.engine.steps, 0)
         engine.unconverged = self.engine.unconverged
@@ -120,7 +120,7 @@ class Runner:
         """Go on with other links."""
         self.topology, self.engine = topology, self._engine_on(topology)
 
-    def radicals_for(self, fraction: float | None) -> int:
+    def radicals_needed(self, fraction: float | None) -> int:
         """Return the fewest radicals that are recorded as at least this fraction."""
         if fraction is None:
             return NEVER
@@ -130,78 +130,76 @@ class Runner:
             count += 1
         return count
 
-    def _hold_round(self, now: int) -> None:
+    def _apply_events(self, now: int) -> None:
         """Let events happen. If this is interrupted, doing it again gives the same."""
-        from ..model import events as _events
+        from ..model import events
 
         rules, topology = self.rules, self.topology
         if rules.turnover:
-            bits = self.chance.bits(_chance.TURNOVER, now)
-            at, beliefs = _events.newcomers(topology, rules.turnover * rules.event_every, bits)
+            bits = self.streams.stream(random_streams.TURNOVER, now)
+            at, beliefs = events.newcomers(topology, rules.turnover * rules.event_every, bits)
             self.engine.edit(at, beliefs, np.zeros(len(at), np.bool_))
         if rules.rewiring and isinstance(topology, Graph):
             bits, share = (
-                self.chance.bits(_chance.REWIRING, now),
+                self.streams.stream(random_streams.REWIRING, now),
                 rules.rewiring * rules.event_every,
             )
-            topology = _events.rewired(
-                topology, self.belief(), share, rules.heaviest_allowed(), bits
-            )
+            topology = events.rewired(topology, self.belief(), share, rules.max_weight_sum(), bits)
         engine = self.engine if topology is self.topology else self._engine_on(topology)
         self.topology, self.engine, self.round_at = topology, engine, now
 
-    def _open_step(self, act: Act | None) -> int:
+    def _begin_step(self, act: Act | None) -> int:
         """Do what opens the present step, and return the next step that anything opens."""
         now, dt, due = self.engine.steps, self.rules.dt, NEVER
         if act is not None:
             if first_multiple(now, act.every, dt) == now:
-                act.call(np.random.Generator(self.chance.bits(_chance.ACT, now)))
+                act.call(np.random.Generator(self.streams.stream(random_streams.ACT, now)))
             due = first_multiple(now + 1, act.every, dt)
         if self.rules.has_events:
             if first_multiple(now, self.rules.event_every, dt) == now != self.round_at:
-                self._hold_round(now)
+                self._apply_events(now)
             due = min(due, first_multiple(now + 1, self.rules.event_every, dt))
         return due
 
     def advance(
         self,
         end: int,
-        enough: int = NEVER,
+        stop_count: int = NEVER,
         recording: Recording | None = None,
         act: Act | None = None,
         report: Callable[[int], None] | None = None,
     ) -> None:
-        """Step to `end`, or until there are `enough` radicals."""
-        between_slices = BETWEEN_SLICES.get()
+        """Step to `end`, or until there are `stop_count` radicals."""
+        check_interrupt = INTERRUPT_CHECK.get()
         while True:
             now = self.engine.steps
             if recording is not None and recording.is_due(now):
-                self._slice(now, enough, recording)
+                self._advance_kernel(now, stop_count, recording)
                 continue
-            if now >= end or self.engine.radicals >= enough:
+            if now >= end or self.engine.radicals >= stop_count:
                 return
-            target = min(end, self._open_step(act))
+            target = min(end, self._begin_step(act))
             # A step that has been opened is taken, however many radicals that has made.
-            goal = (target, enough) if self.engine.radicals < enough else (now + 1, NEVER)
-            self._slice(*goal, recording)
-            while self.engine.steps == now and (act is not None or goal[1] != enough):
-                self._slice(*goal, recording)
+            goal = (target, stop_count) if self.engine.radicals < stop_count else (now + 1, NEVER)
+            self._advance_kernel(*goal, recording)
+            while self.engine.steps == now and (act is not None or goal[1] != stop_count):
+                self._advance_kernel(*goal, recording)
             if report is not None:
                 report(self.engine.steps)
-            if between_slices is not None:
-                between_slices()
+            if check_interrupt is not None:
+                check_interrupt()
 
-    def _slice(self, target: int, enough: int, recording: Recording | None) -> None:
+    def _advance_kernel(self, target: int, stop_count: int, recording: Recording | None) -> None:
         self._renew_rules()
         target = min(target, self._rules_expire)
         if recording is None or recording.written == len(recording.due):
-            self.engine.advance(target, enough)
+            self.engine.advance(target, stop_count)
             return
         row, due, stop = recording.written, recording.due, len(recording.due)
         if recording.needs_python:
             target, stop = min(target, int(due[row])), row + 1
         recording.written += self.engine.advance(
-            target, enough, due[row:stop], recording.records[row:stop]
+            target, stop_count, due[row:stop], recording.records[row:stop]
         )
         if recording.needs_python and recording.written > row:
             recording.complete(self.state, self.topology)
@@ -215,6 +213,6 @@ class Runner:
         return recording.observables(self.topology, self.rules)
 
 
-def _threading(rules: Rules) -> tuple[int, int]:
+def _thread_settings(rules: Rules) -> tuple[int, int]:
     threads = 1 if rules.threads == 1 else min(rules.threads, machine.usable_cores())
-    return threads, kernels.GRAIN
+    return threads, kernels.MIN_WORK_PER_THREAD

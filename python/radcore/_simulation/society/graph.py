@@ -29,12 +29,12 @@ class Graph:
     walls: Flags | None = None
     numbered: bool = False  # the nodes are a matrix's positions, not labels of the user's
     directed: bool | None = None  # None if only the weights' symmetry tells, as in a matrix
-    given: Floats | None = None  # the weights before normalizing, if they were
+    unnormalized: Floats | None = None  # the weights as given, if they have been normalized
 
     occupied = None
 
     @classmethod
-    def of_links(
+    def from_links(
         cls,
         nodes: tuple[Hashable, ...],
         source: NDArray[Any],
@@ -50,7 +50,7 @@ class Graph:
         valid = (weight >= 0) & (weight <= np.float64(checks.LARGEST))
         if not valid.all():
             link = np.argmin(valid)
-            ends = (checks.shown(nodes[end[link]]) for end in (source, target))
+            ends = (checks.short_repr(nodes[end[link]]) for end in (source, target))
             raise ValueError(
                 f"weight must be a finite number of at least 0, not {weight[link]} "
                 f"on the link from node {next(ends)} to node {next(ends)}"
@@ -86,12 +86,12 @@ class Graph:
 
     def given_weights(self) -> Floats:
         """Return the weights as they were before any normalizing."""
-        return self.weight if self.given is None else self.given
+        return self.weight if self.unnormalized is None else self.unnormalized
 
     def normalized(self) -> "Graph":
         """Rescale each node's weights to sum to 8."""
         weight = self.weight * 8 / self.totals()[self.sources()]
-        return replace(self, weight=weight, given=self.weight)
+        return replace(self, weight=weight, unnormalized=self.weight)
 
     def _keys(self, source: NDArray[Any], target: NDArray[Any]) -> NDArray[np.int64]:
         keys: NDArray[np.int64] = source.astype(np.int64) * len(self.nodes) + target
@@ -108,7 +108,7 @@ class Graph:
         starts, to = _rows_of(keys[order], len(self.nodes))
         walls = None if self.walls is None else self.walls[order]
         graph = replace(self, starts=starts, to=to, weight=self.given_weights()[order], walls=walls)
-        return graph if self.given is None else graph.normalized()
+        return graph if self.unnormalized is None else graph.normalized()
 
     def is_symmetric(self) -> bool:
         """Tell whether each link has its like in the other direction."""
@@ -132,7 +132,7 @@ class Graph:
 
     def locate(self, position: int) -> str:
         """Name the node at a position."""
-        return f"node {checks.shown(self.nodes[position])}"
+        return f"node {checks.short_repr(self.nodes[position])}"
 
     def position(self, site: Any) -> int:
         """Find a node by its label."""
@@ -140,11 +140,11 @@ class Graph:
             return self.index[site]
         except (KeyError, TypeError):
             raise ValueError(
-                f"site must be a node, such as {checks.shown(self.nodes[0])}, "
-                f"not {checks.shown(site)}"
+                f"site must be a node, such as {checks.short_repr(self.nodes[0])}, "
+                f"not {checks.short_repr(site)}"
             ) from None
 
-    def heaviest(self) -> tuple[float, str, str]:
+    def largest_weight_sum(self) -> tuple[float, str, str]:
         """Return the largest weight of one agent's links, whose they are, and any remedy."""
         totals = self.totals()
         remedy = "; normalize=True scales each agent's links to weigh 8" * bool(totals.max() > 8.01)
@@ -156,7 +156,7 @@ class Graph:
         starts = np.append(0, np.cumsum(~self.walls, dtype=np.int64))[self.starts]
         return starts, self.to[~self.walls], self.weight[~self.walls]
 
-    def has_open_links_of(self, other: Any) -> bool:
+    def has_same_open_links(self, other: Any) -> bool:
         """Tell whether the same agents attend to each other, as much, in another graph."""
         pairs: Any = zip(self._open_rows(), other._open_rows(), strict=True)
         return all(np.array_equal(*pair) for pair in pairs)
@@ -164,7 +164,7 @@ class Graph:
     def engine(self, belief: Floats, radical: Flags) -> kernels.Engine:
         """Hand a copy of a state to the kernel."""
         arrays = belief, radical, *self._open_rows()
-        engine: kernels.Engine = kernels.core().Network(*map(kernels.packed, arrays))
+        engine: kernels.Engine = kernels.core().Network(*map(kernels.contiguous, arrays))
         return engine
 
     def separated(self, belief: Floats) -> "Graph":

@@ -11,16 +11,16 @@ from ..._support.checks import is_real
 from ..._support.machine import require_memory
 from ..._support.warn import warn
 from .graph import Graph
-from .graph_libraries import Attributed
+from .graph_libraries import LibraryGraph
 
 _BYTES_PER_NODE = _BYTES_PER_LINK = 100
 
 
 def _named_link(node: Hashable, other: Hashable) -> str:
-    return f"the link from node {checks.shown(node)} to node {checks.shown(other)}"
+    return f"the link from node {checks.short_repr(node)} to node {checks.short_repr(other)}"
 
 
-def _from_attributed(graph: Attributed, weight: Hashable | None, is_told: bool) -> Graph:
+def _from_library_graph(graph: LibraryGraph, weight: Hashable | None, is_given: bool) -> Graph:
     nodes = graph.nodes()
     index = {node: position for position, node in enumerate(nodes)}
     source, target, weights, lacking = [], [], [], []
@@ -28,25 +28,26 @@ def _from_attributed(graph: Attributed, weight: Hashable | None, is_told: bool) 
         value = 1 if weight is None else attributes.get(weight, 1)
         if not is_real(value):
             link = _named_link(node, other)
-            raise TypeError(f"weight must be a number, not {checks.shown(value)} on {link}")
+            raise TypeError(f"weight must be a number, not {checks.short_repr(value)} on {link}")
         if weight is not None and weight not in attributes:
             lacking.append((node, other))
         source.append(index[node])
         target.append(index[other])
         weights.append(value)
-    if lacking and len(lacking) == len(weights) and is_told:
+    if lacking and len(lacking) == len(weights) and is_given:
         names = {str(each): None for _, _, own in graph.links() for each in own}
-        problem = checks.unknown("attribute", weight, names)
+        problem = checks.unknown_name("attribute", weight, names)
         raise ValueError(f"weight is missing on every link: {problem}")
-    if lacking and (is_told or any(each != 1 for each in weights)):
+    if lacking and (is_given or any(each != 1 for each in weights)):
         warn(
-            f"{len(lacking):,} of {len(weights):,} links have no {checks.shown(weight)}, and so "
+            f"{len(lacking):,} of {len(weights):,} links have no "
+            f"{checks.short_repr(weight)}, and so "
             f"weigh 1, such as {_named_link(*lacking[0])}; give each one, or pass weight=None"
         )
     if not (directed := bool(graph.graph.is_directed())):
         source, target, weights = source + target, target + source, weights * 2
     ends = np.array(source, np.int64), np.array(target, np.int64)
-    found = Graph.of_links(nodes, *ends, np.array(weights, np.float64))
+    found = Graph.from_links(nodes, *ends, np.array(weights, np.float64))
     return replace(found, directed=directed, numbered=graph.is_numbered())
 
 
@@ -63,8 +64,8 @@ def _from_matrix(matrix: Any, labels: Any = None) -> Graph:
     else:
         source, target = np.nonzero(matrix)
         weights = matrix[source, target]
-    nodes = tuple(range(matrix.shape[0]) if labels is None else map(checks.plain, labels))
-    return replace(Graph.of_links(nodes, source, target, weights), numbered=labels is None)
+    nodes = tuple(range(matrix.shape[0]) if labels is None else map(checks.to_python, labels))
+    return replace(Graph.from_links(nodes, source, target, weights), numbered=labels is None)
 
 
 def _from_table(table: Any) -> Graph:
@@ -73,7 +74,7 @@ def _from_table(table: Any) -> Graph:
     if not (rows.is_unique and columns.is_unique and set(rows) == set(columns)):
         raise ValueError(
             "graph must have the same labels on its rows and its columns, each once, not "
-            f"{checks.shown(list(rows))} and {checks.shown(list(columns))}"
+            f"{checks.short_repr(list(rows))} and {checks.short_repr(list(columns))}"
         )
     return _from_matrix(checks.array("graph", table.loc[:, rows].to_numpy()), rows)
 
@@ -81,27 +82,27 @@ def _from_table(table: Any) -> Graph:
 def wants_normalizing(graph: Any, normalize: object) -> bool | None:
     """Read `normalize`, which a graph from `to_networkx` brings along. None if nothing says."""
     if not isinstance(normalize, checks.Default):
-        return checks.switch("normalize", normalize)
-    return attributed.was_normalized() if (attributed := Attributed.of(graph)) else None
+        return checks.boolean("normalize", normalize)
+    return library_graph.was_normalized() if (library_graph := LibraryGraph.of(graph)) else None
 
 
 def read_graph(graph: Any, weight: Hashable | None) -> Graph:
     """Convert any kind of graph, importing no library."""
-    attributed = Attributed.of(graph)
-    if not (is_told := not isinstance(weight, checks.Default)):
-        is_ours = attributed is not None and attributed.was_normalized() is not None
+    library_graph = LibraryGraph.of(graph)
+    if not (is_given := not isinstance(weight, checks.Default)):
+        is_ours = library_graph is not None and library_graph.was_normalized() is not None
         weight = "weight" if is_ours else None
     if not isinstance(weight, Hashable):
         raise TypeError(
-            f"weight must name an edge attribute or be None, not {checks.shown(weight)}"
+            f"weight must name an edge attribute or be None, not {checks.short_repr(weight)}"
         )
-    if attributed is not None:
-        return _from_attributed(attributed, weight, is_told)
+    if library_graph is not None:
+        return _from_library_graph(library_graph, weight, is_given)
     is_spatial = type(graph).__module__.startswith("libpysal")
     if not (is_spatial or isinstance(graph, list | tuple) or hasattr(graph, "shape")):
         raise TypeError(
             "graph must be a networkx graph, a matrix, or a Graph of igraph or libpysal, "
-            f"not {checks.shown(graph)}"
+            f"not {checks.short_repr(graph)}"
         )
     if weight is not None:
         raise ValueError(
@@ -117,7 +118,7 @@ def read_graph(graph: Any, weight: Hashable | None) -> Graph:
     return _from_matrix(graph if hasattr(graph, "tocoo") else checks.array("graph", graph))
 
 
-def same_nodes_linked_by(graph: Any, weight: Hashable | None, old: Graph) -> Graph:
+def read_new_links(graph: Any, weight: Hashable | None, old: Graph) -> Graph:
     """Read other links among a network's nodes, which keep their order."""
     new, count = read_graph(graph, weight), len(old.nodes)
     if len(new.nodes) != count:
@@ -130,24 +131,24 @@ def same_nodes_linked_by(graph: Any, weight: Hashable | None, old: Graph) -> Gra
     if not new.numbered and new.nodes != old.nodes:
         if strangers := [node for node in new.nodes if node not in old.index]:
             raise ValueError(
-                f"graph must have the same nodes, such as {checks.shown(old.nodes[0])}, "
-                f"but has {checks.shown(strangers[0])}"
+                f"graph must have the same nodes, such as {checks.short_repr(old.nodes[0])}, "
+                f"but has {checks.short_repr(strangers[0])}"
             )
         positions = np.array([old.index[node] for node in new.nodes])
         new = new.with_ends(positions[new.sources()], positions[new.to])
     return replace(new, nodes=old.nodes, numbered=old.numbered)
 
 
-def attribute_or(name: str, values: Any, graph: Any) -> Any:
+def attribute_if_named(name: str, values: Any, graph: Any) -> Any:
     """Fetch a node attribute if `values` names one."""
     if not isinstance(values, str):
         return values
-    if (attributed := Attributed.of(graph)) is None:
+    if (library_graph := LibraryGraph.of(graph)) is None:
         raise ValueError(
             f"{name} must be an array or a mapping for a matrix, not the name {values!r}"
         )
-    found = {node: own[values] for node, own in attributed.node_attributes() if values in own}
+    found = {node: own[values] for node, own in library_graph.node_attributes() if values in own}
     if not found:
-        names = {str(each): None for _, own in attributed.node_attributes() for each in own}
-        raise ValueError(f"{name}: {checks.unknown('node attribute', values, names)}")
+        names = {str(each): None for _, own in library_graph.node_attributes() for each in own}
+        raise ValueError(f"{name}: {checks.unknown_name('node attribute', values, names)}")
     return found

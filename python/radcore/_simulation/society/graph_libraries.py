@@ -4,17 +4,17 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from ..._support.checks import shown
+from ..._support.checks import short_repr
 
 
-class Attributed(NamedTuple):
+class LibraryGraph(NamedTuple):
     """A view that imports neither library."""
 
     graph: Any
     is_igraph: bool
 
     @classmethod
-    def of(cls, graph: Any) -> "Attributed | None":
+    def of(cls, graph: Any) -> "LibraryGraph | None":
         """Return the view, or None for a matrix or anything else."""
         if hasattr(graph, "is_directed") and hasattr(graph, "edges"):
             return cls(graph, False)
@@ -31,7 +31,7 @@ class Attributed(NamedTuple):
         names = tuple(range(self.graph.vcount()) if self.is_numbered() else self.graph.vs["name"])
         for name, count in Counter(names).most_common(1):
             if count > 1:
-                raise ValueError(f"graph must name each node once, but repeats {shown(name)}")
+                raise ValueError(f"graph must name each node once, but repeats {short_repr(name)}")
         return names
 
     def _defaults(self, kind: str) -> Mapping[Hashable, Any]:

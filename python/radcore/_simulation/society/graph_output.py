@@ -18,7 +18,7 @@ def to_networkx(topology: Topology, belief: Floats, radical: Flags) -> Any:
     pairs = topology.open_pairs()
     if isinstance(topology, Graph):
         graph = nx.DiGraph() if topology.is_directed() else nx.Graph()
-        graph.graph["normalize"] = topology.given is not None
+        graph.graph["normalize"] = topology.unnormalized is not None
         nodes, weights = topology.nodes, topology.given_weights()
         weights = weights if topology.walls is None else weights[~topology.walls]
     else:

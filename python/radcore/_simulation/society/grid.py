@@ -26,7 +26,7 @@ def _neighbours(values: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
         yield bit, np.roll(values, (-row, -col), (0, 1))
 
 
-def require_room(shape: tuple[int, ...], what: str) -> None:
+def require_lattice_fits(shape: tuple[int, ...], what: str) -> None:
     """Refuse a lattice that memory or the kernel cannot hold."""
     cells = (shape[0] + 4) * (shape[1] + 9)
     require_memory(BYTES_PER_CELL * min(cells, 10**300), what, "use a smaller lattice")
@@ -54,23 +54,25 @@ class Grid:
     nodes = None
 
     @classmethod
-    def of_size(cls, size: Any) -> "Grid":
+    def from_size(cls, size: Any) -> "Grid":
         """Read the `size` argument."""
         is_pair = isinstance(size, tuple | list) or getattr(size, "ndim", 0) > 0
         sides = list(size) if is_pair else [size, size]
         if len(sides) != 2:
-            raise ValueError(f"size must be one number or (rows, cols), not {checks.shown(size)}")
+            raise ValueError(
+                f"size must be one number or (rows, cols), not {checks.short_repr(size)}"
+            )
         shape = checked("size", sides[0]), checked("size", sides[1])
-        require_room(shape, f"size={checks.shown(size)}")
+        require_lattice_fits(shape, f"size={checks.short_repr(size)}")
         return cls(shape)
 
     @classmethod
-    def of_shape(cls, shape: tuple[int, ...], periodic: object) -> "Grid":
+    def from_shape(cls, shape: tuple[int, ...], periodic: object) -> "Grid":
         """Make room for an array of beliefs."""
         if len(shape) != 2 or min(shape) < 3:
             raise ValueError(f"belief must be 2-D and at least 3 x 3, not of shape {shape}")
-        require_room(shape, f"a belief of shape {shape}")
-        return cls((shape[0], shape[1]), None, checks.switch("periodic", periodic))
+        require_lattice_fits(shape, f"a belief of shape {shape}")
+        return cls((shape[0], shape[1]), None, checks.boolean("periodic", periodic))
 
     def with_agents_at(self, occupied: NDArray[Any]) -> "Grid":
         """Leave the other cells empty."""
@@ -86,7 +88,7 @@ class Grid:
 
     def wraps(self) -> bool:
         """Tell whether any link leads across an edge."""
-        return not self.has_open_links_of(replace(self, periodic=False))
+        return not self.has_same_open_links(replace(self, periodic=False))
 
     def coordinates(self) -> dict[str, list[Any]]:
         """Label each axis of an array by agent."""
@@ -101,7 +103,7 @@ class Grid:
     def position(self, site: Any) -> int:
         """Find a (row, col), which may count from the end, in C order."""
         if not (isinstance(site, tuple | list) or np.ndim(site) == 1) or len(site) != 2:
-            raise TypeError(f"site must be (row, col), not {checks.shown(site)}")
+            raise TypeError(f"site must be (row, col), not {checks.short_repr(site)}")
         row, col = (
             checks.integer(f"the {name} of site", index, -side, side - 1) % side
             for name, index, side in zip(("row", "col"), site, self.shape, strict=True)
@@ -110,7 +112,7 @@ class Grid:
             raise ValueError(f"site must be an occupied cell, but {(row, col)} is empty")
         return row * self.shape[1] + col
 
-    def heaviest(self) -> tuple[float, str, str]:
+    def largest_weight_sum(self) -> tuple[float, str, str]:
         """Return the largest weight of one agent's links, whose they are, and any remedy."""
         return 8.0, "a lattice agent's", ""
 
@@ -138,7 +140,7 @@ class Grid:
             [np.stack((cells, far), -1)[links >> bit & 1 > 0] for bit, far in _neighbours(cells)]
         )
 
-    def has_open_links_of(self, other: Any) -> bool:
+    def has_same_open_links(self, other: Any) -> bool:
         """Tell whether the same agents attend to each other in another grid of this shape."""
         mine, theirs = (255 if (x := each.open_links()) is None else x for each in (self, other))
         return bool(np.all(mine == theirs))
@@ -147,7 +149,7 @@ class Grid:
         """Hand a copy of a state to the kernel."""
         links = self.open_links()
         arrays = belief, radical, self.occupied, None if links is None else ~links
-        engine: kernels.Engine = kernels.core().Lattice(*map(kernels.packed, arrays))
+        engine: kernels.Engine = kernels.core().Lattice(*map(kernels.contiguous, arrays))
         return engine
 
     def separated(self, belief: Floats) -> "Grid":

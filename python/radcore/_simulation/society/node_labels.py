@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._support.checks import shown
+from ..._support.checks import short_repr
 
 # Types that are stored as text: (type, writer, reader), by tag. Subclasses come first.
 _AS_TEXT: dict[str, tuple[type, Callable[[Any], str], Callable[[str], Hashable]]] = {
@@ -38,7 +38,8 @@ def encode(label: Any) -> Any:
         if isinstance(label, kind):
             return {tag: write(label)}
     raise TypeError(
-        f"a checkpoint cannot hold the node label {shown(label)}, since loading one never runs "
+        f"a checkpoint cannot hold the node label {short_repr(label)}, since "
+        "loading one never runs "
         "code; use numbers, text, dates or tuples of them, or pickle the simulation"
     )
 

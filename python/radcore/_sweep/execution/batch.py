@@ -14,9 +14,9 @@ from ..._study.runs import Job, Order, Outcome, record_times
 from ..._support.user_functions import BadNameError
 
 # A batch that has taken this long hands back its other runs, so that results are not held up.
-_PATIENCE = 0.25
+_MAX_SECONDS = 0.25
 # Likewise one that holds this many bytes of frames.
-_HEAVY = 2**19
+_MAX_FRAME_BYTES = 2**19
 
 
 class Failure(NamedTuple):
@@ -24,7 +24,7 @@ class Failure(NamedTuple):
 
     summary: str
     trace: str
-    dooms_all: bool = False
+    aborts_sweep: bool = False
 
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
@@ -56,8 +56,8 @@ def require_version(found: str | None, expected: str, who: str = "a worker") -> 
 
 
 @lru_cache(maxsize=1)
-def _unpacked(parcel: bytes) -> Job:
-    job: Job = pickle.loads(parcel)[0]
+def _unpickled(pickled: bytes) -> Job:
+    job: Job = pickle.loads(pickled)[0]
     return job
 
 
@@ -69,7 +69,7 @@ def run_batch(
 ) -> Report:
     """Carry out orders. `check_stop` raises KeyboardInterrupt to end the batch early."""
     require_version(_version.__version__, version)
-    job = _unpacked(job) if isinstance(job, bytes) else job
+    job = _unpickled(job) if isinstance(job, bytes) else job
     job.shared_state.remember()
     began, times = time.monotonic(), record_times(job.until, job.every)
     results: list[Outcome | Failure] = []
@@ -84,9 +84,9 @@ def run_batch(
                     frame_bytes += outcome.frames.belief.nbytes if outcome.frames else 0
                 except (Exception, SystemExit) as error:
                     results.append(failure := Failure.of(error))
-                    if job.stops_at_failure or failure.dooms_all:
+                    if job.stops_at_failure or failure.aborts_sweep:
                         break
-                if time.monotonic() - began > _PATIENCE or frame_bytes > _HEAVY:
+                if time.monotonic() - began > _MAX_SECONDS or frame_bytes > _MAX_FRAME_BYTES:
                     break
     except KeyboardInterrupt:
         return Report(results, time.monotonic() - began, True)

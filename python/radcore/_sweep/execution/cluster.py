@@ -12,10 +12,10 @@ from ..._study.plan import Plan
 from ..._study.runs import Order
 from ..._support.warn import warn
 from .batch import Report, require_version, run_batch
-from .workers import ASSUMED_WORKERS, ExecutorError, Workers, parcel_of
+from .workers import ASSUMED_WORKERS, ExecutorError, Workers, pickle_job
 
 _LONGEST_QUEUE = 10_000
-_SMALL_PARCEL = 20_000
+_SMALL_JOB_BYTES = 20_000
 # How long there may be no worker: before that is said; and, on this machine, where nothing
 # queues, before the sweep ends though one seems to be starting.
 _QUIET_SECONDS, _STARTING_SECONDS = 10, 120
@@ -47,7 +47,7 @@ def _may_gain_a_worker(cluster: Any, waited: float) -> bool:
 class Cluster(Workers):
     """The workers behind a Dask client."""
 
-    is_noisy = True
+    shares_global_rng = True
 
     def __init__(self, client: Any, count: int | None, plan: Plan) -> None:
         # A local function travels by value, so it also runs where radcore is missing.
@@ -58,8 +58,8 @@ class Cluster(Workers):
                 return None
 
         super().__init__(None, count, plan)
-        self._client, self._parcel = client, b""
-        self._deserted_at: float | None = None
+        self._client, self._pickled_job = client, b""
+        self._empty_since: float | None = None
         self._has_warned = False
         require_version(
             client.run_on_scheduler(version_there), _version.__version__, "the scheduler"
@@ -68,11 +68,11 @@ class Cluster(Workers):
         for found in client.run(version_there, on_error="ignore").values():
             require_version(found, _version.__version__)
 
-    def _require_hope(self, threads: int) -> None:
+    def _require_workers(self, threads: int) -> None:
         """Say that no worker is left, and end the sweep once none can come."""
         now = time.monotonic()
-        self._deserted_at = None if threads else self._deserted_at or now
-        if self._deserted_at is None or (waited := now - self._deserted_at) < _QUIET_SECONDS:
+        self._empty_since = None if threads else self._empty_since or now
+        if self._empty_since is None or (waited := now - self._empty_since) < _QUIET_SECONDS:
             return
         if not _may_gain_a_worker(self._client.cluster, waited):
             raise ExecutorError("no worker is left in the cluster, and none is being started")
@@ -89,12 +89,12 @@ class Cluster(Workers):
             threads = int(sum(self._client.nthreads().values()))
         except Exception as error:
             raise ExecutorError(f"the scheduler cannot be reached: {error}") from error
-        self._require_hope(threads)
+        self._require_workers(threads)
         return self._count or max(threads, ASSUMED_WORKERS)
 
-    def window(self, capacity: int, batch_seconds: float) -> int:
+    def queue_length(self, capacity: int, batch_seconds: float) -> int:
         """Count the batches to keep submitted."""
-        if self._count is not None or self._plan.job.conduct.fields:
+        if self._count is not None or self._plan.job.run_options.fields:
             return 2 * capacity
         # Dask asks for a worker for each 5 s of queued work, so queue enough for it to double.
         wanted = 2 * capacity * 5 / max(batch_seconds, 0.1)
@@ -104,21 +104,21 @@ class Cluster(Workers):
         """Pickle what all runs share."""
         import cloudpickle
 
-        if not self._parcel:
+        if not self._pickled_job:
             remedy = "open files and locks inside build"
-            self._parcel = parcel_of(self._plan, cloudpickle.dumps, remedy)
+            self._pickled_job = pickle_job(self._plan, cloudpickle.dumps, remedy)
 
-    def _shared(self) -> Any:
+    def _job_argument(self) -> Any:
         """Return the parcel; a large one as a task, which goes to each worker once."""
-        if len(self._parcel) <= _SMALL_PARCEL:
-            return self._parcel
+        if len(self._pickled_job) <= _SMALL_JOB_BYTES:
+            return self._pickled_job
         # Unlike scattered data it outlives workers, unless Dask blames it for their deaths.
         if self._job is None or self._job.status == "error":
-            self._job = self._client.submit(bytes, self._parcel, pure=False)
+            self._job = self._client.submit(bytes, self._pickled_job, pure=False)
         return self._job
 
     def submit(self, orders: list[Order], check_stop: Callable[[], None]) -> Future[Report]:
         """Hand over a batch."""
-        arguments = _version.__version__, self._shared(), orders
+        arguments = _version.__version__, self._job_argument(), orders
         task = self._client.submit(run_batch, *arguments, pure=False)
         return asyncio.run_coroutine_threadsafe(_result_of(task), self._client.loop.asyncio_loop)

@@ -33,28 +33,28 @@ class Dispatch:
         self._in_flight: dict[Future[Report], list[int]] = {}
         self._arrivals: queue.SimpleQueue[Future[Report]] = queue.SimpleQueue()
         self._finished: Finished = []
-        self._handed_back: deque[int] = deque()
+        self._returned: deque[int] = deque()
         # Runs that were on a worker when it died. Each is tried again with nothing beside it.
-        self._suspects: deque[int] = deque()
-        self._on_trial = False
+        self._to_retry_alone: deque[int] = deque()
+        self._is_retrying = False
         self._batch_size, self._batch_seconds = 1, 0.5
         # The first from a worker, of state that its runs share.
         self.warning = ""
 
-    def run(self, receive: Callable[[Finished], bool], hasty: bool = False) -> None:
+    def run(self, receive: Callable[[Finished], bool], stops_at_failure: bool = False) -> None:
         """Pass all that has arrived to `receive`, until it returns False or nothing is left.
 
-        If `hasty`, the cause of a worker's death is sought at once, and not after the other runs.
+        If `stops_at_failure`, the run that killed a worker is sought at once, not after the rest.
         """
         if not self._unsent:
             return
         self._workers.open()
         try:
             recount_at, going = 0.0, True
-            while going and (self._unsent or self._in_flight or self._suspects):
+            while going and (self._unsent or self._in_flight or self._to_retry_alone):
                 if time.monotonic() >= recount_at:
                     capacity, recount_at = self._workers.capacity(), time.monotonic() + 2
-                self._top_up(capacity, hasty)
+                self._submit_more(capacity, stops_at_failure)
                 # After topping up, so that the workers are busy while the store syncs.
                 going = self._deliver(receive)
                 if going and self._in_flight:
@@ -83,17 +83,17 @@ class Dispatch:
         self._in_flight[future] = batch
         future.add_done_callback(self._arrivals.put)
 
-    def _top_up(self, capacity: int, hasty: bool) -> None:
-        if self._on_trial or (self._suspects and (hasty or not self._unsent)):
+    def _submit_more(self, capacity: int, stops_at_failure: bool) -> None:
+        if self._is_retrying or (self._to_retry_alone and (stops_at_failure or not self._unsent)):
             if not self._in_flight:
-                self._on_trial = True
-                self._submit([self._suspects.popleft()])
+                self._is_retrying = True
+                self._submit([self._to_retry_alone.popleft()])
             return
-        room = self._workers.window(capacity, self._batch_seconds) - len(self._in_flight)
+        room = self._workers.queue_length(capacity, self._batch_seconds) - len(self._in_flight)
         for _ in range(min(room, max(_BATCHES_AT_ONCE, 2 * capacity))):
             # Smaller towards the end, so that all workers finish together.
             size = min(self._batch_size, self._unsent // (4 * capacity) + 1)
-            batch = [self._handed_back.popleft() for _ in range(min(size, len(self._handed_back)))]
+            batch = [self._returned.popleft() for _ in range(min(size, len(self._returned)))]
             batch += islice(self._runs, size - len(batch))
             if not batch:
                 return
@@ -110,9 +110,9 @@ class Dispatch:
     def _collect(self, future: Future[Report]) -> None:
         if future.cancelled():
             raise ExecutorError("the executor cancelled a run")
-        alone, self._on_trial = self._on_trial, False
+        alone, self._is_retrying = self._is_retrying, False
         if (error := future.exception()) is not None:
-            self._answer(error, self._in_flight.pop(future), alone)
+            self._handle_worker_error(error, self._in_flight.pop(future), alone)
             return
         report, batch = future.result(), self._in_flight[future]
         self._finished += zip(batch, report.results, strict=False)
@@ -120,13 +120,13 @@ class Dispatch:
         self.warning = self.warning or report.warning
         if report.interrupted:
             raise KeyboardInterrupt
-        self._handed_back.extend(undone := batch[len(report.results) :])
+        self._returned.extend(undone := batch[len(report.results) :])
         self._unsent += len(undone)
         fitting = int(_BATCH_SECONDS * len(report.results) / max(report.seconds, 1e-6))
         self._batch_size = max(1, min(fitting, 2 * self._batch_size, _LARGEST_BATCH))
         self._batch_seconds += (report.seconds - self._batch_seconds) / 10
 
-    def _answer(self, error: BaseException, batch: list[int], alone: bool) -> None:
+    def _handle_worker_error(self, error: BaseException, batch: list[int], alone: bool) -> None:
         """Deal with an error that is not a run's own, since those come back as results."""
         if isinstance(error, VersionError | KeyboardInterrupt):
             raise error
@@ -145,7 +145,7 @@ class Dispatch:
             summary = "KilledWorker: it ends its worker, as by a crash or by lack of memory"
             self._finished.append((batch[0], Failure.of(error)._replace(summary=summary)))
         else:
-            self._suspects.extend(batch)
+            self._to_retry_alone.extend(batch)
 
     def _keep_what_finished(self) -> None:
         for future, batch in self._in_flight.items():
@@ -153,7 +153,7 @@ class Dispatch:
                 self._finished += zip(batch, future.result().results, strict=False)
 
 
-def carry_out(workers: Workers, orders: Sequence[Order]) -> list[Outcome | Failure]:
+def run_orders(workers: Workers, orders: Sequence[Order]) -> list[Outcome | Failure]:
     """Return the results of a few orders."""
     found: dict[int, Outcome | Failure] = {}
 

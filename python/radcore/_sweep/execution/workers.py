@@ -20,10 +20,10 @@ class ExecutorError(RuntimeError):
     """The executor cannot take the work."""
 
 
-def parcel_of(plan: Plan, dumps: Callable[[Any], bytes], remedy: str) -> bytes:
+def pickle_job(plan: Plan, dumps: Callable[[Any], bytes], remedy: str) -> bytes:
     """Pickle once what all runs share, and make sure that the points will go too."""
     try:
-        dumps(plan.kept_axes)
+        dumps(plan.axis_snapshots)
         # The salt keeps a worker from taking it for an earlier sweep's.
         return dumps((plan.job, os.urandom(8)))
     except Exception as error:
@@ -36,7 +36,7 @@ class Workers:
     """An executor of the user's."""
 
     # Whether other threads on a worker draw from the global generators too.
-    is_noisy = False
+    shares_global_rng = False
 
     def __init__(self, executor: Any, count: int | None, plan: Plan) -> None:
         self._executor, self._count, self._plan = executor, count, plan
@@ -46,7 +46,7 @@ class Workers:
         """Count the runs that can go on at once."""
         return self._count or getattr(self._executor, "_max_workers", ASSUMED_WORKERS)
 
-    def window(self, capacity: int, batch_seconds: float) -> int:
+    def queue_length(self, capacity: int, batch_seconds: float) -> int:
         """Count the batches to keep submitted."""
         return 2 * capacity
 
@@ -54,7 +54,7 @@ class Workers:
         """Get ready for `submit`."""
         if self._job is None and isinstance(self._executor, ProcessPoolExecutor):
             remedy = "define functions at the top of a module, or leave out executor"
-            self._job = parcel_of(self._plan, pickle.dumps, remedy)
+            self._job = pickle_job(self._plan, pickle.dumps, remedy)
 
     def submit(self, orders: list[Order], check_stop: Callable[[], None]) -> Future[Report]:
         """Hand over a batch."""
@@ -71,7 +71,7 @@ class Workers:
             future.cancel()
 
 
-class _OwnThreads(Workers):
+class _ThreadWorkers(Workers):
     """Threads that end with the call: one for each core, as far as memory allows."""
 
     def capacity(self) -> int:
@@ -90,7 +90,7 @@ def workers_for(plan: Plan) -> Workers:
     """Read the options `executor` and `workers`."""
     executor, count = plan.options.executor, plan.options.workers
     if executor is None:
-        return _OwnThreads(None, count, plan)
+        return _ThreadWorkers(None, count, plan)
     if hasattr(executor, "get_executor") and hasattr(executor, "nthreads"):
         from .cluster import Cluster
 
@@ -99,5 +99,5 @@ def workers_for(plan: Plan) -> Workers:
         return Workers(executor, count, plan)
     raise TypeError(
         "executor must be a concurrent.futures.Executor, a Dask Client or None, "
-        f"not {checks.shown(executor)}"
+        f"not {checks.short_repr(executor)}"
     )
