@@ -1,6 +1,5 @@
-"""Runs the examples: in the docs, in docstrings and in examples/."""
+"""Runs the examples: in the docs and in examples/."""
 
-import doctest
 import inspect
 import re
 import runpy
@@ -10,7 +9,6 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pytest
 
-import radcore as rc
 from radcore._cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -39,13 +37,6 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
             assert main(shlex.split(line, comments=True)) == 0
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists()
-
-
-@pytest.mark.parametrize("public", [rc, rc.Simulation, rc.Institution, rc.sweep, rc.draw_beliefs])
-def test_a_docstring_example(public):
-    example = doctest.DocTestParser().get_doctest(public.__doc__, dict(vars(rc)), "doc", None, 0)
-    failed, attempted = doctest.DocTestRunner().run(example)
-    assert failed == 0 < attempted
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)

@@ -38,10 +38,6 @@ __all__ = [
     "tipping_point",
 ]
 
-# Pickles then name the public path, and outlive any move of the private modules.
-for _public in (ConvergenceWarning, Institution, Observables, Simulation):
-    _public.__module__ = __name__
-
 # These need xarray or matplotlib, which take longer to import than many runs take to finish.
 _ON_FIRST_USE = {
     "Allocation": "_analysis.budget",

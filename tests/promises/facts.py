@@ -103,7 +103,7 @@ def facts(value, name=None):
         return _members(value, (*_OF_SIMULATION, "belief", "radical", "tension"))
     if isinstance(value, rc.Observables):
         return _members(value, _OF_OBSERVABLES)
-    if type(value).__module__ == "radcore" and dataclasses.is_dataclass(value):
+    if type(value).__module__.partition(".")[0] == "radcore" and dataclasses.is_dataclass(value):
         return _members(value, [field.name for field in dataclasses.fields(value)])
     if hasattr(value, "_asdict"):
         return _named(value._asdict().items())

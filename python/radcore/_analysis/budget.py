@@ -1,5 +1,7 @@
 """The best use of a budget."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -17,6 +19,7 @@ from .._study.plan import make_plan
 from .._study.runs import Build
 from .._support import checks
 from .._support.files import PathLike
+from .._support.pickling import pickled_by_public_name
 from .._support.seeds import Rng
 from .._sweep.run_plan import run_plan
 from .intervals import Estimate, effect_estimate, fraction_estimate
@@ -25,6 +28,7 @@ _STANCES = (-0.75, -0.5, -0.25, 0.0, 0.25, 0.5, 0.75)
 _BREADTHS = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
 
 
+@pickled_by_public_name
 @dataclass(frozen=True, eq=False)
 class Allocation:
     """The best institution that a search found, and what it does on seeds that it has not seen.
@@ -41,6 +45,14 @@ class Allocation:
         The sweep over ``stance`` and ``breadth``.
     check : xarray.Dataset
         The runs on fresh seeds, over ``budget``, which is 0 for doing nothing.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> small = {"size": 15, "until": 2, "method": "graded", "rng": 1}
+    >>> found = rc.best_institution(2, stances=[-0.5, 0], breadths=[1, 2], **small)
+    >>> found.effect.high < 0
+    True
     """
 
     institution: Institution
@@ -49,9 +61,6 @@ class Allocation:
     effect: Estimate
     search: xr.Dataset = field(repr=False)
     check: xr.Dataset = field(repr=False)
-
-
-Allocation.__module__ = "radcore"
 
 
 def _institution_for(budget: float, stance: float, breadth: float) -> Institution:
@@ -112,13 +121,28 @@ def best_institution(
     Parameters
     ----------
     budget : float
-        The cost, which is proportional to the area over which G appeases.
-    stances, breadths : list of float
-        The candidates are all their combinations.
-    replicates, fresh_replicates : int
-        The numbers of seeds for the search and for the measurement.
-    until, rng, workers, executor, store, progress
-        As in `sweep`.
+        The cost, which is proportional to the area over which G calms.
+    stances : list of float, default (-0.75, -0.5, -0.25, 0.0, 0.25, 0.5, 0.75)
+        The stances to try.
+    breadths : list of float, default (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
+        The breadths to try, each with every stance.
+    replicates : int, default 10
+        The number of seeds for the search.
+    fresh_replicates : int, default 40
+        The number of seeds for measuring the winner.
+    until : float, default 50
+        The model time at which radicals are counted.
+    rng : int, SeedSequence or Generator, optional
+        The source of the seeds. None takes the store's, or draws one.
+    workers : int, optional
+        The number of threads; by default one for each usable core. With an executor, how many
+        workers to keep supplied.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Where to run instead. The result does not depend on it.
+    store : path, optional
+        A SQLite file that takes runs as they finish. The same call then does only what is missing.
+    progress : bool, optional
+        Show a bar. By default, only on long work in a terminal or notebook.
     build : callable, optional
         ``build(rng, **fixed)`` returns the society: a network or a map, say.
     **fixed
@@ -127,6 +151,15 @@ def best_institution(
     Returns
     -------
     Allocation
+        The best ``institution``, and its ``effect``.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> small = {"size": 15, "until": 2, "method": "graded", "rng": 1}
+    >>> found = rc.best_institution(2, stances=[-0.5, 0], breadths=[1, 2], **small)
+    >>> found.institution.strength * found.institution.breadth
+    2.0
     """
     budget = checks.number("budget", budget, positive=True)
     axes = {

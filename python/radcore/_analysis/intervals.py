@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import Floats
+from .._support.pickling import pickled_by_public_name
 
 Range: TypeAlias = tuple[float, float]
 Statistics: TypeAlias = dict[str, NDArray[Any]]
@@ -19,8 +20,23 @@ DIFFERENCE_OF_SHARES: Range = (-1, 1)
 _NEAR_AN_END = 0.1
 
 
+@pickled_by_public_name
 class Estimate(NamedTuple):
-    """A value and its confidence interval."""
+    """A value and its confidence interval, as a named tuple.
+
+    Attributes
+    ----------
+    value : float
+        The best guess.
+    low, high : float
+        The ends of the interval.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> print(rc.Estimate(0.5, 0.42, 0.58))
+    0.5 (0.42 to 0.58)
+    """
 
     value: float
     low: float
@@ -28,9 +44,6 @@ class Estimate(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.value:.3g} ({self.low:.3g} to {self.high:.3g})"
-
-
-Estimate.__module__ = "radcore"
 
 
 def _t_coverage(angle: float, freedom: int) -> float:

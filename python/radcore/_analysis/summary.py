@@ -1,5 +1,7 @@
 """Statistics over the replicates of a sweep."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -89,9 +91,9 @@ def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float =
     ----------
     dataset : xarray.Dataset
         From `sweep` or `load_sweep`, or a selection from one.
-    confidence : float
+    confidence : float, default 0.95
         The level of the intervals.
-    takeoff : float
+    takeoff : float, default 0.1
         The radical fraction from which a run counts as having taken off.
 
     Returns
@@ -103,6 +105,13 @@ def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float =
         ``takeoff_high``. Once `stop_at` has ended a run, it counts as having taken off, and
         the means are nan. Fields are left out. Where ``radical_fraction`` is no longer a share,
         as in a difference, ``takeoff_share`` is nan.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> ds = rc.sweep({"j_plus": [0.1, 0.6]}, size=20, replicates=3, until=5, rng=1)
+    >>> rc.summarize(ds).takeoff_share.sel(t=5).values.tolist()
+    [0.0, 1.0]
     """
     require_sweep(dataset)
     confidence = checked("confidence", confidence)

@@ -1,5 +1,7 @@
 """`tipping_point`: bisection for each seed, by one sweep for each halving."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -14,6 +16,7 @@ from .._study.plan import make_plan
 from .._support import checks
 from .._support.checks import Flags, Floats
 from .._support.machine import require_memory
+from .._support.pickling import pickled_by_public_name
 from .._support.ranges import WholeNumber
 from .._support.warn import warn
 from .._sweep.keywords import split_keywords
@@ -28,6 +31,7 @@ _LOWERS_RISK = ("strength", "pacify_below", "radicalize_above")
 _RAISES_RISK = ("j_minus", "j_plus")
 
 
+@pickled_by_public_name
 class TippingPoint(NamedTuple):
     """What `tipping_point` found.
 
@@ -38,13 +42,17 @@ class TippingPoint(NamedTuple):
     thresholds : xarray.DataArray
         Each seed's own, over ``replicate``: -inf or inf if it lies outside the range. The
         coordinate ``monotone`` is False where a seed was seen to go against the trend.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> found = rc.tipping_point("j_plus", 0.1, 0.6, size=15, until=5, method="graded", rng=1)
+    >>> found.thresholds.sizes["replicate"], found.thresholds.takes_off
+    (40, 'above')
     """
 
     estimate: Estimate
     thresholds: xr.DataArray
-
-
-TippingPoint.__module__ = "radcore"
 
 
 class _Search:
@@ -144,9 +152,9 @@ def tipping_point(
         Any numeric parameter of `sweep`, or of `build`.
     low, high : float
         The range to search.
-    replicates : int
+    replicates : int, default 40
         The number of seeds. An interval needs at least six.
-    takeoff : float
+    takeoff : float, default 0.1
         The radical fraction at `until` from which a run counts as having taken off.
     **as_in_sweep
         Such as `until`, `rng`, `executor`, `store`, `build`, and fixed values.
@@ -155,6 +163,13 @@ def tipping_point(
     -------
     TippingPoint
         With ``estimate`` and ``thresholds``.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> found = rc.tipping_point("j_plus", 0.1, 0.6, size=15, until=5, method="graded", rng=1)
+    >>> round(found.estimate.value, 1)
+    0.3
     """
     if not isinstance(name, str):
         raise TypeError(f"name must be that of a parameter, not {checks.short_repr(name)}")

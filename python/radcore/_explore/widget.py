@@ -1,5 +1,7 @@
 """`explore`: the explorer in a notebook."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from .._simulation import Simulation
@@ -19,6 +21,13 @@ def explore(sim: Simulation | None = None) -> Any:
     -------
     anywidget.AnyWidget
         Its ``sim`` is the simulation, as it has been played.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> widget = rc.explore(rc.Simulation(size=80, rng=1))  # show it as a cell's last line
+    >>> widget.sim.shape
+    (80, 80)
     """
     controller = Controller(sim)
     try:

@@ -1,5 +1,7 @@
 """`draw_beliefs`."""
 
+from __future__ import annotations
+
 import copy
 import math
 from collections.abc import Mapping, Sequence
@@ -67,16 +69,18 @@ def draw_beliefs(red: Any, rng: Rng = None) -> Any:
     ----------
     red : array, masked array, list, dict, Series, DataFrame or DataArray
         Flags, or shares from 0 to 1. What is missing, masked or marked as no data stays so.
-    rng : int, SeedSequence, Generator or None
+    rng : int, SeedSequence or Generator, optional
         The source of the draws. A dict's or a table's follow its labels, whatever their order.
 
     Returns
     -------
-    The same kind of container, with the same labels.
+    array, masked array, list, dict, Series, DataFrame or DataArray
+        The beliefs, in the kind of container that `red` is, with the same labels.
 
     Examples
     --------
-    >>> beliefs = draw_beliefs({"a": True, "b": False}, rng=1)
+    >>> import radcore as rc
+    >>> beliefs = rc.draw_beliefs({"a": True, "b": False}, rng=1)
     >>> beliefs["a"] > 0 > beliefs["b"]
     True
     """

@@ -1,5 +1,7 @@
 """`Territory`."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -16,6 +18,7 @@ from .._simulation.internal_api import (
 from .._support import checks
 from .._support.checks import Floats
 from .._support.machine import require_memory
+from .._support.pickling import pickled_by_public_name
 from .._support.rasters import coordinates_of
 from .._support.seeds import Rng, bit_source, uniform
 from .._support.warn import warn
@@ -42,6 +45,7 @@ def _whole_agents(cells: Any, shares: Floats, chances: Floats) -> Any:
     return np.where(is_near, np.round(exact), np.floor(exact + chances))
 
 
+@pickled_by_public_name
 class Territory:
     """A lattice laid over polygons, with an agent in each cell whose centre lies in one.
 
@@ -53,9 +57,17 @@ class Territory:
         Polygons with a reference system. It is copied.
     cell_size : float
         The side of a cell, in metres whatever the units of `areas`.
-    """
 
-    __module__ = "radcore"
+    Examples
+    --------
+    >>> import geopandas, shapely
+    >>> import radcore as rc
+    >>> shapes = [shapely.box(10, 50, 10.1, 50.1)]
+    >>> areas = geopandas.GeoDataFrame({"yes": [3], "no": [1]}, geometry=shapes, crs=4326)
+    >>> land = rc.Territory(areas, cell_size=1000)
+    >>> land
+    <Territory of 1 areas: 12 x 8 cells of 1000 m, 77 inside>
+    """
 
     def __init__(self, areas: Any, cell_size: float) -> None:
         polygons = _import_polygons()
@@ -125,13 +137,23 @@ class Territory:
         red, blue : str
             The columns that count each sect. An area with a count missing, or with both 0, is
             left empty, with a warning.
-        rng : int, SeedSequence, Generator or None
+        rng : int, SeedSequence or Generator, optional
             The source of the draws.
 
         Returns
         -------
         xarray.DataArray
             Over ``y`` and ``x``, with nan outside; `Simulation.from_state` gives it real edges.
+
+        Examples
+        --------
+        >>> import geopandas, shapely
+        >>> import radcore as rc
+        >>> shapes = [shapely.box(10, 50, 10.1, 50.1)]
+        >>> areas = geopandas.GeoDataFrame({"yes": [3], "no": [1]}, geometry=shapes, crs=4326)
+        >>> land = rc.Territory(areas, cell_size=1000)
+        >>> land.beliefs(red="yes", blue="no", rng=1).dims
+        ('y', 'x')
         """
         reds, blues = self._counts("red", red), self._counts("blue", blue)
         with np.errstate(invalid="ignore"):
@@ -171,9 +193,29 @@ class Territory:
         return bool(shapely.intersects_xy(shapes, turns, y).any())
 
     def site(self, x: float, y: float) -> tuple[int, int]:
-        """Return the (row, col) of a point, which is given in the reference system of the areas.
+        """Find the agent at a point, as for `Simulation.plant`.
 
-        At a coast, where the point's own cell is empty, it is the nearest agent's beside it.
+        At a coast, where the point's own cell is empty, it is the nearest agent beside it.
+
+        Parameters
+        ----------
+        x, y : float
+            The point in the reference system of the areas, such as longitude and latitude.
+
+        Returns
+        -------
+        (int, int)
+            The agent's (row, col).
+
+        Examples
+        --------
+        >>> import geopandas, shapely
+        >>> import radcore as rc
+        >>> shapes = [shapely.box(10, 50, 10.1, 50.1)]
+        >>> areas = geopandas.GeoDataFrame({"yes": [3], "no": [1]}, geometry=shapes, crs=4326)
+        >>> land = rc.Territory(areas, cell_size=1000)
+        >>> land.site(10.001, 50.099)
+        (0, 0)
         """
         import pyproj
 
@@ -204,11 +246,27 @@ class Territory:
     def summarize(self, sim: Simulation) -> pd.DataFrame:
         """Sum a simulation of this territory back to its areas.
 
+        Parameters
+        ----------
+        sim : Simulation
+            One that was made from this territory's `beliefs`.
+
         Returns
         -------
         pandas.DataFrame
             On the areas' index: ``agents``, ``red_share``, ``mean_belief`` and
             ``radical_fraction``. The last three are nan for an area without agents.
+
+        Examples
+        --------
+        >>> import geopandas, shapely
+        >>> import radcore as rc
+        >>> shapes = [shapely.box(10, 50, 10.1, 50.1)]
+        >>> areas = geopandas.GeoDataFrame({"yes": [3], "no": [1]}, geometry=shapes, crs=4326)
+        >>> land = rc.Territory(areas, cell_size=1000)
+        >>> sim = rc.Simulation.from_state(land.beliefs(red="yes", blue="no", rng=1))
+        >>> land.summarize(sim).red_share.round(2).tolist()
+        [0.75]
         """
         if not isinstance(sim, Simulation):
             raise TypeError(f"sim must be a Simulation, not {checks.short_repr(sim)}")

@@ -1,5 +1,7 @@
 """The public face of one simulation: checks arguments, takes the lock, and delegates."""
 
+from __future__ import annotations
+
 import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
@@ -11,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._support import checks
 from .._support.checks import Flags, Floats
 from .._support.files import PathLike
+from .._support.pickling import pickled_by_public_name
 from .._support.progress import Progress
 from .._support.seeds import Rng
 from .._support.user_functions import Act, require_function
@@ -30,55 +33,65 @@ _TRUE, _FALSE, _NONE = map(checks.default, (True, False, None))
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
+@pickled_by_public_name
 class Simulation:
     """Agents with a belief φ in [-1, 1] and a radical flag, on a lattice, a map or a network.
 
-    Each step moves beliefs by ``dt · Σ k (φ_j − φ_i)``, with k = ±1, and then sets the flag where
-    the tension ``Σ J (φ_i − φ_j)² + G(φ_i)`` is above E and clears it where it is below D.
-    This constructor draws the paper's start; see also `from_state`, `from_graph` and `load`.
+    An agent is red if φ > 0 and blue if φ < 0. Each step moves beliefs by ``dt · Σ k (φ_j − φ_i)``,
+    with k = ±1. It then sets the flag where the tension ``Σ J (φ_i − φ_j)² + G(φ_i)`` is above E,
+    and clears it where that is below D. This constructor draws the paper's random start on a
+    lattice whose opposite edges are joined; see also `from_state`, `from_graph` and `load`.
 
     Parameters
     ----------
-    size : int or (int, int)
-        The side of the periodic lattice, or its rows and columns; each at least 3.
-    ratio : float
-        R(0), red agents (φ > 0) for each blue one.
-    plant : float or None
-        The belief of one radical placed at the centre. None places none.
-    enclave_size : float
+    size : int or (int, int), default 100
+        The side of the lattice, or its rows and columns; each at least 3.
+    ratio : float, default 3/7
+        R(0), how many agents start red for each one that starts blue.
+    plant : float or None, default 0.9
+        The belief of one radical who is placed at the centre. None places none.
+    enclave_size : float, default 0
         Arranges the same beliefs in patches about this many cells wide. 0 leaves them mixed.
-    rng : int, SeedSequence, Generator or None
+    rng : int, SeedSequence or Generator, optional
         The source of the start and of later events. None draws a new seed, which `seed` then holds.
-    j_minus, j_plus : float
-        J between two non-radicals, and on any link with a radical; ``0 <= j_minus <= j_plus``.
-    pacify_below, radicalize_above : float, or values by agent
-        The thresholds D ≤ E.
-    openness : float, or values by agent
+    j_minus : float, default 0.03
+        J₋, how much tension a difference in belief causes between two non-radicals.
+    j_plus : float, default 0.6
+        J₊, the same where either agent is radical; at least `j_minus`.
+    pacify_below : float or values by agent, default 0.1
+        D. A radical whose tension falls below this stops being one.
+    radicalize_above : float or values by agent, default 1.0
+        E, at least D. An agent whose tension rises above this becomes radical.
+    openness : float or values by agent, default 1.0
         From 0 to 1: multiplies an agent's change of belief. At 0 it never moves.
-    turnover : float
+    turnover : float, default 0.0
         The rate at which an agent is replaced by a non-radical of random belief.
-    rewiring : float
+    rewiring : float, default 0.0
         On a network, the rate at which a link between the sects moves into one of them.
-    event_every : float
+    event_every : float, default 0.1
         The model time between rounds of turnover and rewiring.
-    institution : Institution, list of them, or None
-        The sources of G.
-    method : {"fixed", "graded"}
-        "fixed" is the paper's scheme. "graded" divides the steps that follow the start or any
-        other upset, and comes nearer to the equations for less work.
+    institution : Institution or list of them, optional
+        The sources of G, which ease or inflame everyone's tension.
+    method : {"fixed", "graded"}, default "fixed"
+        "fixed" is the paper's scheme. "graded" takes finer steps after the start and after any
+        change from outside, and comes nearer to the equations for less work.
     dt : float, optional
         The time step, at most 1/8; by default 0.001, or 0.01 if graded. Results depend on it.
-    tol : float
-        The flags' iteration stops once a pass changes at most this fraction of the agents.
-    max_iter : int or None
-        The most passes in a step. Running out gives a `ConvergenceWarning`.
-    threads : int
+    tol : float, default 0.0
+        A step stops updating the flags once a pass changes at most this share of them.
+    max_iter : int, optional
+        The most such passes in a step. Running out gives a `ConvergenceWarning`.
+    threads : int, default 1
         The most threads to split a large society over. Results do not depend on it.
+    **misspelt
+        Any other keyword is refused, with the nearest valid name.
 
     Examples
     --------
-    >>> sim = Simulation(size=30, rng=1)
-    >>> bool(sim.run(until=20).radical_fraction[-1] > 0.9)
+    >>> import radcore as rc
+    >>> sim = rc.Simulation(size=30, rng=1)
+    >>> obs = sim.run(until=20)
+    >>> print(obs.radical_fraction[-1] > 0.9)
     True
     """
 
@@ -140,12 +153,25 @@ class Simulation:
             0 or 1 in the same shape. By default nobody is radical.
         occupied : array_like, optional
             False marks an empty cell. Whatever `belief` and `radical` hold there is ignored.
-        periodic : bool
-            False gives the map real edges.
-        rng : int, SeedSequence, Generator or None
+        periodic : bool, default True
+            Whether opposite edges are joined. False gives the map real edges, as does leaving this
+            out for beliefs from `Territory`.
+        rng : int, SeedSequence or Generator, optional
             The source of events.
         **rules
             `j_minus` to `threads`, as in `Simulation`.
+
+        Returns
+        -------
+        Simulation
+            At time 0.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> belief = [[0.9, -0.5, -0.5], [0.2, 0.2, -0.5], [0.2, 0.2, 0.2]]
+        >>> rc.Simulation.from_state(belief, periodic=False).shape
+        (3, 3)
         """
         return cls.__new__(cls)._initialize(
             *constructors.from_state(belief, radical, occupied, periodic, rng, rules)
@@ -174,16 +200,31 @@ class Simulation:
             its `normalize`, unless you pass others.
         belief : array_like, mapping by node, or name of a node attribute, optional
             By default beliefs are drawn from `ratio` and `rng`.
-        radical : array_like, mapping by node, set of nodes, or name of a node attribute, optional
+        radical : array_like, mapping by node, set of nodes, or name of an attribute, optional
             Nodes that a mapping or attribute leaves out are not radical.
         weight : str, optional
             The edge attribute that holds the weights. By default, and where it is missing, 1.
-        normalize : bool
+        normalize : bool, default False
             Rescale each agent's weights to sum to 8, so that lattice values of J carry over.
-        ratio, rng
-            As in `Simulation`, for a drawn start and for events.
+        ratio : float, optional
+            Red agents for each blue one, if beliefs are drawn; by default as in `Simulation`.
+        rng : int, SeedSequence or Generator, optional
+            The source of drawn beliefs, and of events.
         **rules
             `j_minus` to `threads`, as in `Simulation`.
+
+        Returns
+        -------
+        Simulation
+            At time 0.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import radcore as rc
+        >>> sim = rc.Simulation.from_graph(nx.path_graph("abc"), radical={"b"}, rng=1)
+        >>> sim.nodes, sim.radical.tolist()
+        (['a', 'b', 'c'], [False, True, False])
         """
         return cls.__new__(cls)._initialize(
             *constructors.from_graph(graph, belief, radical, weight, normalize, ratio, rng, rules)
@@ -217,7 +258,21 @@ class Simulation:
             warn_unconverged(f"{count} step(s)")
 
     def step(self, count: int = 1) -> None:
-        """Take `count` steps, and record nothing."""
+        """Take some steps, and record nothing.
+
+        Parameters
+        ----------
+        count : int, default 1
+            How many steps of length `dt` to take.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> sim = rc.Simulation(size=10, rng=1)
+        >>> sim.step(500)
+        >>> sim.t
+        0.5
+        """
         count = checks.integer("count", count, 0, clock.MAX_STEPS)
         with self._run_lock, self._state_lock:
             if (end := self._runner.engine.steps + count) > clock.MAX_STEPS:
@@ -233,7 +288,7 @@ class Simulation:
         stop_at: float | None = None,
         progress: bool | None = None,
         track: Callable[[Self], Mapping[str, float]] | None = None,
-        act: "Callable[[Self, np.random.Generator], object] | None" = None,
+        act: Callable[[Self, np.random.Generator], object] | None = None,
         act_every: float = 1.0,
     ) -> Observables:
         """Step to a model time, recording the start, each multiple of `every`, and the end.
@@ -244,10 +299,10 @@ class Simulation:
         Parameters
         ----------
         until : float
-            Absolute model time, not a duration.
+            The model time to reach. It is absolute, not a duration.
         every : float, optional
-            Model time between records.
-        fields : bool
+            The model time between records. By default only the start and the end are recorded.
+        fields : bool, default False
             Also keep every agent's belief and flag at each record.
         stop_at : float, optional
             End on the first step with at least this radical fraction.
@@ -259,12 +314,19 @@ class Simulation:
             ``act(sim, rng)`` may change the simulation, but not step it. It is called at each
             positive multiple of `act_every`, after that time's record and before its events.
             A run that ends at such a time leaves the call to the next.
-        act_every : float
-            Model time between those calls.
+        act_every : float, default 1.0
+            The model time between those calls.
 
         Returns
         -------
         Observables
+            The records of this call.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> rc.Simulation(size=10, rng=1).run(until=1, every=0.25).t.tolist()
+        [0.0, 0.25, 0.5, 0.75, 1.0]
         """
         until, every = checked("until", until), checked("every", every)
         stop_at = checked("stop_at", stop_at)
@@ -287,19 +349,43 @@ class Simulation:
             return runner.finish(recording)
 
     def configure(self, **rules: Any) -> None:
-        """Change any rules but `method` and `dt`. If one value is refused, none is changed."""
+        """Change rules from the next step on. If one value is refused, none is changed.
+
+        Parameters
+        ----------
+        **rules
+            `j_minus` to `threads`, as in `Simulation`; but `method` and `dt` cannot change.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> sim = rc.Simulation(size=10, rng=1)
+        >>> sim.configure(j_plus=0.3, institution=rc.Institution(2))
+        >>> sim.rules["j_plus"]
+        0.3
+        """
         with self._state_lock:
             self._runner.set_rules(self._runner.rules.changed(rules, self._runner.topology))
 
     def edit(self, belief: Any = None, radical: Any = None, where: Any = None) -> None:
-        """Set beliefs, flags or both. The clock goes on, and a society at rest wakes.
+        """Set beliefs, flags or both. The time stays as it is.
 
         Parameters
         ----------
-        belief, radical : one value, or values by agent, optional
-            Agents that a mapping or a set leaves out keep what they have.
-        where : mask, or nodes, optional
+        belief : float or values by agent, optional
+            The new beliefs. Agents that a mapping leaves out keep theirs.
+        radical : bool or values by agent, optional
+            The new flags. Agents that a mapping or a set leaves out keep theirs.
+        where : mask or list of nodes, optional
             Whom to change; by default all. On a lattice a node is a (row, col).
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> sim = rc.Simulation(size=10, rng=1)
+        >>> sim.edit(belief=0, radical=False, where=sim.radical)
+        >>> print(sim.radical.sum())
+        0
         """
         from .run.edits import read_edit
 
@@ -308,16 +394,51 @@ class Simulation:
             runner.engine.edit(*read_edit(runner.topology, runner.state(), belief, radical, where))
 
     def plant(self, site: Any, belief: float = 0.9) -> None:
-        """Make a radical of this belief at `site`: a (row, col), or on a network a node."""
+        """Make one agent a radical.
+
+        Parameters
+        ----------
+        site : (int, int) or node
+            A lattice's (row, col), or a network's node.
+        belief : float, default 0.9
+            The belief that it gets, from -1 to 1.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> sim = rc.Simulation(size=10, rng=1)
+        >>> sim.plant((2, 3), belief=-0.9)
+        >>> print(sim.radical[2, 3], sim.belief[2, 3])
+        True -0.9
+        """
         beliefs = np.array([checks.number("belief", belief, -1, 1)])
         with self._state_lock:
             at = np.array([self._runner.topology.position(site)], np.int64)
             self._runner.engine.edit(at, beliefs, np.array([True]))
 
     def relink(self, graph: Any, weight: Hashable | None = _NONE, normalize: bool = _FALSE) -> None:
-        """Give a network's nodes other links, without walls. The state and the clock stay.
+        """Give a network's nodes other links, without walls. Beliefs, flags and the time stay.
 
-        The arguments are as in `from_graph`. A matrix is in the order of `nodes`.
+        Parameters
+        ----------
+        graph : graph or matrix
+            As in `from_graph`, over the same nodes. A matrix is in the order of `nodes`. A graph
+            from `to_networkx` keeps its weights and its `normalize`, unless you pass others.
+        weight : str, optional
+            The edge attribute that holds the weights. By default all are 1.
+        normalize : bool, default False
+            Rescale each agent's weights to sum to 8.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import radcore as rc
+        >>> sim = rc.Simulation.from_graph(nx.path_graph(4), normalize=True, rng=1)
+        >>> graph = sim.to_networkx()
+        >>> graph.add_edge(0, 3)
+        >>> sim.relink(graph)
+        >>> sim.to_networkx().number_of_edges()
+        4
         """
         from .society.graph_input import read_new_links, wants_normalizing
 
@@ -341,10 +462,19 @@ class Simulation:
             self._runner.relink(new.normalized() if normalizing else new)
 
     def to_networkx(self) -> Any:
-        """Return a graph of the open links, with ``belief`` and ``radical`` on its nodes.
+        """Return the agents and their open links as a graph. It needs the ``graphs`` extra.
 
-        Each link has the ``weight`` that it was given, before any normalizing. `relink` and
-        `from_graph` take both back as they were. A lattice's nodes are its (row, col).
+        Returns
+        -------
+        networkx.Graph or networkx.DiGraph
+            Its nodes have ``belief`` and ``radical``; those of a lattice are its (row, col). Each
+            link has the ``weight`` that it was given, before any normalizing.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> rc.Simulation(size=5, rng=1).to_networkx().nodes[2, 2]
+        {'belief': 0.9, 'radical': True}
         """
         from .society.graph_output import to_networkx
 
@@ -355,12 +485,30 @@ class Simulation:
         """Cut every link between a red and a blue agent, as they stand now.
 
         The walls stay where they are when agents change sect, and a second call adds to them.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> sim = rc.Simulation(size=10, rng=1)
+        >>> sim.separate()
+        >>> sim.segregation
+        1.0
         """
         with self._state_lock:
             self._runner.relink(self._runner.topology.separated(self._runner.belief()))
 
     def reconnect(self) -> None:
-        """Restore every link that `separate` has cut."""
+        """Restore every link that `separate` has cut.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> sim = rc.Simulation(size=10, rng=1)
+        >>> sim.separate()
+        >>> sim.reconnect()
+        >>> sim.segregation < 0.2
+        True
+        """
         with self._state_lock:
             self._runner.relink(self._runner.topology.with_walls(None))
 
@@ -428,20 +576,63 @@ class Simulation:
             return segregation(self._runner.topology, self._runner.belief())
 
     def save(self, path: PathLike) -> None:
-        """Write a checkpoint (an ``.npz`` archive) to exactly this path, atomically."""
+        """Write a checkpoint, from which `load` can go on. It does not hold `act` or `track`.
+
+        Parameters
+        ----------
+        path : path
+            The file, an ``.npz`` archive; no suffix is added. A failure keeps any old file.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> rc.Simulation(size=10, rng=1).save("start.npz")
+        """
         from .run import checkpoint
 
         checkpoint.write(self.__getstate__(), path)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        """Read a checkpoint. The run continues bit for bit as if it had never stopped."""
+        """Read a checkpoint. The run continues bit for bit as if it had never stopped.
+
+        Parameters
+        ----------
+        path : path
+            A file from `save`, of this release or an earlier one.
+
+        Returns
+        -------
+        Simulation
+            At the time at which it was saved.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> rc.Simulation(size=10, rng=1).save("start.npz")
+        >>> rc.Simulation.load("start.npz")
+        <Simulation 10 x 10, t=0, 1 of 100 radical, seed=1>
+        """
         from .run import checkpoint
 
         return cls.__new__(cls)._initialize(*checkpoint.read(path))
 
     def copy(self) -> Self:
-        """Return an independent simulation in the same state."""
+        """Copy the simulation, as to try two futures from one present.
+
+        Returns
+        -------
+        Simulation
+            An independent one in the same state, with the same events to come.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> sim = rc.Simulation(size=10, rng=1)
+        >>> sim.copy().step(100)
+        >>> sim.t
+        0.0
+        """
         twin = type(self).__new__(type(self))
         twin.__setstate__(self.__getstate__())
         return twin

@@ -1,5 +1,7 @@
 """Writes a sweep, or a summary of one, as netCDF or as tidy CSV."""
 
+from __future__ import annotations
+
 import errno
 import io
 import os
@@ -70,11 +72,25 @@ def _rows(dataset: xr.Dataset, names: list[Any], constants: list[Any]) -> Iterat
 
 
 def save_sweep(dataset: xr.Dataset, path: PathLike) -> None:
-    """Write a sweep or its summary, atomically, as netCDF (``.nc``) or CSV (``.csv``).
+    """Write a sweep or its summary as netCDF or CSV.
 
     The CSV has a row for each run and time, and a column for each coordinate, variable and
     attribute. Numbers keep every digit. Text that a spreadsheet would take for a formula gets a
     leading apostrophe. Read the files with `xarray.load_dataset` or `pandas.read_csv`.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        From `sweep`, `load_sweep` or `summarize`.
+    path : path
+        It ends in ``.csv``; or in ``.nc``, which needs the ``netcdf`` extra and can hold frames.
+        A failure leaves an old file as it was.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> ds = rc.sweep({"j_plus": [0.1, 0.6]}, size=20, replicates=3, until=5, rng=1)
+    >>> rc.save_sweep(ds, "runs.csv")
     """
     if not isinstance(dataset, xr.Dataset) or not dataset.variables:
         raise TypeError(f"dataset must be the result of a sweep, not {checks.short_repr(dataset)}")

@@ -51,6 +51,12 @@ def info() -> dict[str, Any]:
         ``version``; ``simd``, the instruction set in use; ``simd_available``, those that
         ``RADCORE_SIMD`` may name; ``cores`` that the process may use; ``bounds_checked``;
         and the ``python``, ``numpy`` and ``platform`` that it runs on.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> rc.info()["version"] == rc.__version__
+    True
     """
     import platform
 

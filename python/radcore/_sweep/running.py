@@ -12,6 +12,7 @@ from .._study.results import Results
 from .._study.rng_checks import FORGOT_RNG, UNREPEATABLE
 from .._study.runs import Order, Outcome
 from .._support.checks import Flags
+from .._support.pickling import pickled_by_public_name
 from .._support.progress import Progress
 from .._support.warn import warn
 from .execution.batch import Failure
@@ -22,6 +23,7 @@ _FAILURES_SHOWN = 5
 _CHUNK = 4096
 
 
+@pickled_by_public_name
 class SweepError(RuntimeError):
     """Some runs of a sweep failed, or its executor did.
 
@@ -29,9 +31,19 @@ class SweepError(RuntimeError):
     ----------
     dataset : xarray.Dataset
         The runs that finished, which ``done`` marks.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> def build(rng, side):
+    ...     return rc.Simulation(side, rng=rng)
+    >>> try:
+    ...     rc.sweep({"side": [5, -5]}, build=build, until=1, workers=1, errors="raise")
+    ... except rc.SweepError as error:
+    ...     print(error.dataset.done.sum("replicate").values)
+    [10  0]
     """
 
-    __module__ = "radcore"
     dataset: xr.Dataset
 
 

@@ -1,5 +1,7 @@
 """`sweep` and `load_sweep`."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -46,13 +48,16 @@ def sweep(
 
     Parameters
     ----------
-    axes : dict of lists, or DataFrame
-        Any keywords of `Simulation` or fields of `Institution`. A DataFrame has a point a row.
-    replicates : int
-        Runs at each point. Replicate r has the same seed at every point.
-    until, every : float
-        As in `Simulation.run`.
-    rng : int, SeedSequence, Generator or None
+    axes : dict of lists, or DataFrame, optional
+        The values to try, for any keywords of `Simulation` or fields of `Institution`. Each
+        combination is a point; a DataFrame has a point in each row. By default there is one point.
+    replicates : int, default 10
+        The runs at each point. Replicate r has the same seed at every point.
+    until : float, default 50
+        The model time to reach.
+    every : float, optional
+        The model time between records. By default only the start and the end are recorded.
+    rng : int, SeedSequence or Generator, optional
         The source of the seeds. None takes the store's, or draws one.
     workers : int, optional
         The number of threads; by default one for each usable core. With an executor, how many
@@ -69,14 +74,18 @@ def sweep(
         which may then have any names. Each run gets its own copy of graphs and arrays.
     measure : callable, optional
         ``measure(sim)`` returns a dict of further numbers at the end of a run.
-    errors : {"collect", "raise"}
+    errors : {"collect", "raise"}, default "collect"
         After a failed run, warn and finish the others; or stop at once.
-    track, act, act_every
-        As in `Simulation.run`. Each tracked name becomes a variable over time. Each run gets its
-        own copy of a function that is an object.
+    track : callable, optional
+        ``track(sim)`` returns a dict of numbers at each record. Each becomes a variable over time.
+    act : callable, optional
+        ``act(sim, rng)`` may change a simulation as it runs; see `Simulation.run`. If this or any
+        other function is an object, each run gets its own copy.
+    act_every : float, default 1.0
+        The model time between calls of `act`.
     stop_at : float, optional
         End a run at this radical fraction. Its later records are nan, and ``t_stop`` says when.
-    fields : bool
+    fields : bool, default False
         Also keep ``belief`` and ``radical`` at each record. With a store they stay there, and
         are read when selected. The masks ``recorded`` and ``occupied`` say where they count.
     **fixed
@@ -85,8 +94,9 @@ def sweep(
     Returns
     -------
     xarray.Dataset
-        The four observables over (*axes, replicate, t); ``t80``, ``done`` and any measures over
-        (*axes, replicate); the coordinate ``seed``; and the other settings as attributes.
+        The four observables over the axes, ``replicate`` and ``t``; ``t80``, ``done`` and any
+        measures over the axes and ``replicate``; the coordinate ``seed``; and the other settings
+        as attributes.
 
     Raises
     ------
@@ -95,7 +105,8 @@ def sweep(
 
     Examples
     --------
-    >>> ds = sweep({"j_plus": [0.1, 0.6]}, size=20, replicates=3, until=5, rng=1)
+    >>> import radcore as rc
+    >>> ds = rc.sweep({"j_plus": [0.1, 0.6]}, size=20, replicates=3, until=5, rng=1)
     >>> ds.radical_fraction.dims
     ('j_plus', 'replicate', 't')
     """
@@ -107,8 +118,23 @@ def sweep(
 def load_sweep(store: PathLike) -> xr.Dataset:
     """Read what a store holds so far, even while a sweep is writing to it.
 
-    The dataset spans every value and replicate that the store has been asked for.
-    ``done`` marks the runs that have finished; the rest are nan.
+    Parameters
+    ----------
+    store : path
+        The file that was given to `sweep`. It is never changed.
+
+    Returns
+    -------
+    xarray.Dataset
+        As from `sweep`, over every value and replicate that the store has been asked for.
+        ``done`` marks the runs that have finished; the rest are nan.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> ds = rc.sweep(size=10, replicates=3, until=1, rng=1, store="runs.sqlite")
+    >>> rc.load_sweep("runs.sqlite").identical(ds)
+    True
     """
     with Store.reading(path_of("store", store)) as opened:
         if opened.settings is None:

@@ -1,5 +1,7 @@
 """A run as a film."""
 
+from __future__ import annotations
+
 import math
 import os
 from typing import Any
@@ -59,16 +61,26 @@ def animate(
         A run recorded with ``fields=True``.
     path : path, optional
         Also save it, as ``.gif``, or as ``.mp4`` where ffmpeg is installed.
-    field : {"belief", "radical"}
+    field : {"belief", "radical"}, default "belief"
         What to show.
-    fps : float
+    fps : float, default 10
         Frames a second, from 0.1 to 100. A GIF plays at 50 at most.
-    pos, ax
-        As in `belief`.
+    pos : mapping by node, array of (x, y), or GeoSeries, optional
+        Where a network's nodes go. By default, a spring layout.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
 
     Returns
     -------
     matplotlib.animation.FuncAnimation
+        The animation, whether or not it was saved.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> sim = rc.Simulation(size=20, rng=1)
+    >>> obs = sim.run(until=2, every=0.5, fields=True)
+    >>> movie = rc.plot.animate(obs, "run.gif")
     """
     frames = Frames(source, checks.choice("field", field, FIELDS))
     fps, places = checks.number("fps", fps, 0.1, 100), frames.positions(pos)

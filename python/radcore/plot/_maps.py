@@ -1,5 +1,7 @@
 """Pictures of a society: a lattice as an image, a network as a drawing."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,10 +54,22 @@ def belief(
         Draw the run's frame nearest to this time. By default, the last.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
-    colorbar : bool
+    colorbar : bool, default True
         Explain the colours.
     ax : Axes, optional
-        Where to draw.
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on. Save it with ``ax.figure.savefig``.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> sim = rc.Simulation(size=20, rng=1)
+    >>> obs = sim.run(until=2, every=0.5, fields=True)
+    >>> ax = rc.plot.belief(obs, t=1)
     """
     return _map(source, "belief", t, pos, colorbar, ax)
 
@@ -68,14 +82,64 @@ def radical(
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """Map the radicals, red or blue by sect, and the others in white. See `belief`."""
+    """Map the radicals, red or blue by sect, and the others in white.
+
+    Parameters
+    ----------
+    source : Simulation or Observables
+        A simulation as it stands, or a run recorded with ``fields=True``.
+    t : float, optional
+        Draw the run's frame nearest to this time. By default, the last.
+    pos : mapping by node, array of (x, y), or GeoSeries, optional
+        Where a network's nodes go. By default, a spring layout.
+    colorbar : bool, default True
+        Explain the colours.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on. Save it with ``ax.figure.savefig``.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> sim = rc.Simulation(size=20, rng=1)
+    >>> obs = sim.run(until=2, every=0.5, fields=True)
+    >>> rc.plot.radical(sim).figure.savefig("radicals.png")
+    """
     return _map(source, "radical", t, pos, colorbar, ax)
 
 
 def tension(
     source: Simulation, *, pos: Any = None, colorbar: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """Map the tension of a simulation as it stands. See `belief`."""
+    """Map the tension of each agent.
+
+    Parameters
+    ----------
+    source : Simulation
+        As it stands. A run does not record tension.
+    pos : mapping by node, array of (x, y), or GeoSeries, optional
+        Where a network's nodes go. By default, a spring layout.
+    colorbar : bool, default True
+        Explain the colours.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on. Save it with ``ax.figure.savefig``.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> sim = rc.Simulation(size=20, rng=1)
+    >>> obs = sim.run(until=2, every=0.5, fields=True)
+    >>> ax = rc.plot.tension(sim)
+    """
     return _map(source, "tension", None, pos, colorbar, ax)
 
 
@@ -88,7 +152,35 @@ def network(
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a network's open links, and its nodes coloured by `field`. See `belief`."""
+    """Draw a network's open links, and colour its nodes.
+
+    Parameters
+    ----------
+    source : Simulation or Observables
+        A simulation as it stands, or a run recorded with ``fields=True``.
+    field : {"belief", "radical", "tension"}, default "radical"
+        What the colours show.
+    t : float, optional
+        Draw the run's frame nearest to this time. By default, the last.
+    pos : mapping by node, array of (x, y), or GeoSeries, optional
+        Where a network's nodes go. By default, a spring layout.
+    colorbar : bool, default True
+        Explain the colours.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on. Save it with ``ax.figure.savefig``.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import radcore as rc
+    >>> sim = rc.Simulation.from_graph(nx.karate_club_graph(), normalize=True, rng=1)
+    >>> ax = rc.plot.network(sim, field="belief")
+    """
     if isinstance(source, Simulation | Observables) and source.nodes is None:
         raise ValueError("source must be a network, but is a lattice; use belief or radical")
     return _map(source, checks.choice("field", field, FIELDS), t, pos, colorbar, ax)
@@ -103,7 +195,7 @@ def snapshots(
     colorbar: bool = True,
     ax: Any = None,
 ) -> NDArray[Any]:
-    """Draw a row of maps over time, and return their Axes.
+    """Draw a row of maps over time.
 
     Parameters
     ----------
@@ -111,12 +203,27 @@ def snapshots(
         A run recorded with ``fields=True``.
     times : list of float, optional
         Each is shown by the nearest frame. By default five frames, or one for each of `ax`.
-    field : {"belief", "radical"}
+    field : {"belief", "radical"}, default "belief"
         What to show.
-    pos, colorbar
-        As in `belief`.
+    pos : mapping by node, array of (x, y), or GeoSeries, optional
+        Where a network's nodes go. By default, a spring layout.
+    colorbar : bool, default True
+        Explain the colours.
     ax : list of Axes, optional
+        One for each time. By default, on a new figure.
+
+    Returns
+    -------
+    ndarray of matplotlib.axes.Axes
         One for each time.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> sim = rc.Simulation(size=20, rng=1)
+    >>> obs = sim.run(until=2, every=0.5, fields=True)
+    >>> len(rc.plot.snapshots(obs, times=[0, 0.5, 2]))
+    3
     """
     frames = Frames(source, checks.choice("field", field, FIELDS))
     if times is None:

@@ -1,5 +1,7 @@
 """Diagrams of the model's rules."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +14,25 @@ from . import _style
 
 
 def influence(institution: Institution | Sequence[Institution], *, ax: Axes | None = None) -> Axes:
-    """Draw G(φ) for an institution, or a curve for each of several, shaded where it appeases."""
+    """Draw G(φ), the tension that an institution adds, shaded where it calms.
+
+    Parameters
+    ----------
+    institution : Institution or list of them
+        Each gets a curve.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on. Save it with ``ax.figure.savefig``.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> ax = rc.plot.influence([rc.Institution(2), rc.Institution(2, stance=-0.5)])
+    """
     several = institutions_in(institution)
     if not several:
         raise ValueError(f"institution must hold at least one Institution, not {institution!r}")
@@ -33,7 +53,27 @@ def influence(institution: Institution | Sequence[Institution], *, ax: Axes | No
 def hysteresis(
     pacify_below: float = 0.1, radicalize_above: float = 1.0, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw the radical flag against tension: it rises above E, and falls only below D."""
+    """Draw the radical flag against tension: it rises above E, and falls only below D.
+
+    Parameters
+    ----------
+    pacify_below : float, default 0.1
+        The threshold D.
+    radicalize_above : float, default 1.0
+        The threshold E, at least D.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on. Save it with ``ax.figure.savefig``.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> ax = rc.plot.hysteresis(pacify_below=0.5)
+    """
     low = checked("pacify_below", pacify_below)
     high = checks.number("radicalize_above", radicalize_above, low)
     margin = 0.3 * (high - low) or 0.5

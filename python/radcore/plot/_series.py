@@ -1,5 +1,7 @@
 """The observables over time."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -17,16 +19,28 @@ def series(
     only: str | None = None,
     ax: Any = None,
 ) -> Any:
-    """Draw the four time series, and return their four Axes.
+    """Draw the four observables over time.
 
     Parameters
     ----------
     runs : Observables, list of them, or dict of them by label
         A dict gets a legend.
     only : str, optional
-        Draw just this observable, and return its one Axes.
+        Draw just this observable, such as "radical_fraction".
     ax : Axes or list of four, optional
-        Where to draw.
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    ndarray of matplotlib.axes.Axes, or one Axes
+        Four, or just one with `only`.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> sim = rc.Simulation(size=20, rng=1)
+    >>> obs = sim.run(until=2, every=0.5, fields=True)
+    >>> ax = rc.plot.series({"seeded": obs}, only="radical_fraction")
     """
     listed: list[Any] = list(runs) if isinstance(runs, Sequence) else [runs]
     if isinstance(runs, Mapping):

@@ -1,5 +1,7 @@
 """Curves and heat maps from the result of a sweep."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -114,18 +116,30 @@ def curve(
         From `sweep` or `load_sweep`. Axes other than `x` and `by` must have been selected.
     x : str
         An axis of the sweep, or "t".
-    y : str
+    y : str, default "radical_fraction"
         A variable, or "takeoff" for the share of runs that took off, with Wilson's interval.
     by : str, optional
         An axis whose values get a curve each.
     t : float, optional
         Use the record nearest to this time. By default, the last.
-    error : {"std", "ci", None}
+    error : {"std", "ci", None}, default "std"
         The standard deviation, the 95% interval of the mean, or no bars.
-    takeoff : float
-        As in `summarize`.
+    takeoff : float, default 0.1
+        The radical fraction from which a run counts as having taken off.
     ax : Axes, optional
-        Where to draw.
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on. Save it with ``ax.figure.savefig``.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> axes = {"j_plus": [0.1, 0.3, 0.6], "ratio": [0.2, 1]}
+    >>> ds = rc.sweep(axes, size=15, replicates=3, until=2, method="graded", rng=1)
+    >>> ax = rc.plot.curve(ds, "j_plus", by="ratio", error="ci")
     """
     if error is not None:
         checks.choice("error", error, ("std", "ci"))
@@ -173,8 +187,36 @@ def heatmap(
     """Colour the mean over replicates on two axes. A point without a finished run is grey.
 
     Each cell reaches halfway to its neighbours, so uneven axes are to scale; values in even ratios
-    over two decades get a logarithmic axis. Fractions are coloured from 0 to 1. `value` is a
-    variable or "takeoff"; the rest is as in `curve`.
+    over two decades get a logarithmic axis. Fractions are coloured from 0 to 1.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        From `sweep` or `load_sweep`. Axes other than `x` and `y` must have been selected.
+    x, y : str
+        Two axes of the sweep; one may be "t".
+    value : str, default "radical_fraction"
+        A variable, or "takeoff" for the share of runs that took off.
+    t : float, optional
+        Use the record nearest to this time. By default, the last.
+    takeoff : float, default 0.1
+        The radical fraction from which a run counts as having taken off.
+    colorbar : bool, default True
+        Explain the colours.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on. Save it with ``ax.figure.savefig``.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> axes = {"j_plus": [0.1, 0.3, 0.6], "ratio": [0.2, 1]}
+    >>> ds = rc.sweep(axes, size=15, replicates=3, until=2, method="graded", rng=1)
+    >>> ax = rc.plot.heatmap(ds, "j_plus", "ratio", "takeoff")
     """
     found, label = _statistics(dataset, value, [y, x], t, takeoff)
     ax = _style.panel(ax, 2.7)

@@ -1,5 +1,7 @@
 """An institution: plain data that eases or inflames tension, and may sway beliefs."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, fields
 from typing import overload
@@ -9,9 +11,11 @@ from numpy.typing import ArrayLike
 
 from ..._support import checks
 from ..._support.checks import Floats
+from ..._support.pickling import pickled_by_public_name
 from ..parameters import checked
 
 
+@pickled_by_public_name
 @dataclass(frozen=True, repr=False)
 class Institution:
     """G(φ) = strength · ((φ − stance) / breadth)² − strength, added to every agent's tension.
@@ -21,20 +25,25 @@ class Institution:
     Parameters
     ----------
     strength : float
-        λ₀, the relief at the stance itself. A negative strength inflames instead.
-    stance : float
+        λ₀, the tension that it takes from an agent at its stance. Below 0 it inflames instead.
+    stance : float, default 0.0
         φ₀, the belief that it stands for, from -1 to 1.
-    breadth : float
+    breadth : float, default 1.0
         ℓ, the distance from the stance at which G is 0. Above 0.
-    start, stop : float
+    start : float, default 0.0
+        The model time from which it acts.
+    stop : float, default inf
         It acts on each step that begins at a time t with ``start <= t < stop``.
-    sway : float
+    sway : float, default 0.0
         s ≥ 0. It adds s (φ₀ − φ) to the rate of change of every belief.
 
     Examples
     --------
-    >>> Institution(2.0, breadth=0.5)([0.0, 0.5, 1.0])
-    array([-2.,  0.,  6.])
+    >>> import radcore as rc
+    >>> campaign = rc.Institution(strength=4, breadth=1.5, stop=10)
+    >>> sim = rc.Simulation(size=30, institution=campaign, rng=1)
+    >>> print(sim.run(until=5).radical_fraction[-1] < 0.1)
+    True
     """
 
     strength: float
@@ -57,7 +66,24 @@ class Institution:
     @overload
     def __call__(self, belief: ArrayLike) -> Floats: ...
     def __call__(self, belief: ArrayLike) -> Floats | float:
-        """Return G at a belief, or at each of an array of them."""
+        """Compute G, the tension that the institution adds.
+
+        Parameters
+        ----------
+        belief : float or array_like
+            One belief, or several.
+
+        Returns
+        -------
+        float or ndarray
+            G at each. Where it is below 0, the institution calms.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> rc.Institution(2, breadth=0.5)([0.0, 0.5, 1.0]).tolist()
+        [-2.0, 0.0, 6.0]
+        """
         distance = (checks.array("belief", belief).astype(np.float64) - self.stance) / self.breadth
         tension = self.strength * distance**2 - self.strength
         return tension if np.ndim(tension) else float(tension)

@@ -1,5 +1,7 @@
 """What a run recorded."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..._support import checks
 from ..._support.checks import Flags, Floats
+from ..._support.pickling import pickled_by_public_name
 from ..._support.rasters import Place, coordinates_of
 from ..model.clock import time_labels
 
@@ -21,6 +24,7 @@ if TYPE_CHECKING:
 OBSERVABLE_NAMES = ("radical_fraction", "red_blue_ratio", "mean_belief", "polarity")
 
 
+@pickled_by_public_name
 @dataclass(frozen=True, eq=False, repr=False)
 class Observables:
     """The records of one `Simulation.run`, as arrays over time.
@@ -47,6 +51,13 @@ class Observables:
         The method that made the run; also an attribute of `to_pandas` and `to_xarray`.
     tracked : dict of ndarray
         What `track` returned, by name; nan at a record that lacked the name.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> obs = rc.Simulation(size=20, rng=1).run(until=10, every=1)
+    >>> len(obs), obs.radical_fraction.shape
+    (11, (11,))
     """
 
     t: Floats
@@ -70,23 +81,65 @@ class Observables:
         return {name: getattr(self, name) for name in OBSERVABLE_NAMES} | self.tracked
 
     def time_to(self, fraction: float) -> float:
-        """Return the time of the first record with at least this radical fraction, else nan."""
+        """Find when the radical fraction first reached some level.
+
+        Parameters
+        ----------
+        fraction : float
+            The level, from 0 to 1. With 0.8 this gives the paper's T80.
+
+        Returns
+        -------
+        float
+            The time of the first record with at least that fraction; nan if there is none.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> obs = rc.Simulation(size=20, rng=1).run(until=10, every=1)
+        >>> obs.time_to(0.8)
+        1.0
+        """
         reached = self.radical_fraction >= checks.number("fraction", fraction, 0, 1)
         return float(self.t[reached.argmax()]) if reached.any() else math.nan
 
-    def to_pandas(self) -> "pd.DataFrame":
-        """Return the time series, tracked ones too, as columns, indexed by ``t``."""
+    def to_pandas(self) -> pd.DataFrame:
+        """Put the time series into a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each observable and each tracked name, indexed by ``t``.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> obs = rc.Simulation(size=20, rng=1).run(until=10, every=1)
+        >>> list(obs.to_pandas().columns)
+        ['radical_fraction', 'red_blue_ratio', 'mean_belief', 'polarity']
+        """
         import pandas as pd
 
         table = pd.DataFrame(self._series(), index=pd.Index(time_labels(self.t), name="t"))
         table.attrs["method"] = self.method
         return table
 
-    def to_xarray(self) -> "xr.Dataset":
-        """Return the series over ``t``, and any frames over ``row`` and ``col``, or ``node``.
+    def to_xarray(self) -> xr.Dataset:
+        """Put the time series and any frames into a dataset.
 
-        Frames of a map with empty cells come with the mask ``occupied``. Those of a raster lie
-        over its own axes, with its reference system in ``spatial_ref``.
+        Returns
+        -------
+        xarray.Dataset
+            The series over ``t``, and frames also over ``row`` and ``col``, or ``node``. Frames of
+            a map with empty cells come with the mask ``occupied``. Those of a raster lie over its
+            own axes, with its reference system in ``spatial_ref``.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> obs = rc.Simulation(size=20, rng=1).run(until=10, every=1, fields=True)
+        >>> obs.to_xarray().belief.dims
+        ('t', 'row', 'col')
         """
         import pandas as pd
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._support import kernels, machine
 from ..._support.checks import Flags, Floats
+from ..._support.pickling import pickled_by_public_name
 from ..._support.user_functions import Act
 from ..._support.warn import warn
 from ..model import random_streams
@@ -25,8 +26,18 @@ NEVER = 2**62
 INTERRUPT_CHECK: ContextVar[Callable[[], None] | None] = ContextVar("between_slices", default=None)
 
 
+@pickled_by_public_name
 class ConvergenceWarning(RuntimeWarning):
-    """`max_iter` passes did not settle the radical flags, so the last pass was kept."""
+    """`max_iter` passes did not settle the radical flags, so the last pass was kept.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import radcore as rc
+    >>> sim = rc.Simulation(size=20, j_minus=0.06, max_iter=1, rng=1)
+    >>> with warnings.catch_warnings(action="ignore", category=rc.ConvergenceWarning):
+    ...     sim.step(100)
+    """
 
 
 def warn_unconverged(where: str) -> None:
