@@ -1,4 +1,4 @@
-"""All that add-ons may ask of the core beyond its public names."""
+"""What add-ons may use of the core, beyond its public names."""
 
 import zlib
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -31,20 +31,20 @@ __all__ = [  # noqa: RUF022
     # The table of parameters, and other facts about the model.
     "PARAMETERS", "checked", "defaults_of", "DEFAULT_DT", "OBSERVABLE_NAMES",
     "institutions_in", "stored_fields", "step_at", "time_labels",
-    # Checks without building anything.
+    # Checks that need no simulation.
     "check_random_start", "require_lattice_fits", "BYTES_PER_CELL",
-    # Running for a study.
+    # Running the simulations of a study.
     "RunOptions", "RunResult", "run_at_times", "interruptible", "seed_if_unseeded",
     "warn_unconverged", "START_PARTS", "start_parts",
     # Where agents are.
     "Geometry", "geometry_of", "frame_axes", "rows_by_node", "values_on_axes",
-    # Playing with a simulation that others can change too.
+    # For the explorer, whose simulation a notebook may change too.
     "locked", "state_signature", "society_identity", "replace_state", "non_default_rules",
 ]  # fmt: skip
 
 
 class RunOptions(NamedTuple):
-    """The arguments of `Simulation.run` that say how to run."""
+    """The arguments of `Simulation.run` that a study passes to each run."""
 
     track: Any
     act: Any
@@ -54,7 +54,7 @@ class RunOptions(NamedTuple):
 
 
 class RunResult(NamedTuple):
-    """How a run went. Its records begin at the time with the index `first`."""
+    """The result of `run_at_times`. `first` is the index of the first time that was recorded."""
 
     records: Observables
     first: int
@@ -68,7 +68,7 @@ class Geometry(NamedTuple):
 
     place: Place | None  # of a map
     links_by_frame: tuple[NDArray[Any], ...]  # of a network, as pairs of positions
-    numbered: bool  # whether its nodes are mere positions
+    numbered: bool  # whether its nodes have no labels, only positions
 
 
 def check_random_start(keywords: Mapping[str, Any], until: float, options: RunOptions) -> None:
@@ -82,19 +82,21 @@ def check_random_start(keywords: Mapping[str, Any], until: float, options: RunOp
 
 
 def run_at_times(
-    sim: Simulation, times: Floats, options: RunOptions, taken: Collection[str]
+    sim: Simulation, times: Floats, options: RunOptions, reserved: Collection[str]
 ) -> RunResult:
-    """Run with records at just these times. Tracked names must not be among those `taken`."""
-    runner, due, first = sim._runner, clock.steps_at(times, sim.dt), sim.steps
-    end, t80 = clock.final_step(float(times[-1]), first, sim.dt), np.nan
-    for_t80, stop_count = runner.radicals_needed(0.8), runner.radicals_needed(options.stop_at)
+    """Run a simulation, recording at exactly these times. `track` may not use `reserved` names."""
+    runner, due, first_step = sim._runner, clock.steps_at(times, sim.dt), sim.steps
+    end, t80 = clock.final_step(float(times[-1]), first_step, sim.dt), np.nan
+    t80_count, stop_count = runner.radicals_needed(0.8), runner.radicals_needed(options.stop_at)
     track, act = sim._bind_hooks(options.track, options.act, options.act_every)
-    frame = sim.shape if options.fields else None
-    recording = Recording(due[due >= first], frame, track, dict.fromkeys((*RESERVED_NAMES, *taken)))
+    frame_shape = sim.shape if options.fields else None
+    recording = Recording(
+        due[due >= first_step], frame_shape, track, dict.fromkeys((*RESERVED_NAMES, *reserved))
+    )
     with locked(sim):
-        runner.advance(end, min(for_t80, stop_count), recording, act)
-        # A simulation that has run before, and is at 80% already, got there at an unknown time.
-        if runner.engine.radicals >= for_t80 and not 0 < first == sim.steps:
+        runner.advance(end, min(t80_count, stop_count), recording, act)
+        # If it was already at 80% after earlier steps, the time at which it got there is unknown.
+        if runner.engine.radicals >= t80_count and not 0 < first_step == sim.steps:
             t80 = sim.t
         runner.advance(end, stop_count, recording, act)
     return RunResult(
@@ -108,7 +110,7 @@ def run_at_times(
 
 @contextmanager
 def interruptible(check: Callable[[], None] | None) -> Iterator[None]:
-    """Have this thread's runs call `check` several times a second. It raises to end them."""
+    """Make runs in this thread call `check` several times a second. It raises to stop them."""
     outer = INTERRUPT_CHECK.set(check)
     try:
         yield
@@ -117,18 +119,18 @@ def interruptible(check: Callable[[], None] | None) -> Iterator[None]:
 
 
 def seed_if_unseeded(sim: Simulation, seed: int) -> None:
-    """Give the events of a simulation that had no `rng` those of ``rng=seed``."""
+    """Seed the events of a simulation that was given no `rng`, as ``rng=seed`` would."""
     if not sim._runner.streams.is_seeded:
         sim._runner.streams = RandomStreams.from_generator(np.random.PCG64(seed))
 
 
 def start_parts(sim: Simulation, has_act: bool) -> list[list[Any]]:
-    """Return the data of each of START_PARTS: all that decides how a simulation goes on."""
+    """Return the data of each of START_PARTS, which together determine the rest of a run."""
     return checkpoint.start_parts(sim.__getstate__(), has_act)
 
 
 def geometry_of(source: Simulation | Observables) -> Geometry:
-    """Describe a simulation as it stands, or the frames of a run."""
+    """Return the geometry of a simulation as it is now, or of the frames of a run."""
     if isinstance(source, Observables):
         # A run that release 0.1 pickled has only its last links.
         links = () if source.links is None else (source.links,) * len(source)
@@ -145,27 +147,27 @@ def frame_axes(sim: Simulation) -> tuple[dict[str, list[Any]], str | None]:
 
 
 def values_on_axes(name: str, values: Any, axes: Mapping[str, Floats]) -> NDArray[Any]:
-    """Line values by cell up with the coordinates of a map's rows and columns."""
+    """Align values by cell with the coordinates of a map's rows and columns."""
     rows, cols = (Axis(*each) for each in axes.items())
     return by_agent(name, values, Grid((len(rows.labels), len(cols.labels)), axes=(rows, cols)))
 
 
 @contextmanager
 def locked(sim: Simulation) -> Iterator[None]:
-    """Keep other threads from a simulation over several calls."""
+    """Hold a simulation's locks, so that no other thread changes it between several calls."""
     with sim._run_lock, sim._state_lock:
         yield
 
 
 def state_signature(sim: Simulation) -> tuple[object, ...]:
-    """Return what compares equal only while nothing has changed a simulation."""
+    """Return a value that compares equal to an earlier one only if the simulation is unchanged."""
     runner = sim._runner
     digests = (zlib.crc32(each.data) for each in runner.state())
     return runner.rules, runner.topology, sim.steps, runner.age(), *digests
 
 
 def society_identity(sim: Simulation) -> object:
-    """Return what stays the same object until a link changes."""
+    """Return an object that is replaced whenever a link changes. Compare it with ``is``."""
     return sim._runner.topology
 
 

@@ -14,7 +14,7 @@ DEFAULT_DT = {"fixed": 0.001, "graded": 0.01}
 
 
 class Parameter(NamedTuple):
-    """One row. A default of None that is not allowed means that there is none."""
+    """One row of the table. A default of None without `may_be_none` means that it is required."""
 
     name: str
     default: Any

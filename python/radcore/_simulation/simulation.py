@@ -1,4 +1,4 @@
-"""The public face of one simulation: checks arguments, takes the lock, and delegates."""
+"""The public class `Simulation`, which checks arguments, takes the locks, and delegates."""
 
 from __future__ import annotations
 
@@ -127,7 +127,8 @@ class Simulation:
 
     def _initialize(self, runner: Runner, seed: int | None) -> Self:
         self._runner, self._seed, self._in_hook = runner, seed, False
-        # A run holds the first throughout, and lets go of the second while it is in a hook.
+        # A run holds _run_lock throughout, but releases _state_lock while it calls a hook (`act` or
+        # `track`).
         self._run_lock, self._state_lock = threading.RLock(), threading.RLock()
         return self
 
@@ -240,7 +241,7 @@ class Simulation:
             self._in_hook = False
 
     def _bind_hooks(self, track: Any, act: Any, act_every: object) -> tuple[Any, Act | None]:
-        """Check hooks, and tie them to this simulation."""
+        """Check the hooks, and bind them to this simulation."""
         require_function("track", track)
         require_function("act", act)
         every = checked("act_every", act_every)
@@ -249,11 +250,11 @@ class Simulation:
             act = Act(partial(self._call_hook, act), every)
         return None if track is None else partial(self._call_hook, track), act
 
-    def _advance(self, end: int, *how: Any) -> None:
+    def _advance(self, end: int, *arguments: Any) -> None:
         if self._in_hook:
             raise RuntimeError("a hook must not step or run its simulation; step sim.copy()")
         before = self._runner.engine.unconverged
-        self._runner.advance(end, *how)
+        self._runner.advance(end, *arguments)
         if count := self._runner.engine.unconverged - before:
             warn_unconverged(f"{count} step(s)")
 
@@ -276,6 +277,7 @@ class Simulation:
         count = checks.integer("count", count, 0, clock.MAX_STEPS)
         with self._run_lock, self._state_lock:
             if (end := self._runner.engine.steps + count) > clock.MAX_STEPS:
+                # This raises, with the number of steps that are left as the limit.
                 checks.integer("count", count, 0, clock.MAX_STEPS - self.steps)
             self._advance(end)
 
@@ -330,18 +332,15 @@ class Simulation:
         """
         until, every = checked("until", until), checked("every", every)
         stop_at = checked("stop_at", stop_at)
-        frame = self.shape if checked("fields", fields) else None
+        frame_shape = self.shape if checked("fields", fields) else None
         tracker, actor = self._bind_hooks(track, act, act_every)
         with self._run_lock, self._state_lock:
             runner, first = self._runner, self.steps
-            end, stop_count = (
-                clock.final_step(until, first, self.dt),
-                runner.radicals_needed(stop_at),
-            )
+            end = clock.final_step(until, first, self.dt)
+            stop_count = runner.radicals_needed(stop_at)
             due, place = clock.record_steps(first, end, every, self.dt), runner.topology.place()
-            recording = Recording(
-                due, frame, tracker, (*RESERVED_NAMES, *(place["axes"] if place else ()))
-            )
+            reserved = (*RESERVED_NAMES, *(place["axes"] if place else ()))
+            recording = Recording(due, frame_shape, tracker, reserved)
             with Progress(progress, end - first, "step") as bar:
                 self._advance(
                     end, stop_count, recording, actor, lambda now: bar.update(now - first)
@@ -413,8 +412,8 @@ class Simulation:
         """
         beliefs = np.array([checks.number("belief", belief, -1, 1)])
         with self._state_lock:
-            at = np.array([self._runner.topology.position(site)], np.int64)
-            self._runner.engine.edit(at, beliefs, np.array([True]))
+            positions = np.array([self._runner.topology.position(site)], np.int64)
+            self._runner.engine.edit(positions, beliefs, np.array([True]))
 
     def relink(self, graph: Any, weight: Hashable | None = _NONE, normalize: bool = _FALSE) -> None:
         """Give a network's nodes other links, without walls. Beliefs, flags and the time stay.
@@ -633,9 +632,9 @@ class Simulation:
         >>> sim.t
         0.0
         """
-        twin = type(self).__new__(type(self))
-        twin.__setstate__(self.__getstate__())
-        return twin
+        duplicate = type(self).__new__(type(self))
+        duplicate.__setstate__(self.__getstate__())
+        return duplicate
 
     def __getstate__(self) -> dict[str, Any]:
         from .run import checkpoint
@@ -649,15 +648,15 @@ class Simulation:
         self._initialize(*checkpoint.from_state(state))
 
     def __repr__(self) -> str:
-        society = self._runner.engine
-        where = " x ".join(map(str, self.shape)) + (" nodes" if len(self.shape) == 1 else "")
+        engine = self._runner.engine
+        size = " x ".join(map(str, self.shape)) + (" nodes" if len(self.shape) == 1 else "")
         shown = {"seed": self.seed} if self.seed is not None else {}
         settings = "".join(
             f", {name} by agent" if isinstance(value, np.ndarray) else f", {name}={value!r}"
             for name, value in (shown | self._runner.rules.non_default()).items()
         )
-        radicals = f"{society.radicals} of {society.agents} radical"
-        return f"<Simulation {where}, t={self.t:g}, {radicals}{settings}>"
+        radicals = f"{engine.radicals} of {engine.agents} radical"
+        return f"<Simulation {size}, t={self.t:g}, {radicals}{settings}>"
 
     # Hidden from type checkers, which would take them to mean that any attribute exists.
     if not TYPE_CHECKING:

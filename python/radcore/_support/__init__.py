@@ -1,1 +1,1 @@
-"""Checks, files and the machine. Nothing here knows the model."""
+"""Helpers for checks, files, seeds and the machine. None of them depends on the model."""

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
-# Names the agent at a position in C order.
+# A function that describes the agent at a position in C order, for a message.
 Locator: TypeAlias = Callable[[int], str]
 
-# Far beyond any model, and small enough that no sum of squares overflows.
+# The limit on any number: far above what a model needs, yet no sum of squares overflows.
 LARGEST = 1e100
 
 _SHORT_REPR = reprlib.Repr()
@@ -22,7 +22,7 @@ _SHORT_REPR.maxstring = _SHORT_REPR.maxother = 80
 
 
 class Default:
-    """Shows a default, and can still be told from the same value when given."""
+    """A default argument that prints as its value, but is distinct from that value when passed."""
 
     def __init__(self, value: object) -> None:
         self.value = value
@@ -32,7 +32,7 @@ class Default:
 
 
 def default(value: object) -> Any:
-    """Make a `Default` that a signature of any type can hold."""
+    """Return a `Default`, typed as Any so that it fits any parameter."""
     return Default(value)
 
 
@@ -44,12 +44,12 @@ def to_python(value: Any) -> Any:
 
 
 def is_real(value: object) -> bool:
-    """Tell whether a value is one number or flag."""
+    """Return whether a value is a single real number or boolean."""
     return isinstance(value, float | int | np.bool_ | numbers.Real)
 
 
 def short_repr(value: object) -> str:
-    """Give a value's repr, cut short if it is long."""
+    """Return a value's repr, shortened if it is long."""
     return _SHORT_REPR.repr(to_python(value))
 
 
@@ -73,16 +73,17 @@ def number(
 ) -> float:
     """Return a real number within its range as a float."""
     given = value if type(value) is float else to_python(value)
-    kind: type[Exception] = TypeError
+    error_type: type[Exception] = TypeError
     if isinstance(given, float | int | numbers.Real) and not isinstance(given, bool):
         real: Any = given
         if low <= real <= high and not (positive and real <= 0):
+            # Adding 0.0 turns -0.0 into 0.0.
             return float(real) + 0.0 if abs(real) <= LARGEST else math.inf
-        kind = ValueError
+        error_type = ValueError
     allowed = _range_in_words(low, high, positive)
-    if kind is ValueError and LARGEST < abs(real) < math.inf:
+    if error_type is ValueError and LARGEST < abs(real) < math.inf:
         allowed += f", no larger than {LARGEST:g}"
-    raise kind(f"{name} must be {allowed}, not {short_repr(value)}")
+    raise error_type(f"{name} must be {allowed}, not {short_repr(value)}")
 
 
 def integer(name: str, value: object, low: int, high: float = math.inf) -> int:
@@ -90,12 +91,12 @@ def integer(name: str, value: object, low: int, high: float = math.inf) -> int:
     given = value if type(value) is int else to_python(value)
     if isinstance(given, float) and given.is_integer():
         given = int(given)
-    whole = isinstance(given, int) and not isinstance(given, bool)
-    if whole and low <= given <= high:
+    is_whole = isinstance(given, int) and not isinstance(given, bool)
+    if is_whole and low <= given <= high:
         return int(given)
     allowed = f"of at least {low}" if high == math.inf else f"from {low} to {high:,}"
-    kind = ValueError if whole or isinstance(given, float) else TypeError
-    raise kind(f"{name} must be a whole number {allowed}, not {short_repr(value)}")
+    error_type = ValueError if is_whole or isinstance(given, float) else TypeError
+    raise error_type(f"{name} must be a whole number {allowed}, not {short_repr(value)}")
 
 
 def boolean(name: str, value: object) -> bool:
@@ -107,7 +108,7 @@ def boolean(name: str, value: object) -> bool:
 
 
 def unknown_name(what: str, name: object, valid: Iterable[str]) -> str:
-    """Word the message for a name that is not among the valid ones."""
+    """Return the error message for an unknown name, with the nearest valid one."""
     import difflib
 
     choices = list(valid)
@@ -117,7 +118,7 @@ def unknown_name(what: str, name: object, valid: Iterable[str]) -> str:
 
 
 def choice(name: str, value: object, valid: Collection[str]) -> str:
-    """Return one of the valid names."""
+    """Return the valid name that equals the value, or raise ValueError."""
     given = to_python(value)
     if not isinstance(given, str) or given not in valid:
         raise ValueError(unknown_name(name, value, valid))
@@ -132,24 +133,24 @@ def keywords(given: Iterable[str], valid: Collection[str]) -> None:
 
 
 def array(name: str, values: object, shape: tuple[int, ...] | None = None) -> NDArray[Any]:
-    """Coerce any array-like of real numbers, without a copy where none is needed."""
+    """Convert an array-like of real numbers to an array, copying only if necessary."""
     if hasattr(values, "mask") and np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries; fill them first")
     try:
-        found = np.asarray(values)
-        if found.dtype == object and all(
-            isinstance(v, numbers.Real | np.bool_) for v in found.flat
+        result = np.asarray(values)
+        if result.dtype == object and all(
+            isinstance(v, numbers.Real | np.bool_) for v in result.flat
         ):
-            found = found.astype(np.float64)
+            result = result.astype(np.float64)
     except (ValueError, OverflowError):
         raise ValueError(
             f"{name} must be a rectangular array of numbers, not {short_repr(values)}"
         ) from None
-    if found.dtype.kind not in "biuf":
+    if result.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, not {short_repr(values)}")
-    if shape is not None and found.shape != shape:
-        raise ValueError(f"{name} must have shape {shape}, one value an agent, not {found.shape}")
-    return found
+    if shape is not None and result.shape != shape:
+        raise ValueError(f"{name} must have shape {shape}, one value per agent, not {result.shape}")
+    return result
 
 
 def _refuse_invalid(
@@ -169,7 +170,7 @@ def in_range(
     locate: Locator,
     occupied: Flags | None = None,
 ) -> Floats:
-    """Return values by agent as float64. Those of empty cells may be anything."""
+    """Check values by agent, and return them as float64. Empty cells are not checked."""
     valid = (values >= np.float64(low)) & (values <= np.float64(high))
     if high == LARGEST:
         valid &= np.isfinite(values)
@@ -181,16 +182,16 @@ def in_range(
 
 
 def beliefs(values: NDArray[Any], locate: Locator, occupied: Flags | None = None) -> Floats:
-    """Apply `in_range` to beliefs."""
+    """Check that beliefs lie from -1 to 1, and return them as float64."""
     return in_range("belief", values, -1, 1, locate, occupied)
 
 
 def flags(name: str, values: NDArray[Any], locate: Locator, occupied: Flags | None = None) -> Flags:
-    """Return 0s and 1s as booleans. Those of empty cells may be anything."""
+    """Check for 0s and 1s, and return them as booleans. Empty cells are not checked."""
     valid = (values == 0) | (values == 1)
     if occupied is not None:
         valid |= ~occupied
     _refuse_invalid(name, values, valid, "0 or 1 (False or True)", locate)
-    # Comparing also cleans a boolean view of other bytes.
-    raised: Flags = values != 0
-    return raised
+    # The comparison also normalizes a boolean array whose bytes are not just 0 and 1.
+    booleans: Flags = values != 0
+    return booleans

@@ -7,7 +7,8 @@ from typing import Any
 from .checks import to_python
 from .files import PathLike, atomic_write
 
-# A spreadsheet runs a cell that starts so. The apostrophe is here to keep the guard reversible.
+# A spreadsheet takes a cell that starts with one of these for a formula, so such a cell gets a
+# leading apostrophe. The apostrophe itself is listed so that this can be undone.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
@@ -23,7 +24,7 @@ def _cell(value: Any) -> Any:
 
 def write_csv(path: PathLike, header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> None:
     """Write a table atomically, in UTF-8."""
-    # A file's name, as a label, need not be Unicode.
+    # A label may be a file name that is not valid Unicode, hence backslashreplace.
     with (
         atomic_write(path) as temporary,
         open(temporary, "w", encoding="utf-8", errors="backslashreplace", newline="") as file,

@@ -1,4 +1,4 @@
-"""Writing files so that a failure leaves the old one as it was."""
+"""Atomic writes: a failure leaves the old file as it was."""
 
 import errno
 import os
@@ -13,7 +13,8 @@ from .checks import short_repr
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-# Of a writer on another machine, only its silence tells.
+# A process on another machine cannot be looked up, so its temporary file counts as abandoned once
+# it has not changed for this long.
 _ABANDONED_SECONDS = 600
 
 
@@ -38,9 +39,10 @@ def _this_machine() -> str:
 
 
 def temporary_path_beside(path: str) -> str:
-    """Name a file that does not exist, in the same folder and with the same suffix.
+    """Return an unused path in the same folder, with the same suffix.
 
-    The name says for which file it is and who writes it, so that it can be cleared after a kill.
+    Its name identifies the target file and the writing process, so that it can be removed if that
+    process is killed.
     """
     writer = f"{_this_machine()}-{os.getpid()}-{os.urandom(4).hex()}"
     name = f"{_temporary_prefix(path)}{writer}{os.path.splitext(path)[1]}"
@@ -56,14 +58,14 @@ def _is_abandoned(temporary: str) -> bool:
         return time.time() - written > _ABANDONED_SECONDS
     try:
         writer = psutil.Process(int(process))
-        # A process that began later has merely been given the same number.
+        # A process that started after the file was written has only reused the process ID.
         return writer.status() == psutil.STATUS_ZOMBIE or writer.create_time() > written + 60
     except psutil.Error as error:
         return isinstance(error, psutil.NoSuchProcess)
 
 
 def _clear_abandoned(path: str) -> None:
-    """Remove what killed writers of this file have left."""
+    """Remove the temporary files that killed writers of this file have left."""
     folder, prefix = os.path.dirname(os.path.realpath(path)), _temporary_prefix(path)
     with suppress(OSError):
         for name in [each for each in os.listdir(folder) if each.startswith(prefix)]:
@@ -99,14 +101,14 @@ def require_writable(path: str) -> None:
 
 @contextmanager
 def atomic_write(path: PathLike) -> Iterator[str]:
-    """Yield a scratch path with the same suffix, which takes the place of `path` on success."""
-    named = path_of("path", path)
-    require_writable(named)
-    if os.path.exists(named) and not os.path.isfile(named):
+    """Yield a temporary path with the same suffix, which replaces `path` on success."""
+    path_text = path_of("path", path)
+    require_writable(path_text)
+    if os.path.exists(path_text) and not os.path.isfile(path_text):
         # A device or pipe, such as standard output, must not be replaced.
-        yield named
+        yield path_text
         return
-    target, temporary = os.path.realpath(named), temporary_path_beside(named)
+    target, temporary = os.path.realpath(path_text), temporary_path_beside(path_text)
     try:
         yield temporary
         with open(temporary, "r+b") as file:
@@ -117,7 +119,7 @@ def atomic_write(path: PathLike) -> Iterator[str]:
     except OSError as error:
         if error.errno is None:
             raise
-        raise OSError(error.errno, error.strerror, named) from error
+        raise OSError(error.errno, error.strerror, path_text) from error
     finally:
         with suppress(OSError):
             os.remove(temporary)

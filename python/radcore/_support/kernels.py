@@ -1,4 +1,4 @@
-"""Chooses the instruction set, once, at import."""
+"""Chooses the compiled kernel for this processor's instruction set, once, at import."""
 
 import os
 import sys
@@ -23,13 +23,13 @@ SIMD = os.environ.get("RADCORE_SIMD", "").strip().lower() or AVAILABLE[-1]
 Engine: TypeAlias = _core.Engine
 release_free_memory = _core.release_free_memory
 
-# The least work in a step that pays for a thread, in calm agents.
+# The least work per step that is worth another thread, in units of one calm agent's update.
 MIN_WORK_PER_THREAD = 100_000
 
 
 def core() -> Any:
     """Return the kernel of the chosen instruction set."""
-    # Not an error at import, where the command line could only show it as a traceback.
+    # This is raised here because at import the command line could only show a traceback.
     if SIMD not in AVAILABLE:
         raise ValueError(
             f"RADCORE_SIMD must be one of {', '.join(AVAILABLE)} on this machine, not {SIMD!r}"
@@ -38,7 +38,7 @@ def core() -> Any:
 
 
 def contiguous(array: Any) -> Any:
-    """Lay an array out as the kernel reads it."""
+    """Return an array C-contiguous and aligned, as the kernel needs it. None stays None."""
     return None if array is None else np.require(array, requirements=["C", "A"])
 
 

@@ -6,10 +6,11 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-# Less than this is not worth the look-up.
+# Allocations up to this size are not worth checking against the free memory.
 _NEGLIGIBLE_BYTES = 64 * 2**20
 _MEMBERSHIP, _CGROUPS = "/proc/self/cgroup", "/sys/fs/cgroup"
-# The files of a cgroup's limit and usage, and its page cache's name, in versions 2 and 1.
+# For cgroups v2 and v1: the limit's file, the usage's file, and the page cache's key in
+# memory.stat, where {} is "" or "in".
 _MEMORY_FILES = (
     ("memory.max", "memory.current", "{}active_file"),
     ("memory.high", "memory.current", "{}active_file"),
@@ -31,17 +32,17 @@ def _numbers_in(path: Path) -> list[int]:
 
 def _cgroups(controller: str) -> Iterator[Path]:
     """Yield the folders of this process's cgroup and of all above it, since each can limit it."""
-    own = {"": "/", controller: "/"}
+    path_by_mount = {"": "/", controller: "/"}
     for line in _text_of(_MEMBERSHIP).splitlines():
         _, controllers, path = line.split(":", 2)
-        own |= dict.fromkeys(own.keys() & controllers.split(","), path)
-    for mount, path in own.items():
+        path_by_mount |= dict.fromkeys(path_by_mount.keys() & controllers.split(","), path)
+    for mount, path in path_by_mount.items():
         group = PurePosixPath(path.lstrip("/"))
         yield from (Path(_CGROUPS, mount, each) for each in (group, *group.parents))
 
 
 def usable_cores() -> int:
-    """Count the cores that affinity, cgroups, Slurm and Python's own setting leave to us."""
+    """Count the cores that affinity, cgroups, Slurm and PYTHON_CPU_COUNT allow."""
     if affinity := getattr(os, "sched_getaffinity", None):
         cores = len(affinity(0))
     else:
@@ -55,37 +56,37 @@ def usable_cores() -> int:
         quota = [number for name in files for number in _numbers_in(group / name)]
         if len(quota) == 2:
             cores = min(cores, math.ceil(quota[0] / quota[1]))
-    told = (os.environ.get(name, "") for name in ("SLURM_CPUS_PER_TASK", "PYTHON_CPU_COUNT"))
-    return min([cores, *(int(each) or cores for each in told if each.strip().isdecimal())])
+    settings = (os.environ.get(name, "") for name in ("SLURM_CPUS_PER_TASK", "PYTHON_CPU_COUNT"))
+    return min([cores, *(int(each) or cores for each in settings if each.strip().isdecimal())])
 
 
 def _free_in_cgroups() -> Iterator[int]:
     for group in _cgroups("memory"):
         for limit, usage, cache in _MEMORY_FILES:
-            for most in _numbers_in(group / limit):
+            for limit_bytes in _numbers_in(group / limit):
                 words = _text_of(group / "memory.stat").split()
                 stat = dict(zip(words[::2], words[1::2], strict=False))
                 reclaimable = sum(int(stat.get(cache.format(kind), 0)) for kind in ("", "in"))
-                yield most - max(sum(_numbers_in(group / usage)) - reclaimable, 0)
+                yield limit_bytes - max(sum(_numbers_in(group / usage)) - reclaimable, 0)
 
 
 def usable_memory() -> float:
     """Return the bytes that the machine, this process's cgroups and its rlimits still allow."""
     import psutil
 
-    room = [psutil.virtual_memory().available, *_free_in_cgroups()]
+    free = [psutil.virtual_memory().available, *_free_in_cgroups()]
     if sys.platform != "win32":
         import resource
 
         used = psutil.Process().memory_info()
         for limit, field in ((resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")):
-            if (most := resource.getrlimit(limit)[0]) != resource.RLIM_INFINITY:
-                room.append(most - getattr(used, field, 0))
-    return float(max(min(room), 0))
+            if (limit_bytes := resource.getrlimit(limit)[0]) != resource.RLIM_INFINITY:
+                free.append(limit_bytes - getattr(used, field, 0))
+    return float(max(min(free), 0))
 
 
 def format_bytes(size: float) -> str:
-    """Write a size in the unit that suits it."""
+    """Format a number of bytes in a suitable unit."""
     for unit in ("bytes", "kB", "MB", "GB"):
         if size < 999.5:
             return f"{size:.3g} {unit}"
@@ -94,7 +95,7 @@ def format_bytes(size: float) -> str:
 
 
 def require_memory(size: float, what: str, remedy: str) -> None:
-    """Refuse at once what the system would otherwise kill the process for."""
+    """Raise MemoryError for an allocation that would get the process killed."""
     if size > _NEGLIGIBLE_BYTES and size > (usable := usable_memory()):
         raise MemoryError(
             f"{what} needs {format_bytes(size)} of memory, but "
@@ -103,7 +104,7 @@ def require_memory(size: float, what: str, remedy: str) -> None:
 
 
 def how_many_fit(size: float, wanted: int) -> int:
-    """Return how many things of a size to make at once: up to `wanted`, and at least one."""
+    """Return how many objects of `size` bytes fit in memory: at least 1, at most `wanted`."""
     if size * wanted <= _NEGLIGIBLE_BYTES:
         return wanted
     return max(1, min(wanted, int(usable_memory() / size)))

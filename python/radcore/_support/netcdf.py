@@ -1,4 +1,4 @@
-"""Makes any labels and names fit into netCDF."""
+"""Converts labels and names that netCDF cannot hold."""
 
 import re
 from collections.abc import Collection, Hashable
@@ -10,22 +10,25 @@ import xarray as xr
 from .crs import crs_as_wkt
 from .warn import warn
 
-# HDF5, netCDF or xarray would take an attribute of such a name for its own.
+# HDF5, netCDF or xarray gives attributes with these names a special meaning.
 _RESERVED_ATTRIBUTE = re.compile(
     r"_.*|coordinates|CLASS|NAME|DIMENSION_LIST|REFERENCE_LIST|DIMENSION_LABELS"
 )
 _INVALID_IN_NAME = re.compile(r"[/\x00-\x1f\x7f\ud800-\udfff]|^[^\w\x80-\U0010ffff]| $")
-# netCDF's own library cannot read back the 256 bytes that it allows. Underscores may follow.
+# The netCDF library allows names of 256 bytes, but cannot read them back. A name is cut shorter
+# still, to leave room for underscores that make it unique.
 _LONGEST_NAME, _CUT_NAME = 255, 240
 _INVALID_IN_TEXT = re.compile(r"[\x00\ud800-\udfff]")
 
 
 def _text(value: str) -> str:
-    return _INVALID_IN_TEXT.sub(lambda found: ascii(found[0])[1:-1], value)
+    """Escape the characters that netCDF cannot hold in text."""
+    return _INVALID_IN_TEXT.sub(lambda match: ascii(match[0])[1:-1], value)
 
 
 def _holds_objects(variable: Any) -> bool:
-    # pandas has types of its own, as for times with a zone.
+    """Return whether a variable has values that netCDF cannot hold as they are."""
+    # pandas has its own dtypes, such as that of times with a time zone.
     if not isinstance(variable.dtype, np.dtype) and variable.dtype.kind != "O":
         return True
     return variable.dtype.kind not in "biufmM" and not all(
@@ -63,14 +66,14 @@ def _valid_name(name: str, taken: Collection[Hashable]) -> str:
 
 
 def _transposed_axes(dataset: xr.Dataset) -> list[Hashable]:
-    """Return a map's y and x, if some variable has them the other way round."""
+    """Return the names of a map's y and x axes, if some variable has them in the order x, y."""
     named = {str(each.attrs.get("axis")): name for name, each in dataset.coords.variables.items()}
     x, y = named.get("X"), named.get("Y")
     return [y, x] if any(each.dims[-2:] == (x, y) for each in dataset.data_vars.values()) else []
 
 
 def _crs_code(dataset: xr.Dataset) -> str | None:
-    """Return a reference system that is not spelt out, and so means nothing to GDAL."""
+    """Return the reference system if it is only a code, which GDAL cannot read there."""
     crs = dataset["spatial_ref"].attrs.get("spatial_ref") if "spatial_ref" in dataset.coords else ""
     return crs if crs and isinstance(crs, str) and "[" not in crs else None
 
@@ -101,7 +104,7 @@ def netcdf_compatible(dataset: xr.Dataset) -> xr.Dataset:
 
 
 class _ConvertingDataset(xr.Dataset):  # type: ignore[no-untyped-call]
-    """Keeps its names, and labels such as tuples, and makes them fit only on writing."""
+    """A dataset that keeps its names and labels, such as tuples, and converts them on writing."""
 
     __slots__ = ()
 
@@ -109,7 +112,7 @@ class _ConvertingDataset(xr.Dataset):  # type: ignore[no-untyped-call]
         return netcdf_compatible(self).to_netcdf(*arguments, **options)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Pickle as a plain dataset, which outlives any move of this module."""
+        """Pickle as a plain dataset, so that the pickle does not depend on this module."""
         return xr.Dataset, (dict(self.data_vars), dict(self.coords), self.attrs)
 
 

@@ -1,4 +1,4 @@
-"""Numbers as people type them, in flags and study files."""
+"""Parses the values that are typed in command-line flags and study files."""
 
 import re
 from fractions import Fraction
@@ -29,7 +29,7 @@ def _parse_size(text: str) -> object:
 
 
 def parse_value(name: str, text: str) -> object:
-    """Read any parameter."""
+    """Parse the value of the parameter with this name."""
     if name == "method":
         return text.strip().lower()
     return _parse_size(text) if name == "size" else parse_number(name, text)

@@ -1,4 +1,4 @@
-"""Makes pickles name a class as ``radcore.Name``, so that they outlive any move of its module.
+"""Makes pickles name a class as ``radcore.Name``, so that they survive a move of its module.
 
 Setting ``__module__`` would do that too, but `inspect` could then not find the class's source.
 """
@@ -10,7 +10,7 @@ _Class = TypeVar("_Class", bound=type)
 
 
 class _PublicName:
-    """Stands for an attribute of radcore, and is unpickled as that attribute."""
+    """A placeholder that is unpickled as an attribute of radcore."""
 
     def __init__(self, name: str, value: Any) -> None:
         self.name, self.value = name, value
@@ -21,7 +21,7 @@ class _PublicName:
         return pkgutil.resolve_name, (f"radcore:{self.name}",)
 
     def __call__(self, *arguments: Any) -> Any:
-        """Serve the `copy` module, which calls this without pickling it."""
+        """Call the real object. The `copy` module calls the placeholder without pickling it."""
         return self.value(
             *(each.value if type(each) is _PublicName else each for each in arguments)
         )
@@ -37,6 +37,6 @@ def _reduce(instance: Any) -> tuple[Any, ...]:
 
 
 def pickled_by_public_name(cls: _Class) -> _Class:
-    """Decorate a class that radcore exports."""
+    """Register a class that radcore exports to be pickled under its public name."""
     copyreg.pickle(cls, _reduce)
     return cls

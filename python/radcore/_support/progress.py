@@ -1,4 +1,4 @@
-"""A progress bar that costs nothing until it is shown."""
+"""A progress bar that imports tqdm only when it is shown."""
 
 import sys
 import threading
@@ -16,7 +16,11 @@ def _is_interactive() -> bool:
 
 
 class Progress:
-    """Shown at once (True), never (False), or on long work in a terminal or notebook (None)."""
+    """A progress bar, as a context manager.
+
+    It is shown at once if `mode` is True, never if False, and for long work in a terminal or
+    notebook if None.
+    """
 
     def __init__(self, mode: bool | None, total: int, unit: str, done: int = 0) -> None:
         self._total, self._unit = total, unit
@@ -29,14 +33,14 @@ class Progress:
         self.update(done)
 
     def update(self, done: int) -> None:
-        """Report how much is done in all."""
+        """Set the total amount of work done so far."""
         if self._bar is not None:
             self._bar.update(done - self._bar.n)
         elif self._show_at is not None and time.monotonic() >= self._show_at:
             from tqdm import tqdm
 
-            # Its monitor thread would outlive the call, and its own lock would fix the start
-            # method of multiprocessing.
+            # By default tqdm starts a monitor thread, which would outlive the call, and creates a
+            # lock, which would fix the start method of multiprocessing.
             bar: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
             bar.set_lock(_BAR_LOCK)
             self._bar = bar(total=self._total, initial=done, unit=self._unit, miniters=1)

@@ -1,4 +1,4 @@
-"""The kinds of value that a parameter can take. Each checks a value, and says what it allows."""
+"""The ranges of parameters. Each checks a value, and describes itself for the docs."""
 
 import math
 from typing import Any, NamedTuple, TypeAlias
@@ -25,7 +25,7 @@ class Number(NamedTuple):
             return f"{self.low:g} to {self.high:g}"
         if self.low == -LARGEST:
             return "any number"
-        return f"{self.low:g} or more" + ", or inf" * (self.high == math.inf)
+        return f"{self.low:g} or more" + (", or inf" if self.high == math.inf else "")
 
 
 class WholeNumber(NamedTuple):
@@ -42,7 +42,7 @@ class WholeNumber(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """One of some words."""
+    """One of a few fixed strings."""
 
     words: tuple[str, ...]
 
@@ -66,7 +66,7 @@ class Flag:
 
 
 class Other(NamedTuple):
-    """An object that is checked by whatever reads it."""
+    """Any other object. The code that uses it checks it."""
 
     description: str
 

@@ -1,4 +1,4 @@
-"""What rasters bring beside their values: bands, and a place on Earth."""
+"""The metadata of rasters: bands, reference systems, units and geographic axes."""
 
 import re
 from typing import Any, TypedDict
@@ -15,7 +15,7 @@ _GEOGRAPHIC_NAMES = (*NORTHINGS[1:], *EASTINGS[1:], "degrees_north", "projection
 
 
 class Place(TypedDict):
-    """Where a lattice lies. It is plain data, since stored results hold it."""
+    """The geographic location of a lattice. It is plain data, since pickled results hold it."""
 
     axes: dict[str, NDArray[Any]]  # the coordinates of the rows, and of the columns
     crs: str | None
@@ -23,7 +23,7 @@ class Place(TypedDict):
 
 
 def one_band(values: Any) -> Any:
-    """Drop the axis of bands that a raster of one band comes with."""
+    """Drop the band axis of a raster that has only one band."""
     if getattr(values, "ndim", 0) != 3:
         return values
     if hasattr(values, "dims") and 1 in values.shape:
@@ -35,50 +35,50 @@ def crs_of(values: Any) -> str | None:
     """Find a DataArray's reference system, as rioxarray and the CF conventions keep it."""
     if not hasattr(values, "dims"):
         return None
-    found = [
+    candidates = [
         each.attrs.get(k) for each in values.coords.values() for k in ("crs_wkt", "spatial_ref")
     ]
-    return next((str(each) for each in (*found, values.attrs.get("crs")) if each), None)
+    return next((str(each) for each in (*candidates, values.attrs.get("crs")) if each), None)
 
 
 def is_georeferenced(values: Any) -> bool:
-    """Tell whether a DataArray has a reference system, or latitudes and longitudes."""
+    """Return whether a DataArray has a reference system, or latitudes and longitudes."""
     if not hasattr(values, "dims"):
         return False
-    notes = [values.attrs, values.encoding, *(each.attrs for each in values.coords.values())]
+    metadata = [values.attrs, values.encoding, *(each.attrs for each in values.coords.values())]
     names = [*values.dims, *(name for name, each in values.coords.items() if each.ndim)]
-    names += [each.get(key) for each in notes for key in ("standard_name", "units")]
+    names += [each.get(key) for each in metadata for key in ("standard_name", "units")]
     return (
         crs_of(values) is not None
-        or any(key in each for each in notes for key in _REFERENCE_KEYS)
+        or any(key in each for each in metadata for key in _REFERENCE_KEYS)
         or any(str(each).lower() in _GEOGRAPHIC_NAMES for each in names)
     )
 
 
 def units_in(crs: str | None) -> str | None:
-    """Name the units of a reference system that is given in full."""
-    named = re.findall(r'UNIT\["([^"]+)"', crs or "")
-    return str(named[-1]) if named else None
+    """Return the units of a reference system that is given as WKT."""
+    units = re.findall(r'UNIT\["([^"]+)"', crs or "")
+    return str(units[-1]) if units else None
 
 
 def units_of(values: Any) -> str | None:
-    """Name the units of a DataArray's coordinates."""
-    if named := units_in(crs_of(values)):
-        return named
+    """Return the units of a DataArray's coordinates."""
+    if crs_units := units_in(crs_of(values)):
+        return crs_units
     dims = [dim for dim in getattr(values, "dims", ()) if dim in values.coords]
     units = str(values[dims[-1]].attrs.get("units", "")) if dims else ""
     return "degree" if units.startswith("degree") else units or None
 
 
 def y_and_x(place: Place) -> tuple[str, str]:
-    """Name a map's two axes in this order, whichever of them the rows follow."""
+    """Return the names of a map's y and x axes, whichever of them the rows follow."""
     first, second = place["axes"]
-    is_turned = first.lower() in EASTINGS or second.lower() in NORTHINGS
-    return (second, first) if is_turned else (first, second)
+    is_transposed = first.lower() in EASTINGS or second.lower() in NORTHINGS
+    return (second, first) if is_transposed else (first, second)
 
 
 def is_in_degrees(place: Place) -> bool:
-    """Tell whether a map's axes are latitude and longitude."""
+    """Return whether a map's axes are latitude and longitude."""
     if units := place["units"] or units_in(crs_as_wkt(place["crs"])):
         return units.lower().startswith("degree")
     return y_and_x(place)[0].lower().startswith("lat")
@@ -106,7 +106,7 @@ def reference_of(crs: str) -> dict[str, Any]:
 
 
 def place_of(axes: dict[str, Any], crs: str | None, units: str | None = None) -> Place | None:
-    """Say where a lattice lies, if its axes are those of a map."""
+    """Return the Place with these axes, or None if they are not those of a map."""
     numbers = {
         name: np.asarray(labels)
         for name, labels in axes.items()

@@ -1,4 +1,4 @@
-"""From `rng` to random numbers. They come from raw bits, so a seed means the same in any NumPy."""
+"""Turns `rng` into random numbers. Raw bits are used, so a seed means the same in any NumPy."""
 
 import math
 import os
@@ -13,7 +13,7 @@ from .checks import Floats
 
 Rng: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"
 
-# Spreadsheets keep 15 digits.
+# Seeds stay below this, since spreadsheets keep only 15 digits.
 SEED_LIMIT = 10**15
 # While a sweep builds a run, this collects the seeds that are drawn because no `rng` was given.
 FRESH_SEEDS: ContextVar[list[int] | None] = ContextVar("fresh_seeds", default=None)
@@ -29,7 +29,7 @@ def fresh_seed() -> int:
 
 
 def bit_source(rng: object) -> "tuple[np.random.BitGenerator, int | None]":
-    """Return the bits that `rng` stands for, and the integer that repeats them if one does."""
+    """Return the bit generator for `rng`, and the integer seed that repeats it, if any."""
     if isinstance(rng, np.random.Generator):
         return rng.bit_generator, None
     if isinstance(rng, np.random.SeedSequence):
@@ -46,7 +46,7 @@ def bit_source(rng: object) -> "tuple[np.random.BitGenerator, int | None]":
 
 
 def raw_words(bits: "np.random.BitGenerator", count: int) -> NDArray[np.uint64]:
-    """Draw 64 random bits, `count` times."""
+    """Draw `count` random 64-bit words."""
     if isinstance(bits, np.random.MT19937):
         halves = bits.random_raw(2 * count)
         return halves[::2] << np.uint64(32) | halves[1::2]
@@ -54,7 +54,7 @@ def raw_words(bits: "np.random.BitGenerator", count: int) -> NDArray[np.uint64]:
 
 
 def uniform(bits: "np.random.BitGenerator", shape: tuple[int, ...]) -> Floats:
-    """Draw from (0, 1], a slab at a time to spare memory."""
+    """Draw uniformly from (0, 1], in chunks to save memory."""
     values = np.empty(math.prod(shape))
     for first in range(0, values.size, _CHUNK):
         chunk = values[first : first + _CHUNK]

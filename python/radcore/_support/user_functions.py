@@ -1,4 +1,4 @@
-"""A user's own functions within a run."""
+"""Types and checks for the functions that a user passes to a run."""
 
 import numbers
 from collections.abc import Callable, Collection, Mapping
@@ -8,14 +8,14 @@ from . import checks
 
 
 class Act(NamedTuple):
-    """A function of a Generator, and the model time between its calls."""
+    """A user's `act`, bound to its simulation, and the model time between its calls."""
 
     call: Callable[[Any], object]
     every: float
 
 
 class BadNameError(ValueError):
-    """A function gave a name that no result can hold."""
+    """`track` or `measure` returned a name that the result cannot hold."""
 
 
 def require_function(name: str, function: object) -> None:
@@ -24,11 +24,13 @@ def require_function(name: str, function: object) -> None:
         raise TypeError(f"{name} must be a function or None, not {checks.short_repr(function)}")
 
 
-def named_numbers(source: str, found: object, taken: Collection[str]) -> dict[str, float]:
+def named_numbers(source: str, returned: object, taken: Collection[str]) -> dict[str, float]:
     """Check what `track` or `measure` has returned."""
-    if not isinstance(found, Mapping):
-        raise TypeError(f"{source} must return a dict of numbers, not {checks.short_repr(found)}")
-    for name, value in found.items():
+    if not isinstance(returned, Mapping):
+        raise TypeError(
+            f"{source} must return a dict of numbers, not {checks.short_repr(returned)}"
+        )
+    for name, value in returned.items():
         if not isinstance(name, str) or not name or name in taken:
             raise BadNameError(
                 f"{source} must name a value with text other than {', '.join(taken)}; "
@@ -38,4 +40,4 @@ def named_numbers(source: str, found: object, taken: Collection[str]) -> dict[st
             raise TypeError(
                 f"{source} must give a number for {name!r}, not {checks.short_repr(value)}"
             )
-    return {name: float(value) for name, value in found.items()}
+    return {name: float(value) for name, value in returned.items()}

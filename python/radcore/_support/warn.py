@@ -9,7 +9,7 @@ _PACKAGE = sys.modules["radcore"].__path__[0] + os.sep
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    """Warn on behalf of the nearest caller outside the package."""
+    """Issue a warning that points at the nearest caller outside the package."""
     level = 1
     frame: FrameType | None = sys._getframe()  # noqa: SLF001
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):

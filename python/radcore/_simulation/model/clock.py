@@ -1,4 +1,4 @@
-"""Between model time and the integer step count."""
+"""Converts between model time and the integer step count."""
 
 import math
 
@@ -9,13 +9,13 @@ from ..._support.checks import Floats
 from ..._support.machine import require_memory
 
 MAX_STEPS = 10**15
-# What a quotient of two decimals can be off by: 0.3 / 0.001 must count as 300.
+# Allowances for rounding in time / dt: 0.3 / 0.001 must count as 300 steps.
 _ROUNDING = 1 - 2e-15
 _TOLERANCE = 1e-9
 
 
 def step_at(time: float, dt: float) -> int:
-    """Return the first step at or after a time. Beyond reach, that is MAX_STEPS + 1."""
+    """Return the first step at or after a time, but at most MAX_STEPS + 1."""
     return math.ceil(min(time / dt * _ROUNDING - _TOLERANCE, MAX_STEPS + 1))
 
 
@@ -25,7 +25,7 @@ def steps_at(times: Floats, dt: float) -> NDArray[np.int64]:
 
 
 def require_whole_steps(name: str, every: float, dt: float) -> None:
-    """Refuse a period that would fall twice within one step."""
+    """Refuse a period that is shorter than one step."""
     if every < dt * _ROUNDING:
         raise ValueError(f"{name} must be at least dt ({dt}), not {every}")
 
@@ -33,13 +33,13 @@ def require_whole_steps(name: str, every: float, dt: float) -> None:
 def first_multiple(step: int, every: float, dt: float) -> int:
     """Return the first step, from this one on, that reaches a positive multiple of `every`."""
     count = max(math.floor((step - 1) * dt / every), 1)
-    while (found := step_at(count * every, dt)) < max(step, 1):
+    while (due := step_at(count * every, dt)) < max(step, 1):
         count += 1
-    return found
+    return due
 
 
 def final_step(until: float, now: int, dt: float) -> int:
-    """Return the step on which a run ends, if it can be reached."""
+    """Return the step on which a run ends. Refuse one in the past, or beyond MAX_STEPS."""
     step = step_at(until, dt)
     if step < now:
         raise ValueError(
@@ -65,5 +65,5 @@ def record_steps(first: int, last: int, every: float | None, dt: float) -> NDArr
 
 
 def time_labels(times: Floats) -> Floats:
-    """Take the rounding error out of products such as 700 * 0.001, so that 0.7 finds its row."""
+    """Round away the error in products such as 700 * 0.001, so that 0.7 works as an index."""
     return np.array([float(f"{time:.15g}") for time in times.tolist()], np.float64)

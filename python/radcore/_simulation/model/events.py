@@ -12,6 +12,7 @@ from ..society.topology import Topology
 
 
 def _uniform(bits: "np.random.BitGenerator", count: int) -> Floats:
+    """Draw uniformly from [0, 1), unlike `seeds.uniform`, which draws from (0, 1]."""
     values: Floats = (bits.random_raw(count) >> np.uint64(11)) * 2.0**-53
     return values
 
@@ -19,7 +20,7 @@ def _uniform(bits: "np.random.BitGenerator", count: int) -> Floats:
 def newcomers(
     topology: Topology, probability: float, bits: "np.random.BitGenerator"
 ) -> tuple[NDArray[np.int64], Floats]:
-    """Return the positions of the agents who are replaced, and the beliefs of those who come."""
+    """Return the positions of the agents who are replaced, and their successors' beliefs."""
     chosen = _uniform(bits, int(np.prod(topology.shape))) < probability
     if topology.occupied is not None:
         chosen &= topology.occupied.ravel()
@@ -28,7 +29,10 @@ def newcomers(
 
 
 class _PartnerFinder:
-    """Finds new ends within a sect, one link after another."""
+    """Picks a new partner for each rewired link in turn, within the sect of the end that stays.
+
+    An agent's *rank* is its position among the members of its sect.
+    """
 
     def __init__(self, graph: Graph, sect: NDArray[np.int8], max_weight_sum: float) -> None:
         self._graph, self._sect, self._max_weight_sum = graph, sect, max_weight_sum
@@ -41,19 +45,23 @@ class _PartnerFinder:
         self._taken: dict[int, list[int]] = {}
 
     def _taken_by(self, node: int) -> list[int]:
-        """List, in order, the ranks in a node's sect of itself and of those it is linked to."""
+        """Return the sorted ranks of a node and of its neighbours within its sect."""
         if node not in self._taken:
             self._taken[node] = self._within[self._starts[node] : self._starts[node + 1]].tolist()
             insort(self._taken[node], int(self._rank[node]))
         return self._taken[node]
 
     def new_end(self, keeper: int, dropped: int, weight: float, draw: float) -> int:
-        """Join a link to a new agent and return it; or return -1 if the link must stay."""
+        """Move a link of `keeper` from `dropped` to a new agent, and return that agent.
+
+        Return -1 if the link must stay. `draw` is a uniform random number.
+        """
         members, taken = self._members[int(self._sect[keeper])], self._taken_by(keeper)
         if (free := len(members) - len(taken)) == 0:
             return -1
         rank = int(draw * free)
-        # Before taken[k] lie taken[k] - k free ranks.
+        # Turn the rank among free agents into one in the sect: taken[k] - k free ranks lie before
+        # taken[k].
         rank += bisect_left(range(len(taken)), rank + 1, key=lambda k: taken[k] - k)
         end = int(members[rank])
         if not self._graph.directed:
@@ -76,7 +84,7 @@ def rewired(
     max_weight_sum: float,
     bits: "np.random.BitGenerator",
 ) -> Graph:
-    """Move some links between the sects into one, keeping every agent within `max_weight_sum`."""
+    """Rewire some links between the sects, keeping each agent's total within `max_weight_sum`."""
     graph = replace(graph, directed=graph.is_directed())
     sect, source, to = np.sign(belief).astype(np.int8), graph.sources(), graph.to.copy()
     candidate = (sect[source] * sect[to] < 0) & (True if graph.directed else source < to)
@@ -84,9 +92,10 @@ def rewired(
     links = links[_uniform(bits, len(links)) < probability]
     if not len(links):
         return graph
-    # In random order, so that no node has the first choice by its number.
+    # Shuffle, so that nodes with low numbers do not always choose first.
     links = links[np.argsort(bits.random_raw(len(links)), kind="stable")]
     if not graph.directed:
+        # Either end may keep the link.
         links = np.where(_uniform(bits, len(links)) < 0.5, links, graph.reverse_of(links))
     find = _PartnerFinder(graph, sect, max_weight_sum).new_end
     requests = source[links], to[links], graph.weight[links], _uniform(bits, len(links))

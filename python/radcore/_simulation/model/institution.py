@@ -99,11 +99,12 @@ class Institution:
 
 
 FIELDS = tuple(field.name for field in fields(Institution))
+# Every store has these fields. One that is added later may be absent.
 FIRST_FIELDS = ("strength", "stance", "breadth", "start", "stop", "sway")
 
 
 def stored_fields(values: dict[str, float]) -> dict[str, float]:
-    """Leave out a field that was added later and is at its default, so that stores still match."""
+    """Drop the fields outside FIRST_FIELDS that are at their defaults, so that old stores match."""
     return {k: v for k, v in values.items() if k in FIRST_FIELDS or v != getattr(Institution, k)}
 
 
@@ -111,10 +112,10 @@ def institutions_in(value: object) -> tuple[Institution, ...]:
     """Read the `institution` argument: None, one, or a list."""
     if value is None:
         return ()
-    several = tuple(value) if isinstance(value, list | tuple) else (value,)
-    if not all(isinstance(each, Institution) for each in several):
+    institutions = tuple(value) if isinstance(value, list | tuple) else (value,)
+    if not all(isinstance(each, Institution) for each in institutions):
         raise TypeError(
             "institution must be an Institution, a list of them or None, not "
             f"{checks.short_repr(value)}"
         )
-    return several
+    return institutions

@@ -10,21 +10,21 @@ KEY_LIMIT = 2**128
 
 
 class RandomStreams(NamedTuple):
-    """A key, which `is_seeded` if an `rng` stands behind it."""
+    """The key from which all of a run's streams follow. `is_seeded` if it came from an `rng`."""
 
     key: int
     is_seeded: bool = True
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "RandomStreams":
-        """Take a key from any data."""
+        """Derive a key by hashing some data."""
         import hashlib
 
         return cls(int.from_bytes(hashlib.sha256(data).digest()) % KEY_LIMIT)
 
     @classmethod
     def from_generator(cls, bits: "np.random.BitGenerator") -> "RandomStreams":
-        """Take a key from a generator's state, without advancing it."""
+        """Derive a key from a generator's state, without advancing it."""
         import json
 
         state = json.dumps(bits.state["state"], sort_keys=True, default=lambda each: each.tolist())
@@ -32,9 +32,9 @@ class RandomStreams(NamedTuple):
 
     @classmethod
     def unseeded(cls) -> "RandomStreams":
-        """Take a key from the operating system."""
+        """Draw a key from the operating system."""
         return cls(int.from_bytes(os.urandom(16)), False)
 
     def stream(self, purpose: int, step: int) -> "np.random.BitGenerator":
-        """Return the stream of one step. No earlier draw affects it."""
+        """Return the stream for one purpose and step, which no earlier draw affects."""
         return np.random.Philox(np.random.SeedSequence(self.key, spawn_key=(purpose, step)))

@@ -15,7 +15,10 @@ from .traits import TRAITS, Trait, read_traits
 
 
 class StepRules(NamedTuple):
-    """The rules that act on one step, as the kernel takes them. Any change in them is an upset."""
+    """The rules that act on one step, as the kernel takes them.
+
+    Any change in them is an upset (see `Runner`).
+    """
 
     j_minus: float
     j_plus: float
@@ -28,7 +31,10 @@ class StepRules(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """Described in `parameters.py`. Stored digests follow this order, so add at the end."""
+    """The validated rules, each of which `parameters.py` describes.
+
+    Stored digests depend on the order of the fields, so add new ones at the end.
+    """
 
     j_minus: float
     j_plus: float
@@ -46,9 +52,10 @@ class Rules:
     event_every: float
 
     def __post_init__(self) -> None:
-        """Check the limits that tie two rules together."""
+        """Check the limits that involve more than one rule."""
         if self.j_plus < self.j_minus:
             raise ValueError(f"j_plus must be at least j_minus ({self.j_minus}), not {self.j_plus}")
+        # Thresholds by agent give an array here, and `read_traits` has checked those.
         if (self.pacify_below > self.radicalize_above) is True:
             raise ValueError(
                 f"pacify_below must be at most radicalize_above ({self.radicalize_above}), "
@@ -70,7 +77,7 @@ class Rules:
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], topology: Topology) -> "Rules":
-        """Build from a user's keywords, for a society. Others than rules are passed over."""
+        """Build the rules from a user's keywords. Keywords that are not rules are ignored."""
         values = {name: given.get(name, PARAMETERS[name].default) for name in RULE_NAMES}
         values |= {name: checked(name, each) for name, each in values.items() if name not in TRAITS}
         values["dt"] = values["dt"] or DEFAULT_DT[values["method"]]
@@ -85,7 +92,7 @@ class Rules:
         return rules
 
     def changed(self, changes: Mapping[str, Any], topology: Topology) -> "Rules":
-        """Return other rules for the same run."""
+        """Return these rules with the changes of `configure` applied."""
         checks.keywords(changes, RULE_NAMES)
         rules = Rules.from_keywords({**self.as_keywords(), **changes}, topology)
         for name in ("method", "dt"):
@@ -99,54 +106,59 @@ class Rules:
     def as_keywords(self) -> dict[str, Any]:
         """Return what `from_keywords` takes, with institutions as a user would give them."""
         values = {name: getattr(self, name) for name in RULE_NAMES}
-        several = list(self.institution)
-        values["institution"] = several[0] if len(several) == 1 else several or None
+        institutions = list(self.institution)
+        values["institution"] = (
+            institutions[0] if len(institutions) == 1 else (institutions or None)
+        )
         return values
 
     def require_stable(self, weight: float, whose: str, remedy: str) -> None:
-        """Refuse a step in which the agent with the heaviest links would overshoot."""
+        """Refuse a dt at which the agent with the largest sum of weights would overshoot.
+
+        The arguments are the result of a topology's `largest_weight_sum`.
+        """
         sway = sum(each.sway for each in self.institution)
         # Normalized weights sum to 8 only within rounding.
         if self.dt * (weight + sway) <= 1 + 1e-13:
             return
+        # Round the limit down to three digits, so that the value in the message is accepted.
         limit = 1 / (weight + sway)
         unit = 10.0 ** (math.floor(math.log10(limit)) - 2)
         usable = math.floor(limit / unit * (1 + 1e-14)) * unit
-        cause = f"{whose} links weigh {weight:g} in all" + (
-            f" and sway is {sway:g}" if sway else ""
-        )
+        cause = f"{whose} links weigh {weight:g} in all"
+        if sway:
+            cause += f" and sway is {sway:g}"
         raise ValueError(f"dt must be at most {usable:.3g}, not {self.dt}, because {cause}{remedy}")
 
     def max_weight_sum(self) -> float:
-        """Return the most that one agent's links may weigh together."""
+        """Return the largest sum of weights that one agent may have at this dt."""
         return (1 + 1e-14) / self.dt - sum(each.sway for each in self.institution)
 
     def traits(self) -> list[Trait]:
-        """Return what the agents bring to a step."""
+        """Return the values of the rules that may differ by agent, in the kernel's order."""
         return [getattr(self, name) for name in TRAITS]
 
     def non_default(self) -> dict[str, Any]:
         """Return the keywords that differ from their defaults."""
-        usual = DEFAULT_RULES.as_keywords()
+        defaults = DEFAULT_RULES.as_keywords()
         return {
             name: value
             for name, value in self.as_keywords().items()
-            if (value == usual[name]) is not True
+            if (value == defaults[name]) is not True
         }
 
     def for_step(self, step: int) -> tuple[StepRules, int]:
-        """Return what acts on a step, and the later step on which that may next change."""
-        acting, change = [], MAX_STEPS + 1
+        """Return the rules that act on a step, and the next step on which they may change."""
+        acting, next_change = [], MAX_STEPS + 1
         for each in self.institution:
             start, stop = step_at(each.start, self.dt), step_at(each.stop, self.dt)
             if start <= step < stop:
                 acting.append((each.strength, each.stance, each.breadth, each.sway))
             if step < stop:
-                change = min(change, start if step < start else stop)
+                next_change = min(next_change, start if step < start else stop)
         passes, graded = min(self.max_iter or 0, MAX_STEPS), self.method == "graded"
-        return StepRules(
-            self.j_minus, self.j_plus, self.dt, self.tol, passes, graded, acting
-        ), change
+        step_rules = StepRules(self.j_minus, self.j_plus, self.dt, self.tol, passes, graded, acting)
+        return step_rules, next_change
 
 
 RULE_NAMES = tuple(field.name for field in fields(Rules))

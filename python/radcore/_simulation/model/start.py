@@ -1,4 +1,4 @@
-"""The random start. It uses plain sums, so a seed means the same under any NumPy."""
+"""The random start. It uses only plain sums, so a seed gives the same start in any NumPy."""
 
 import math
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ def _mark_lowest(keys: Floats, count: int) -> Flags:
 
 
 def _blur_rows(field: Floats, width: float) -> None:
-    """Replace each cell by the mean over a periodic window, whose ends may count in part."""
+    """Replace each cell by the mean of a periodic window along its row, of fractional width."""
     length = field.shape[1]
     width = min(width, length / 2)
     whole = int((width - 1) // 2)
@@ -49,7 +49,8 @@ def random_beliefs(
     keys = uniform(bits, shape)
     red = patches = _mark_lowest(keys, reds)
     if enclave_size:
-        # Three windows make a near-Gaussian blur; this width gives patches of about the size.
+        # Three box blurs come close to a Gaussian one. This width gives patches of about
+        # enclave_size.
         for lines in (keys, keys.T) * 3:
             _blur_rows(lines, 1 + enclave_size / 2)
         patches = _mark_lowest(keys, reds)
@@ -57,6 +58,7 @@ def random_beliefs(
     belief = uniform(bits, shape)
     np.negative(belief, out=belief, where=~red)
     if enclave_size:
+        # Swap beliefs, so that the patches hold the same values as the mixed start.
         leaving, arriving = red & ~patches, patches & ~red
         belief[leaving], belief[arriving] = belief[arriving], belief[leaving]
     return belief

@@ -1,4 +1,4 @@
-"""The rules that may differ from agent to agent."""
+"""Traits: the rules that may differ from agent to agent."""
 
 from collections.abc import Mapping
 from typing import Any, TypeAlias, cast
@@ -14,7 +14,7 @@ from ..society.topology import Topology
 
 Trait: TypeAlias = float | Floats
 
-# In the kernel's order.
+# These are in the kernel's order.
 TRAITS = tuple(name for name, each in PARAMETERS.items() if each.by_agent)
 # Every checkpoint and digest of version 2 has these. A trait that is added later may be absent.
 FIRST_TRAITS = ("pacify_below", "radicalize_above", "openness")
@@ -25,6 +25,7 @@ def _read(name: str, given: Any, topology: Topology) -> Trait:
         return float(checked(name, given))
     values = by_agent(name, given, topology)
     low, high, _ = cast(Number, PARAMETERS[name].allowed)
+    # Adding 0.0 makes a copy, and turns -0.0 into 0.0.
     values = checks.in_range(name, values, low, high, topology.locate, topology.occupied) + 0.0
     if topology.occupied is not None:
         values[~topology.occupied] = np.nan
@@ -33,7 +34,7 @@ def _read(name: str, given: Any, topology: Topology) -> Trait:
 
 
 def read_traits(given: Mapping[str, Any], topology: Topology) -> dict[str, Trait]:
-    """Return each as a number, or as a read-only array with nan in empty cells."""
+    """Return each trait as a number, or as a read-only array with nan in empty cells."""
     traits = {name: _read(name, given[name], topology) for name in TRAITS}
     low, high = traits["pacify_below"], traits["radicalize_above"]
     crossed = low > high
@@ -48,7 +49,7 @@ def read_traits(given: Mapping[str, Any], topology: Topology) -> dict[str, Trait
 
 
 def for_kernel(trait: Trait) -> tuple[float, Floats | None]:
-    """Return a value that few agents lie below, and all the values unless they are alike."""
+    """Return a value that few agents lie below, and the array of values unless all are equal."""
     if isinstance(trait, float):
         return trait, None
     present = trait[~np.isnan(trait)]
@@ -60,5 +61,5 @@ def for_kernel(trait: Trait) -> tuple[float, Floats | None]:
 
 
 def are_equal(first: Trait, second: Trait) -> bool:
-    """Tell whether every agent has the same value in both."""
+    """Return whether every agent has the same value in both."""
     return first is second or not np.any((first < second) | (first > second))

@@ -1,1 +1,1 @@
-"""One simulation: its face, its loop, its records and its checkpoints."""
+"""What `Simulation` delegates to: constructors, the run loop, records and checkpoints."""

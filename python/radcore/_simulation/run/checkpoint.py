@@ -1,4 +1,7 @@
-"""The one serializer behind save, pickle and copy. docs/formats.md gives the file's layout."""
+"""The serializer behind save, pickle and copy. docs/formats.md describes the file.
+
+A *state* here is the dict of plain data and arrays that `to_state` returns.
+"""
 
 import json
 import zipfile
@@ -25,8 +28,8 @@ from .runner import Runner
 FORMAT = "radcore checkpoint"
 VERSION = 2
 _LABELS = ("row_labels", "col_labels")
-# What two starts can differ in, and the members of a state that hold each. Stores keep digests of
-# these, so neither the lists nor their order may change.
+# The parts in which two starts can differ, and the keys of a state that make up each part. Stores
+# keep digests of these, so neither the keys nor their order may change.
 START_PARTS = {
     "beliefs": ("belief",),
     "radicals": ("radical",),
@@ -38,7 +41,7 @@ START_PARTS = {
 
 
 class _NewerFormatError(ValueError):
-    pass
+    """The checkpoint was written in a later format than this release reads."""
 
 
 def _storable_labels(axis: Axis) -> Any:
@@ -49,6 +52,7 @@ def _storable_labels(axis: Axis) -> Any:
 
 
 def _with_coordinates(grid: Grid, state: dict[str, Any]) -> Grid:
+    """Return the grid with the axes, reference system and units of a state."""
     names = state["axes"] or ()
     if not all(isinstance(each, str | None) for each in (*names, state["crs"], state["units"])):
         raise ValueError("axes, crs and units must be text")
@@ -56,8 +60,8 @@ def _with_coordinates(grid: Grid, state: dict[str, Any]) -> Grid:
         Axis(name, state[key]) for name, key in zip(names, _LABELS, strict=bool(names))
     )
     if any(
-        a.labels is not None and a.labels.shape != (n,)
-        for a, n in zip(axes, grid.shape, strict=False)
+        axis.labels is not None and axis.labels.shape != (length,)
+        for axis, length in zip(axes, grid.shape, strict=False)
     ):
         raise ValueError("each row and each column must have one label")
     return replace(grid, axes=axes or None, crs=state["crs"], units=state["units"])
@@ -96,10 +100,10 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
 
 
 def start_parts(state: dict[str, Any], has_act: bool) -> list[list[Any]]:
-    """Pick from a state what can affect a run, for each of START_PARTS."""
+    """Return the values of each of START_PARTS, without those that cannot affect the run."""
     if not (has_act or state["rules"]["turnover"] or state["rules"]["rewiring"]):
         state = state | dict.fromkeys(START_PARTS["events"])
-    # Without the defaults, so that a rule which a later release adds changes no digest.
+    # Leave out defaults, so that a rule which a later release adds changes no digest.
     rules = {
         name: value
         for name, value in state["rules"].items()
@@ -108,21 +112,20 @@ def start_parts(state: dict[str, Any], has_act: bool) -> list[list[Any]]:
     rules |= {name: state[name] for name in TRAITS if name in state.keys() - FIRST_TRAITS}
     if "institution" in rules:
         rules["institution"] = tuple(map(stored_fields, rules["institution"]))
-    return [list(map((state | {"rules": rules}).get, names)) for names in START_PARTS.values()]
+    state = state | {"rules": rules}
+    return [[state.get(name) for name in names] for names in START_PARTS.values()]
 
 
 def _upgraded(state: dict[str, Any]) -> dict[str, Any]:
-    """Add what version 1 lacks. Its weights are those after any normalizing."""
+    """Add the keys that a state of version 1 lacks. Its weights are those after normalizing."""
     if state["seed"] is None:
         streams = RandomStreams.from_bytes(state["belief"].tobytes())._replace(is_seeded=False)
     else:
         streams = RandomStreams.from_generator(
             np.random.PCG64(checks.integer("seed", state["seed"], 0))
         )
-    links = {"normalize": False, "numbered": False} | dict.fromkeys(
-        ("directed", "axes", "crs", "units")
-    )
-    return state | streams._asdict() | links | {"age": state["steps"], "round_at": 0}
+    added = {"normalize": False, "numbered": False, "age": state["steps"], "round_at": 0}
+    return state | streams._asdict() | added | dict.fromkeys(("directed", "axes", "crs", "units"))
 
 
 def _require_known_format(state: dict[str, Any]) -> None:
@@ -164,7 +167,8 @@ def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
     _require_known_format(state)
     state = _upgraded(state) if state["version"] == 1 else state
     topology = _topology_of(state).with_walls(state["walls"])
-    checks.keywords(keywords := dict(state["rules"]), RULE_NAMES)
+    keywords = dict(state["rules"])
+    checks.keywords(keywords, RULE_NAMES)
     keywords["institution"] = [Institution(**each) for each in keywords["institution"]]
     if state["version"] > 1:
         traits = (name for name in TRAITS if name in FIRST_TRAITS or name in state)
@@ -187,7 +191,7 @@ def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
 
 
 def write(state: dict[str, Any], path: PathLike) -> None:
-    """Store a state atomically."""
+    """Write a state to a file atomically."""
     arrays: dict[str, Any] = {k: v for k, v in state.items() if isinstance(v, np.ndarray)}
     header = {name: value for name, value in state.items() if name not in arrays}
     if "nodes" in header:
@@ -203,7 +207,7 @@ def _read_state(file: Any) -> dict[str, Any]:
         if "header.npy" not in archive.namelist():
             raise ValueError("it has no header")
         require_memory(3 * size, "this checkpoint", "load it on a larger machine")
-        # NumPy may stop short of a member's end, which is where its checksum is tested.
+        # NumPy may not read a member to its end, and only there does zipfile test the checksum.
         if (member := archive.testzip()) is not None:
             raise ValueError(f"{member} fails its checksum")
     file.seek(0)
@@ -218,16 +222,16 @@ def _read_state(file: Any) -> dict[str, Any]:
 
 def read(path: PathLike) -> tuple[Runner, int | None]:
     """Load what `write` stored."""
-    named = path_of("path", path)
-    with open(named, "rb") as file:
+    path_text = path_of("path", path)
+    with open(path_text, "rb") as file:
         try:
             return from_state(_read_state(file))
         except (_NewerFormatError, MemoryError) as error:
-            kind = MemoryError if isinstance(error, MemoryError) else ValueError
-            raise kind(f"{named}: {error}") from None
+            error_type = MemoryError if isinstance(error, MemoryError) else ValueError
+            raise error_type(f"{path_text}: {error}") from None
         except Exception as error:
             # Damage can surface as nearly any error from zipfile, zlib, NumPy or json.
             reason = f"it lacks {error}" if isinstance(error, KeyError) else error
             raise ValueError(
-                f"{named} is not a radcore checkpoint, or is damaged or truncated: {reason}"
+                f"{path_text} is not a radcore checkpoint, or is damaged or truncated: {reason}"
             ) from error

@@ -24,13 +24,14 @@ from ..society.grid import Grid
 from ..society.topology import Topology
 from .runner import Runner
 
+# A runner, and the seed that repeats it if there is one.
 Setup: TypeAlias = tuple[Runner, int | None]
 
 _MANY_AGENTS = 4_000_000
 
 
 def _stable_rules(keywords: Mapping[str, Any], topology: Topology) -> Rules:
-    """Refuse before any draw, which would advance a Generator."""
+    """Check the rules. Call this before any draw, so that an error leaves a Generator unused."""
     rules = Rules.from_keywords(keywords, topology)
     rules.require_stable(*topology.largest_weight_sum())
     return rules
@@ -47,8 +48,12 @@ def _flags(radical: Any, topology: Topology) -> Flags:
 
 def _beliefs(given: NDArray[Any], topology: Topology) -> Floats:
     values = checks.beliefs(given, topology.locate, topology.occupied)
-    held = values if topology.occupied is None else values[topology.occupied]
-    if held.min() == 0 and held.max() == 1 and ((held == 0) | (held == 1)).all():
+    of_agents = values if topology.occupied is None else values[topology.occupied]
+    if (
+        of_agents.min() == 0
+        and of_agents.max() == 1
+        and ((of_agents == 0) | (of_agents == 1)).all()
+    ):
         warn(
             "belief is only ever 0 or 1, so no agent is blue: 0 is neither sect. If these are two "
             "camps, pass radcore.draw_beliefs of them"
@@ -57,8 +62,9 @@ def _beliefs(given: NDArray[Any], topology: Topology) -> Floats:
 
 
 def _warn_of_hubs(network: Graph, rules: Rules) -> None:
+    """Warn if an agent has so many links that a random start alone would radicalize it."""
     weight, whose, remedy = network.largest_weight_sum()
-    # Two random beliefs lie 2/3 apart in the mean square.
+    # The mean squared difference of two random beliefs is 2/3.
     if weight > 16 and weight * rules.j_minus * 2 / 3 > np.median(rules.radicalize_above):
         warn(
             f"{whose} links weigh {weight:g} in all, so their number alone can radicalize it"
@@ -67,22 +73,25 @@ def _warn_of_hubs(network: Graph, rules: Rules) -> None:
 
 
 def _streams_for_given_start(
-    rng: Rng, rules: Rules, may_draw: bool
+    rng: Rng, rules: Rules, *, may_draw: bool
 ) -> tuple[RandomStreams, int | None]:
-    """Seed a run whose start is the user's own."""
+    """Return the streams and the seed of a run whose beliefs the user gave.
+
+    Unless `may_draw` is set or there are events, a Generator is not advanced.
+    """
     if rng is None and not rules.has_events:
         return RandomStreams.unseeded(), None
     bits, seed = bit_source(rng)
     streams = RandomStreams.from_generator(bits)
     if not (may_draw or rules.has_events):
         return streams, None
-    # Or two runs from one Generator would have the same events.
+    # Advance the Generator, or two runs made from it would have the same events.
     bits.random_raw(1)
     return streams, seed
 
 
 def from_size(keywords: Mapping[str, Any]) -> Setup:
-    """Draw the paper's start."""
+    """Set up the paper's random start."""
     start = Start.from_keywords(keywords)
     rules = _stable_rules(keywords, start.grid)
     bits, seed = bit_source(keywords["rng"])
@@ -96,11 +105,11 @@ def from_size(keywords: Mapping[str, Any]) -> Setup:
 def from_state(
     belief: Any, radical: Any, occupied: Any, periodic: bool, rng: Rng, keywords: Mapping[str, Any]
 ) -> Setup:
-    """Take a user's lattice or map."""
+    """Set up a user's lattice or map."""
     checks.keywords(keywords, (*RULE_NAMES, "radical", "occupied", "periodic", "rng"))
     belief = one_band(belief)
-    is_given = not isinstance(periodic, checks.Default)
-    periodic = periodic if is_given else getattr(belief, "attrs", {}).get("periodic", True)
+    periodic_is_given = not isinstance(periodic, checks.Default)
+    periodic = periodic if periodic_is_given else getattr(belief, "attrs", {}).get("periodic", True)
     grid = Grid.from_shape(shape_for(belief), periodic)
     grid = replace(grid, axes=axes_for(belief), crs=crs_of(belief), units=units_of(belief))
     values = by_agent("belief", belief, grid)
@@ -108,10 +117,16 @@ def from_state(
         grid = grid.with_agents_at(by_agent("occupied", occupied, grid, False))
     if marks_empty_cells(belief):
         has_data = ~np.ma.getmaskarray(belief) if np.ma.isMA(belief) else ~np.isnan(values)
-        if not (has_data := has_data & (True if grid.occupied is None else grid.occupied)).any():
+        if grid.occupied is not None:
+            has_data = has_data & grid.occupied
+        if not has_data.any():
             raise ValueError("belief must have data in at least one occupied cell, but has none")
         grid = grid.with_agents_at(has_data)
-    if not is_given and any(map(is_georeferenced, (belief, radical, occupied))) and grid.wraps():
+    if (
+        not periodic_is_given
+        and any(map(is_georeferenced, (belief, radical, occupied)))
+        and grid.wraps()
+    ):
         warn(
             "this map's opposite edges are joined, as on a torus; pass periodic=False to give it "
             "real edges, or periodic=True to keep them"
@@ -132,11 +147,11 @@ def from_graph(
     rng: Rng,
     keywords: Mapping[str, Any],
 ) -> Setup:
-    """Take a user's network."""
+    """Set up a user's network."""
     from ..society.graph_input import attribute_if_named, read_graph, wants_normalizing
 
-    own = ("belief", "radical", "weight", "normalize", "ratio", "rng")
-    checks.keywords(keywords, RULE_NAMES + own)
+    other_keywords = ("belief", "radical", "weight", "normalize", "ratio", "rng")
+    checks.keywords(keywords, RULE_NAMES + other_keywords)
     network = read_graph(graph, weight)
     if normalizing := wants_normalizing(graph, normalize):
         network = network.normalized()

@@ -17,6 +17,7 @@ _LEFT_OUT = -1.2345e300
 
 
 def _is_one_site(where: Any, topology: Topology) -> bool:
+    """Return whether `where` is a single cell or node, rather than a collection of them."""
     if topology.nodes is None:
         return (
             isinstance(where, tuple | list) and len(where) == 2 and not any(map(is_by_agent, where))
@@ -30,6 +31,7 @@ def _is_one_site(where: Any, topology: Topology) -> bool:
 
 
 def _is_mask(where: Any, topology: Topology) -> bool:
+    """Return whether `where` has a flag for each agent, rather than listing cells or nodes."""
     if isinstance(where, Mapping):
         return True
     values = np.asarray(where, None if hasattr(where, "shape") else object)
@@ -49,12 +51,13 @@ def _is_mask(where: Any, topology: Topology) -> bool:
 
 
 def _selected_agents(where: Any, topology: Topology) -> Flags:
+    """Turn any form of `where` into a mask."""
     if where is None:
         return np.ones(topology.shape, np.bool_)
     if _is_one_site(where, topology) or not isinstance(where, Iterable):
         where = [where]
     elif isinstance(where, Mapping) and any(isinstance(each, Mapping) for each in where.values()):
-        # networkx's views of nodes and of neighbours.
+        # These are networkx's views of nodes and of neighbours.
         where = list(where)
     elif not hasattr(where, "shape") and not isinstance(where, Mapping | tuple):
         where = list(where)
@@ -63,6 +66,7 @@ def _selected_agents(where: Any, topology: Topology) -> Flags:
         mask = checks.flags("where", given, topology.locate, topology.occupied)
         warn_if_only_empty("where", given, topology)
         return mask
+    # On a lattice, a tuple of arrays is an index such as np.nonzero returns.
     is_index = isinstance(where, tuple) and all(isinstance(each, np.ndarray) for each in where)
     if is_index and topology.nodes is None:
         where = np.transpose(where)
@@ -76,17 +80,19 @@ def _selected_agents(where: Any, topology: Topology) -> Flags:
 
 
 def _values(
-    name: str, given: Any, topology: Topology, chosen: Flags, is_required: bool
+    name: str, given: Any, topology: Topology, chosen: Flags, *, is_required: bool
 ) -> tuple[NDArray[Any], Flags]:
-    """Return a value for each agent, and which of them are to be set."""
+    """Return a value for each agent, and a mask of the agents to set."""
     if not is_by_agent(given) or (name == "belief" and isinstance(given, Set)):
-        one = checks.number(name, given, -1, 1) if name == "belief" else checks.boolean(name, given)
-        return np.full(topology.shape, one), chosen
+        value = (
+            checks.number(name, given, -1, 1) if name == "belief" else checks.boolean(name, given)
+        )
+        return np.full(topology.shape, value), chosen
     values = by_agent(name, given, topology, _LEFT_OUT)
-    lacking = chosen & (values == np.float64(_LEFT_OUT))
-    if is_required and lacking.any():
-        raise ValueError(f"{name} is missing for {topology.locate(int(lacking.argmax()))}")
-    return values, chosen & ~lacking
+    is_missing = chosen & (values == np.float64(_LEFT_OUT))
+    if is_required and is_missing.any():
+        raise ValueError(f"{name} is missing for {topology.locate(int(is_missing.argmax()))}")
+    return values, chosen & ~is_missing
 
 
 def read_edit(
@@ -98,11 +104,13 @@ def read_edit(
     chosen, (beliefs, flags) = _selected_agents(where, topology), state
     chosen = chosen if topology.occupied is None else chosen & topology.occupied
     if belief is not None:
-        values, given = _values("belief", belief, topology, chosen, where is not None)
-        beliefs = np.where(given, checks.beliefs(values, topology.locate, given), beliefs)
+        values, to_set = _values("belief", belief, topology, chosen, is_required=where is not None)
+        beliefs = np.where(to_set, checks.beliefs(values, topology.locate, to_set), beliefs)
     if radical is not None:
-        values, given = _values("radical", radical, topology, chosen, where is not None)
-        flags = np.where(given, checks.flags("radical", values, topology.locate, given), flags)
+        values, to_set = _values(
+            "radical", radical, topology, chosen, is_required=where is not None
+        )
+        flags = np.where(to_set, checks.flags("radical", values, topology.locate, to_set), flags)
         if where is None and is_by_agent(radical):
             warn_if_only_empty("radical", values, topology)
     changed = chosen & ((beliefs != state[0]) | (flags != state[1]))

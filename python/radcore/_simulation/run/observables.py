@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-# In the kernel's order.
+# These are in the kernel's order.
 OBSERVABLE_NAMES = ("radical_fraction", "red_blue_ratio", "mean_belief", "polarity")
 
 
@@ -75,6 +75,7 @@ class Observables:
     _place: Place | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        # Older pickles have no `tracked`.
         vars(self).update({"tracked": {}} | state)
 
     def _series(self) -> dict[str, Floats]:

@@ -1,4 +1,4 @@
-"""The records of a run that is under way."""
+"""Collects the records of a run in progress."""
 
 import math
 from collections.abc import Callable, Collection
@@ -15,7 +15,7 @@ from ..society.graph import Graph
 from ..society.topology import Topology
 from .observables import OBSERVABLE_NAMES, Observables
 
-# What `Observables.to_xarray` has already.
+# `Observables.to_xarray` uses these names, so `track` may not.
 RESERVED_NAMES = (
     *OBSERVABLE_NAMES,
     "t",
@@ -30,57 +30,62 @@ RESERVED_NAMES = (
 
 
 class Recording:
-    """Room for the records that are due at given steps. The kernel fills `records` itself."""
+    """Buffers for the records that are `due` at given steps.
+
+    The kernel writes the observables into `records`. Python adds tracked values and *frames*, which
+    are the beliefs and flags of all agents at one record.
+    """
 
     def __init__(
         self,
         due: NDArray[np.int64],
-        frame: tuple[int, ...] | None = None,
+        frame_shape: tuple[int, ...] | None = None,
         track: Callable[[], object] | None = None,
-        taken: Collection[str] = RESERVED_NAMES,
+        reserved: Collection[str] = RESERVED_NAMES,
     ) -> None:
-        self.due, self.written, self._track, self._taken = due, 0, track, taken
+        self.due, self.written, self._track, self._reserved = due, 0, track, reserved
         self.frames: tuple[Floats, Flags] | None = None
-        if frame is not None:
-            shape = (len(due), *frame)
+        if frame_shape is not None:
+            shape = (len(due), *frame_shape)
             what = f"keeping {len(due):,} frames (fields=True)"
             machine.require_memory(9 * math.prod(shape), what, "raise every")
             self.frames = np.empty(shape), np.empty(shape, np.bool_)
         self.records = np.empty((len(due), len(OBSERVABLE_NAMES)))
         self.tracked: dict[str, Floats] = {}
-        self.needs_python = frame is not None or track is not None
+        self.needs_python = frame_shape is not None or track is not None
         self._links: list[NDArray[np.int32]] = []
-        self._linked_by: Topology | None = None
+        self._last_topology: Topology | None = None
 
     def is_due(self, step: int) -> bool:
-        """Tell whether a record is owed."""
+        """Return whether a record is due by this step, and not yet written."""
         return self.written < len(self.due) and bool(self.due[self.written] <= step)
 
     def complete(self, state: Callable[[], tuple[Floats, Flags]], topology: Topology) -> None:
-        """Add to the latest record what the kernel does not write."""
+        """Add the frame and the tracked values to the record that the kernel has just written."""
         row = self.written - 1
         if self.frames is not None:
             self.frames[0][row], self.frames[1][row] = state()
             if isinstance(topology, Graph):
-                is_new, self._linked_by = topology is not self._linked_by, topology
+                # Frames share one array of links for as long as the links are unchanged.
+                is_new, self._last_topology = topology is not self._last_topology, topology
                 self._links.append(topology.open_pairs() if is_new else self._links[-1])
         if self._track is not None:
-            for name, value in named_numbers("track", self._track(), self._taken).items():
+            for name, value in named_numbers("track", self._track(), self._reserved).items():
                 if name not in self.tracked:
                     self.tracked[name] = np.full(len(self.due), np.nan)
                 self.tracked[name][row] = value
 
     def observables(self, topology: Topology, rules: Rules) -> Observables:
-        """Hand over what has been written."""
+        """Return the records that have been written."""
         count = self.written
-        found: dict[str, Any] = dict(
+        fields: dict[str, Any] = dict(
             zip(OBSERVABLE_NAMES, self.records[:count].T.copy(), strict=True)
         )
         if self.frames is not None:
-            found |= {"belief": self.frames[0][:count], "radical": self.frames[1][:count]}
+            fields |= {"belief": self.frames[0][:count], "radical": self.frames[1][:count]}
         if self._links:
-            found |= {"links": self._links[-1], "_links_by_frame": tuple(self._links)}
-        found["_place"] = topology.place()
+            fields |= {"links": self._links[-1], "_links_by_frame": tuple(self._links)}
+        fields["_place"] = topology.place()
         tracked = {name: values[:count] for name, values in self.tracked.items()}
         t = self.due[:count].astype(np.float64) * rules.dt
-        return Observables(t, nodes=topology.nodes, method=rules.method, tracked=tracked, **found)
+        return Observables(t, nodes=topology.nodes, method=rules.method, tracked=tracked, **fields)

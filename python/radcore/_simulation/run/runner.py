@@ -1,4 +1,8 @@
-"""The one run loop: drives the kernel in slices, and between them does whatever is due."""
+"""The run loop.
+
+It calls the kernel for one *slice* at a time: a bounded amount of work, after which Python can see
+Ctrl-C. Between slices it records, calls `act` and applies events.
+"""
 
 import math
 from collections.abc import Callable
@@ -22,8 +26,9 @@ from .observables import Observables
 from .recording import Recording
 
 NEVER = 2**62
-# Called between slices. Ctrl-C reaches only the main thread; a sweep stops its others this way.
-INTERRUPT_CHECK: ContextVar[Callable[[], None] | None] = ContextVar("between_slices", default=None)
+# This is called between slices. Ctrl-C reaches only the main thread, so a sweep uses this to stop
+# its other threads.
+INTERRUPT_CHECK: ContextVar[Callable[[], None] | None] = ContextVar("interrupt_check", default=None)
 
 
 @pickled_by_public_name
@@ -47,7 +52,14 @@ def warn_unconverged(where: str) -> None:
 
 
 class Runner:
-    """A state and its rules. It trusts its arguments, and callers take turns."""
+    """Holds a simulation's state and rules, and steps it.
+
+    It does not check its arguments and is not thread-safe: `Simulation` does both.
+
+    An *upset* is the start, or any change from outside to the state, the open links or the acting
+    rules. The *age* is the number of steps since the last one. The graded method takes finer steps
+    while the age is low.
+    """
 
     def __init__(
         self,
@@ -60,11 +72,12 @@ class Runner:
     ) -> None:
         self.topology, self.rules, self.streams = topology, rules, streams
         self._step_rules, self._rules_expire = rules.for_step(steps)
-        self.engine = self._engine_for(topology, state, steps, age)
-        # The step that the latest round opened, which Ctrl-C may have kept from being taken.
+        self.engine = self._new_engine(topology, state, steps, age)
+        # The step before which the latest round of events was applied. If Ctrl-C comes before that
+        # step is taken, this keeps the round from being repeated.
         self.round_at = 0
 
-    def _engine_for(
+    def _new_engine(
         self, topology: Topology, state: tuple[Floats, Flags], steps: int, age: int
     ) -> kernels.Engine:
         self.rules.require_stable(*topology.largest_weight_sum())
@@ -80,14 +93,15 @@ class Runner:
         """Change the rules from the next step on."""
         rules.require_stable(*self.topology.largest_weight_sum())
         self.engine.set_threads(*_thread_settings(rules))
-        self._renew_rules()
+        self._update_step_rules()
         if not all(map(are_equal, rules.traits(), self.rules.traits())):
             self.engine.set_traits(*map(for_kernel, rules.traits()))
         self.rules, self._rules_expire = rules, 0
-        self._renew_rules()
+        self._update_step_rules()
 
-    def _renew_rules(self) -> None:
-        # In this order, an interrupt can only cause the renewal to be repeated.
+    def _update_step_rules(self) -> None:
+        """Give the kernel new rules if they have changed, as when an institution starts."""
+        # In this order, an interrupt can only cause the update to be repeated.
         if self.engine.steps >= self._rules_expire:
             acting, expire = self.rules.for_step(self.engine.steps)
             if acting != self._step_rules:
@@ -96,7 +110,7 @@ class Runner:
 
     def age(self) -> int:
         """Count the whole steps since the last upset."""
-        self._renew_rules()
+        self._update_step_rules()
         return self.engine.steps - self.engine.upset_at
 
     def belief(self) -> Floats:
@@ -110,29 +124,30 @@ class Runner:
         return flags
 
     def state(self) -> tuple[Floats, Flags]:
-        """Copy both."""
+        """Copy the beliefs and the flags."""
         return self.belief(), self.radical()
 
     def tension(self) -> Floats:
         """Compute the tensions, under the institutions that act now."""
-        self._renew_rules()
+        self._update_step_rules()
         self.engine.read_beliefs(tension := np.empty(self.topology.shape), tensions=True)
         return tension
 
-    def _engine_on(self, topology: Topology) -> kernels.Engine:
+    def _engine_after_relink(self, topology: Topology) -> kernels.Engine:
+        """Return the present engine if the open links are the same, and otherwise a new one."""
         if topology.has_same_open_links(self.topology):
             self.rules.require_stable(*topology.largest_weight_sum())
             return self.engine
-        engine = self._engine_for(topology, self.state(), self.engine.steps, 0)
+        engine = self._new_engine(topology, self.state(), self.engine.steps, 0)
         engine.unconverged = self.engine.unconverged
         return engine
 
     def relink(self, topology: Topology) -> None:
-        """Go on with other links."""
-        self.topology, self.engine = topology, self._engine_on(topology)
+        """Replace the links, keeping the state."""
+        self.topology, self.engine = topology, self._engine_after_relink(topology)
 
     def radicals_needed(self, fraction: float | None) -> int:
-        """Return the fewest radicals that are recorded as at least this fraction."""
+        """Return the fewest radicals whose recorded fraction is at least `fraction`."""
         if fraction is None:
             return NEVER
         agents = self.engine.agents
@@ -142,32 +157,32 @@ class Runner:
         return count
 
     def _apply_events(self, now: int) -> None:
-        """Let events happen. If this is interrupted, doing it again gives the same."""
+        """Apply a round of events. If this is interrupted, repeating it gives the same result."""
         from ..model import events
 
         rules, topology = self.rules, self.topology
         if rules.turnover:
             bits = self.streams.stream(random_streams.TURNOVER, now)
-            at, beliefs = events.newcomers(topology, rules.turnover * rules.event_every, bits)
-            self.engine.edit(at, beliefs, np.zeros(len(at), np.bool_))
-        if rules.rewiring and isinstance(topology, Graph):
-            bits, share = (
-                self.streams.stream(random_streams.REWIRING, now),
-                rules.rewiring * rules.event_every,
+            positions, beliefs = events.newcomers(
+                topology, rules.turnover * rules.event_every, bits
             )
-            topology = events.rewired(topology, self.belief(), share, rules.max_weight_sum(), bits)
-        engine = self.engine if topology is self.topology else self._engine_on(topology)
+            self.engine.edit(positions, beliefs, np.zeros(len(positions), np.bool_))
+        if rules.rewiring and isinstance(topology, Graph):
+            bits = self.streams.stream(random_streams.REWIRING, now)
+            probability, limit = rules.rewiring * rules.event_every, rules.max_weight_sum()
+            topology = events.rewired(topology, self.belief(), probability, limit, bits)
+        engine = self.engine if topology is self.topology else self._engine_after_relink(topology)
         self.topology, self.engine, self.round_at = topology, engine, now
 
     def _begin_step(self, act: Act | None) -> int:
-        """Do what opens the present step, and return the next step that anything opens."""
+        """Call `act` and apply events if they are due, and return the next step when one is."""
         now, dt, due = self.engine.steps, self.rules.dt, NEVER
         if act is not None:
             if first_multiple(now, act.every, dt) == now:
                 act.call(np.random.Generator(self.streams.stream(random_streams.ACT, now)))
             due = first_multiple(now + 1, act.every, dt)
         if self.rules.has_events:
-            if first_multiple(now, self.rules.event_every, dt) == now != self.round_at:
+            if first_multiple(now, self.rules.event_every, dt) == now and now != self.round_at:
                 self._apply_events(now)
             due = min(due, first_multiple(now + 1, self.rules.event_every, dt))
         return due
@@ -190,18 +205,23 @@ class Runner:
             if now >= end or self.engine.radicals >= stop_count:
                 return
             target = min(end, self._begin_step(act))
-            # A step that has been opened is taken, however many radicals that has made.
-            goal = (target, stop_count) if self.engine.radicals < stop_count else (now + 1, NEVER)
-            self._advance_kernel(*goal, recording)
-            while self.engine.steps == now and (act is not None or goal[1] != stop_count):
-                self._advance_kernel(*goal, recording)
+            # Once act or events have happened, their step is taken, even if they made enough
+            # radicals to stop.
+            limit = stop_count
+            if self.engine.radicals >= stop_count:
+                target, limit = now + 1, NEVER
+            self._advance_kernel(target, limit, recording)
+            # A slice can end before its first step, and act must not be called twice for one step.
+            while self.engine.steps == now and (act is not None or limit != stop_count):
+                self._advance_kernel(target, limit, recording)
             if report is not None:
                 report(self.engine.steps)
             if check_interrupt is not None:
                 check_interrupt()
 
     def _advance_kernel(self, target: int, stop_count: int, recording: Recording | None) -> None:
-        self._renew_rules()
+        """Run one slice towards `target`, and write the records that fall due in it."""
+        self._update_step_rules()
         target = min(target, self._rules_expire)
         if recording is None or recording.written == len(recording.due):
             self.engine.advance(target, stop_count)
@@ -216,7 +236,7 @@ class Runner:
             recording.complete(self.state, self.topology)
 
     def finish(self, recording: Recording) -> Observables:
-        """Close a recording with the present step, which an early stop leaves out."""
+        """Return the records, adding one for the present step if the run stopped early."""
         now = self.engine.steps
         if recording.due[recording.written - 1] != now:
             recording.due[recording.written] = now

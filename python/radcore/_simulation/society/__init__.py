@@ -1,1 +1,1 @@
-"""Who is linked to whom, and how values by agent are read."""
+"""Who is linked to whom, and how input with a value for each agent is read."""

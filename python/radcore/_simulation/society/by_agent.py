@@ -1,4 +1,8 @@
-"""Values by agent. Whatever carries labels is lined up by them here, and nowhere else."""
+"""Reads input that has a value for each agent.
+
+Such input may be an array, a mapping, or a pandas or xarray object. This is the only module that
+aligns labelled input with the cells or nodes.
+"""
 
 import copy
 from collections.abc import Hashable, Mapping, Sequence, Set
@@ -19,14 +23,14 @@ _ROW_AND_COL = ("row", "col")
 
 
 def is_by_agent(values: object) -> bool:
-    """Tell a collection of values from a single one."""
+    """Return whether this is a collection of values, rather than a single one."""
     if isinstance(values, float | str | bytes):
         return False
     return isinstance(values, Mapping | Sequence | Set) or getattr(values, "ndim", 0) > 0
 
 
 def _axes_of(values: Any) -> list[Axis] | None:
-    """Describe the axes of a Series, DataFrame or DataArray, importing neither library."""
+    """Return the axes of a Series, DataFrame or DataArray, without importing its library."""
     if hasattr(values, "dims") and hasattr(values, "indexes"):
         return [Axis(str(dim), values.indexes.get(dim)) for dim in values.dims]
     if hasattr(values, "axes") and hasattr(values, "to_numpy"):
@@ -35,7 +39,7 @@ def _axes_of(values: Any) -> list[Axis] | None:
 
 
 def _is_range(labels: Any) -> bool:
-    """Tell whether labels are 0, 1, 2 and so on, as pandas gives where there are none."""
+    """Return whether labels are 0, 1, 2 and so on, like the default index of pandas."""
     return labels.dtype.kind in "iu" and np.array_equal(labels, np.arange(len(labels)))
 
 
@@ -50,23 +54,23 @@ def _warn_label_or_position(name: str, label: object, position: int, agent: str)
 def _values_for_nodes(
     name: str, values: Mapping[Any, Any], nodes: Sequence[Hashable], default: Any
 ) -> list[Any]:
+    """List a mapping's values in the order of the nodes. With no `default`, all are required."""
     if values and not any(node in values for node in nodes):
         raise ValueError(
-            f"{name} must be keyed by nodes, such as {short_repr(nodes[0])}, but "
-            "none of its keys is "
-            f"one: it names {short_repr(next(iter(values)))}, which is not a node"
+            f"{name} must be keyed by nodes, such as {short_repr(nodes[0])}, but none of its keys "
+            f"is one: it names {short_repr(next(iter(values)))}, which is not a node"
         )
-    # A look-up adds to a defaultdict.
+    # Copy a defaultdict, since a look-up would add keys to it.
     lookup = copy.copy(values) if hasattr(values, "__missing__") else values
-    found = []
+    aligned = []
     for node in nodes:
         try:
-            found.append(lookup[node])
+            aligned.append(lookup[node])
         except KeyError:
             if default is None:
                 raise ValueError(f"{name} is missing for node {short_repr(node)}") from None
-            found.append(default)
-    return found
+            aligned.append(default)
+    return aligned
 
 
 def _table_as_mapping(name: str, table: Any, nodes: Sequence[Hashable], numbered: bool) -> Any:
@@ -84,23 +88,24 @@ def _table_as_mapping(name: str, table: Any, nodes: Sequence[Hashable], numbered
             f"{name} must give each node once, but repeats "
             f"{short_repr(labels[labels.duplicated()][0])}"
         )
-    keyed, counts = dict(zip(labels, rows, strict=True)), _is_range(labels)
+    by_label = dict(zip(labels, rows, strict=True))
+    has_default_index = _is_range(labels)
     if len(labels) != len(nodes):
-        return keyed
-    known = sum(node in keyed for node in nodes)
-    if counts and not known and (rows.ndim == 2 or axes[0].name):
+        return by_label
+    matches = sum(node in by_label for node in nodes)
+    if has_default_index and not matches and (rows.ndim == 2 or axes[0].name):
         return rows
-    if known == len(nodes) and (numbered or counts):
-        # One side has no labels of its own, so its numbers may be mere positions.
+    if matches == len(nodes) and (numbered or has_default_index):
+        # The nodes or the rows are only numbered, so the user may have meant positions.
         for position, (node, label) in enumerate(zip(nodes, labels, strict=True)):
-            if node != label and not np.array_equal(keyed[node], rows[position]):
+            if node != label and not np.array_equal(by_label[node], rows[position]):
                 _warn_label_or_position(name, node, position, "node")
                 break
-    return keyed
+    return by_label
 
 
 def rows_by_node(name: str, values: Any, nodes: Sequence[Hashable], numbered: bool = False) -> Any:
-    """Line up a row for each node, such as its place in a drawing."""
+    """Put input that has a row for each node, such as its (x, y), in the order of the nodes."""
     values = _table_as_mapping(name, values, nodes, numbered)
     return _values_for_nodes(name, values, nodes, None) if isinstance(values, Mapping) else values
 
@@ -111,19 +116,20 @@ def _by_node(name: str, values: Any, graph: Graph, default: float | None) -> NDA
     values = _table_as_mapping(name, values, graph.nodes, graph.numbered)
     if not isinstance(values, Mapping):
         return checks.array(name, values, graph.shape)
-    lined_up = _values_for_nodes(name, values, graph.nodes, default)
-    for position, value in enumerate(lined_up):
+    aligned = _values_for_nodes(name, values, graph.nodes, default)
+    for position, value in enumerate(aligned):
         if not is_real(value):
-            hint = "; draw_beliefs makes beliefs of flags that say who is red" * (name == "belief")
+            hint = "; draw_beliefs makes beliefs of flags that say who is red"
             raise TypeError(
                 f"{name} must be a number, not {short_repr(value)} at "
-                f"{graph.locate(position)}{hint}"
+                f"{graph.locate(position)}{hint if name == 'belief' else ''}"
             )
-    # Spare beliefs are harmless, as with a subgraph. A mistyped radical would be lost in silence.
-    for node, value in values.items() if default is not None else ():
-        if node not in graph.index and value != default:
-            raise ValueError(f"{name} names {short_repr(node)}, which is not a node")
-    return checks.array(name, lined_up)
+    # Extra beliefs are harmless, as with a subgraph, but a mistyped radical would be silently lost.
+    if default is not None:
+        for node, value in values.items():
+            if node not in graph.index and value != default:
+                raise ValueError(f"{name} names {short_repr(node)}, which is not a node")
+    return checks.array(name, aligned)
 
 
 def _is_permutation(labels: Any) -> bool:
@@ -131,7 +137,7 @@ def _is_permutation(labels: Any) -> bool:
 
 
 def axes_for(belief: Any) -> tuple[Axis, Axis] | None:
-    """Return the labels that a lattice takes from its beliefs, unless they only number cells."""
+    """Return the axes of labelled beliefs, without any labels that only number the cells."""
     axes = _axes_of(belief)
     if axes is None or len(axes) != 2:
         return None
@@ -153,44 +159,47 @@ def shape_for(belief: Any) -> tuple[int, ...]:
     return shape[::-1] if getattr(belief, "dims", ())[::-1] == _ROW_AND_COL else shape
 
 
-def _order_along(name: str, given: Axis, own: Axis, word: str) -> Any:
-    """Return the position in `given` of each of a lattice's rows, or of its columns."""
+def _order_along(name: str, given: Axis, lattice: Axis, axis_name: str) -> Any:
+    """Return the position in `given` of each of the lattice's rows, or of its columns."""
     labels = given.labels
-    if labels is None or (own.labels is not None and np.array_equal(labels, own.labels)):
+    if labels is None or (lattice.labels is not None and np.array_equal(labels, lattice.labels)):
         return slice(None)
-    if own.labels is None:
+    if lattice.labels is None:
         if _is_range(labels) or not _is_permutation(labels):
             return slice(None)
         position = int(np.argmax(labels != np.arange(len(labels))))
-        _warn_label_or_position(name, position, position, word)
+        _warn_label_or_position(name, position, position, axis_name)
         return np.argsort(labels)
-    order = labels.get_indexer(own.labels) if labels.is_unique else np.array([-1])
-    if order.min() < 0 and labels.dtype.kind == own.labels.dtype.kind == "f":
-        # Coordinates from two files differ by rounding.
-        order = np.argsort(labels)[np.argsort(np.argsort(own.labels))]
-        order[np.abs(labels[order] - own.labels) > np.ptp(own.labels) / len(labels) / 100] = -1
+    order = labels.get_indexer(lattice.labels) if labels.is_unique else np.array([-1])
+    if order.min() < 0 and labels.dtype.kind == lattice.labels.dtype.kind == "f":
+        # Coordinates from two files may differ by rounding, so allow 1% of a cell.
+        order = np.argsort(labels)[np.argsort(np.argsort(lattice.labels))]
+        order[
+            np.abs(labels[order] - lattice.labels) > np.ptp(lattice.labels) / len(labels) / 100
+        ] = -1
     if order.min() >= 0:
         return order
     if _is_range(labels):
         return slice(None)
     raise ValueError(
-        f"{name} must have the lattice's {word} labels, each once, but lacks or repeats "
-        f"{short_repr(own.labels[order.argmin()])}; pass {name}.to_numpy() to go by position"
+        f"{name} must have the lattice's {axis_name} labels, each once, but lacks or repeats "
+        f"{short_repr(lattice.labels[order.argmin()])}; pass {name}.to_numpy() to go by position"
     )
 
 
 def _by_site(name: str, values: Any, grid: Grid, default: float | None) -> NDArray[Any]:
-    found = np.full(grid.shape, np.nan if default is None else default, np.float64)
+    """Read a mapping from (row, col) to value."""
+    cells = np.full(grid.shape, np.nan if default is None else default, np.float64)
     for site, value in values.items():
         if not is_real(value):
             raise TypeError(
                 f"{name} must be a number, not {short_repr(value)} at {short_repr(site)}"
             )
         try:
-            found.flat[grid.position(site)] = value
+            cells.flat[grid.position(site)] = value
         except (TypeError, ValueError) as error:
             raise type(error)(f"in {name}: {error}") from None
-    return found
+    return cells
 
 
 def _by_cell(name: str, values: Any, grid: Grid, default: float | None) -> NDArray[Any]:
@@ -199,36 +208,36 @@ def _by_cell(name: str, values: Any, grid: Grid, default: float | None) -> NDArr
     axes = _axes_of(values)
     if axes is None or len(axes) != 2:
         return checks.array(name, values, grid.shape)
-    own = grid.axes or (Axis(None, None), Axis(None, None))
+    grid_axes = grid.axes or (Axis(None, None), Axis(None, None))
     if (axes[1].name, axes[0].name) == _ROW_AND_COL:
         warn(
             f"{name} is read by label, so its axis 'row' gives the rows; by position it would "
             f"give the columns. Pass {name}.to_numpy() to go by position, or put {name} in order "
             "to go by label"
         )
-    if (axes[1].name, axes[0].name) in (_ROW_AND_COL, (own[0].name or "", own[1].name)):
+    if (axes[1].name, axes[0].name) in (_ROW_AND_COL, (grid_axes[0].name or "", grid_axes[1].name)):
         values, axes = values.transpose(), axes[::-1]
-    found = checks.array(name, values, grid.shape)
-    rows, cols = map(_order_along, (name, name), axes, own, ("row", "column"))
-    lined_up: NDArray[Any] = found[rows][:, cols]
-    return lined_up
+    cells = checks.array(name, values, grid.shape)
+    rows, cols = map(_order_along, (name, name), axes, grid_axes, ("row", "column"))
+    aligned: NDArray[Any] = cells[rows][:, cols]
+    return aligned
 
 
 def by_agent(
     name: str, values: Any, topology: Grid | Graph, default: float | None = None
 ) -> NDArray[Any]:
-    """Return an array in the society's shape. A mapping may leave out those with the `default`."""
+    """Return an array in the society's shape. Agents that a mapping omits get the `default`."""
     if isinstance(values, Set) and default is not None:
         values = dict.fromkeys(values, True)
     are_flags = name in ("radical", "occupied", "where")
-    values = fill_no_data(name, values, np.nan if default is None else default, are_flags)
+    values = fill_no_data(name, values, np.nan if default is None else default, are_flags=are_flags)
     if isinstance(topology, Graph):
         return _by_node(name, values, topology, default)
     return _by_cell(name, one_band(values), topology, default)
 
 
 def warn_if_only_empty(name: str, flags: NDArray[Any], topology: Grid | Graph) -> None:
-    """Warn of flags that mark some cells, but no agent."""
+    """Warn if flags are set only in empty cells."""
     if topology.occupied is None:
         return
     marked = flags == 1

@@ -1,4 +1,4 @@
-"""Who attends to whom in a network, as sparse rows."""
+"""The links of a network, as compressed sparse rows (CSR)."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -13,25 +13,28 @@ from ..._support.checks import Flags, Floats
 
 
 def _rows_of(keys: NDArray[np.int64], count: int) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
-    """Turn ascending ``source * count + target`` into sparse rows."""
+    """Turn sorted keys, ``source * count + target``, into the `starts` and `to` of a Graph."""
     starts = np.searchsorted(keys, np.arange(count + 1, dtype=np.int64) * count)
     return starts.astype(np.int64), (keys % count).astype(np.int32)
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Node i attends to ``to[starts[i]:starts[i + 1]]``. `walls` marks the links that are cut."""
+    """A weighted network, in which node i attends to ``to[starts[i]:starts[i + 1]]``.
+
+    `walls` marks the links that `separate` has cut. The other links are *open*.
+    """
 
     nodes: tuple[Hashable, ...]
     starts: NDArray[np.int64]
     to: NDArray[np.int32]
     weight: Floats
     walls: Flags | None = None
-    numbered: bool = False  # the nodes are a matrix's positions, not labels of the user's
-    directed: bool | None = None  # None if only the weights' symmetry tells, as in a matrix
+    numbered: bool = False  # whether the nodes are just 0, 1, 2, ..., for lack of labels
+    directed: bool | None = None  # None for a matrix, which is directed unless it is symmetric
     unnormalized: Floats | None = None  # the weights as given, if they have been normalized
 
-    occupied = None
+    occupied = None  # as in Grid; a network has no empty cells
 
     @classmethod
     def from_links(
@@ -41,7 +44,7 @@ class Graph:
         target: NDArray[Any],
         weight: NDArray[Any],
     ) -> "Graph":
-        """Check links, drop those without effect, and add up parallel ones."""
+        """Validate links, drop self-loops and zero weights, and add up parallel links."""
         count = len(nodes)
         if not count:
             raise ValueError("graph must have at least one node, but it is empty")
@@ -55,10 +58,12 @@ class Graph:
                 f"weight must be a finite number of at least 0, not {weight[link]} "
                 f"on the link from node {next(ends)} to node {next(ends)}"
             )
-        kept = (source != target) & (weight > 0)
-        keys = source[kept].astype(np.int64) * count + target[kept]
+        has_effect = (source != target) & (weight > 0)
+        keys = source[has_effect].astype(np.int64) * count + target[has_effect]
         keys, merged = np.unique(keys, return_inverse=True)
-        sums = np.bincount(merged, weight[kept].astype(np.float64), len(keys)).astype(np.float64)
+        sums = np.bincount(merged, weight[has_effect].astype(np.float64), len(keys)).astype(
+            np.float64
+        )
         return cls(nodes, *_rows_of(keys, count), sums)
 
     @property
@@ -98,12 +103,12 @@ class Graph:
         return keys
 
     def reverse_of(self, links: NDArray[Any]) -> NDArray[Any]:
-        """Find the links that run the other way, which must exist."""
+        """Return the position of the reverse of each of these links, which must exist."""
         source = self.sources()
         return self._keys(source, self.to).searchsorted(self._keys(self.to[links], source[links]))
 
     def with_ends(self, source: NDArray[Any], target: NDArray[Any]) -> "Graph":
-        """Give each link other ends, and keep its given weight and its wall."""
+        """Return a graph whose links have these ends, but the same given weights and walls."""
         order = np.argsort(keys := self._keys(source, target), kind="stable")
         starts, to = _rows_of(keys[order], len(self.nodes))
         walls = None if self.walls is None else self.walls[order]
@@ -111,7 +116,7 @@ class Graph:
         return graph if self.unnormalized is None else graph.normalized()
 
     def is_symmetric(self) -> bool:
-        """Tell whether each link has its like in the other direction."""
+        """Return whether each link has a reverse link of the same weight."""
         other = self.with_ends(self.to, self.sources())
         return (
             np.array_equal(self.starts, other.starts)
@@ -120,22 +125,22 @@ class Graph:
         )
 
     def is_directed(self) -> bool:
-        """Tell whether a link belongs to its source alone."""
+        """Return whether the links are one-way."""
         return not self.is_symmetric() if self.directed is None else self.directed
 
     def place(self) -> None:
-        """Say that a network lies nowhere."""
+        """Return None, since only a map has a geographic location."""
 
     def coordinates(self) -> dict[str, list[Any]]:
-        """Label each axis of an array by agent."""
+        """Return the labels along each axis of an array by agent."""
         return {"node": list(self.nodes)}
 
     def locate(self, position: int) -> str:
-        """Name the node at a position."""
+        """Describe the node at a position, for a message."""
         return f"node {checks.short_repr(self.nodes[position])}"
 
     def position(self, site: Any) -> int:
-        """Find a node by its label."""
+        """Return the position of the node with this label."""
         try:
             return self.index[site]
         except (KeyError, TypeError):
@@ -145,41 +150,44 @@ class Graph:
             ) from None
 
     def largest_weight_sum(self) -> tuple[float, str, str]:
-        """Return the largest weight of one agent's links, whose they are, and any remedy."""
+        """Return the largest sum of one agent's weights, and for messages its owner and a hint."""
         totals = self.totals()
-        remedy = "; normalize=True scales each agent's links to weigh 8" * bool(totals.max() > 8.01)
+        remedy = ""
+        if totals.max() > 8.01:
+            remedy = "; normalize=True scales each agent's links to weigh 8"
         return float(totals.max()), f"{self.locate(int(totals.argmax()))}'s", remedy
 
     def _open_rows(self) -> tuple[NDArray[np.int64], NDArray[np.int32], Floats]:
+        """Return `starts`, `to` and `weight` without the links that are cut."""
         if self.walls is None:
             return self.starts, self.to, self.weight
         starts = np.append(0, np.cumsum(~self.walls, dtype=np.int64))[self.starts]
         return starts, self.to[~self.walls], self.weight[~self.walls]
 
     def has_same_open_links(self, other: Any) -> bool:
-        """Tell whether the same agents attend to each other, as much, in another graph."""
+        """Return whether another graph has the same open links, with the same weights."""
         pairs: Any = zip(self._open_rows(), other._open_rows(), strict=True)
         return all(np.array_equal(*pair) for pair in pairs)
 
     def engine(self, belief: Floats, radical: Flags) -> kernels.Engine:
-        """Hand a copy of a state to the kernel."""
+        """Create the kernel's engine for this network, with a copy of the state."""
         arrays = belief, radical, *self._open_rows()
         engine: kernels.Engine = kernels.core().Network(*map(kernels.contiguous, arrays))
         return engine
 
     def separated(self, belief: Floats) -> "Graph":
-        """Add a wall on each link between the sects."""
+        """Return a graph with a wall added on each link between the sects."""
         sect = np.sign(belief).astype(np.int8)
         walls = sect[self.sources()] * sect[self.to] < 0
         return replace(self, walls=walls if self.walls is None else walls | self.walls)
 
     def with_walls(self, walls: NDArray[Any] | None) -> "Graph":
-        """Remove the walls, or take them from a checkpoint."""
+        """Return a graph with these walls from a checkpoint, or with none."""
         if walls is not None and (walls.dtype != np.bool_ or walls.shape != self.to.shape):
             raise ValueError("walls must be one flag for each link")
         return replace(self, walls=walls)
 
     def weight_between(self, first: Flags, second: Flags) -> float:
-        """Sum the open links from one group of agents to another."""
+        """Sum the weights of the open links from one group of agents to another."""
         between = first[self.sources()] & second[self.to]
         return float(self.weight[between if self.walls is None else between & ~self.walls].sum())

@@ -20,35 +20,40 @@ def _named_link(node: Hashable, other: Hashable) -> str:
     return f"the link from node {checks.short_repr(node)} to node {checks.short_repr(other)}"
 
 
-def _from_library_graph(graph: LibraryGraph, weight: Hashable | None, is_given: bool) -> Graph:
+def _from_library_graph(
+    graph: LibraryGraph, weight: Hashable | None, weight_is_given: bool
+) -> Graph:
     nodes = graph.nodes()
     index = {node: position for position, node in enumerate(nodes)}
-    source, target, weights, lacking = [], [], [], []
+    source, target, weights, unweighted = [], [], [], []
     for node, other, attributes in graph.links():
         value = 1 if weight is None else attributes.get(weight, 1)
         if not is_real(value):
             link = _named_link(node, other)
             raise TypeError(f"weight must be a number, not {checks.short_repr(value)} on {link}")
         if weight is not None and weight not in attributes:
-            lacking.append((node, other))
+            unweighted.append((node, other))
         source.append(index[node])
         target.append(index[other])
         weights.append(value)
-    if lacking and len(lacking) == len(weights) and is_given:
-        names = {str(each): None for _, _, own in graph.links() for each in own}
+    if unweighted and len(unweighted) == len(weights) and weight_is_given:
+        names = {
+            str(each): None for _, _, link_attributes in graph.links() for each in link_attributes
+        }
         problem = checks.unknown_name("attribute", weight, names)
         raise ValueError(f"weight is missing on every link: {problem}")
-    if lacking and (is_given or any(each != 1 for each in weights)):
+    if unweighted and (weight_is_given or any(each != 1 for each in weights)):
         warn(
-            f"{len(lacking):,} of {len(weights):,} links have no "
-            f"{checks.short_repr(weight)}, and so "
-            f"weigh 1, such as {_named_link(*lacking[0])}; give each one, or pass weight=None"
+            f"{len(unweighted):,} of {len(weights):,} links have no {checks.short_repr(weight)}, "
+            f"and so weigh 1, such as {_named_link(*unweighted[0])}; give each one, or pass "
+            "weight=None"
         )
-    if not (directed := bool(graph.graph.is_directed())):
+    directed = bool(graph.graph.is_directed())
+    if not directed:
         source, target, weights = source + target, target + source, weights * 2
     ends = np.array(source, np.int64), np.array(target, np.int64)
-    found = Graph.from_links(nodes, *ends, np.array(weights, np.float64))
-    return replace(found, directed=directed, numbered=graph.is_numbered())
+    network = Graph.from_links(nodes, *ends, np.array(weights, np.float64))
+    return replace(network, directed=directed, numbered=graph.is_numbered())
 
 
 def _from_matrix(matrix: Any, labels: Any = None) -> Graph:
@@ -80,24 +85,28 @@ def _from_table(table: Any) -> Graph:
 
 
 def wants_normalizing(graph: Any, normalize: object) -> bool | None:
-    """Read `normalize`, which a graph from `to_networkx` brings along. None if nothing says."""
+    """Return `normalize` if it is given, else what `to_networkx` noted in the graph, else None."""
     if not isinstance(normalize, checks.Default):
         return checks.boolean("normalize", normalize)
-    return library_graph.was_normalized() if (library_graph := LibraryGraph.of(graph)) else None
+    library_graph = LibraryGraph.of(graph)
+    return None if library_graph is None else library_graph.was_normalized()
 
 
 def read_graph(graph: Any, weight: Hashable | None) -> Graph:
-    """Convert any kind of graph, importing no library."""
+    """Convert any supported kind of graph, without importing its library."""
     library_graph = LibraryGraph.of(graph)
-    if not (is_given := not isinstance(weight, checks.Default)):
-        is_ours = library_graph is not None and library_graph.was_normalized() is not None
-        weight = "weight" if is_ours else None
+    weight_is_given = not isinstance(weight, checks.Default)
+    if not weight_is_given:
+        is_from_to_networkx = (
+            library_graph is not None and library_graph.was_normalized() is not None
+        )
+        weight = "weight" if is_from_to_networkx else None
     if not isinstance(weight, Hashable):
         raise TypeError(
             f"weight must name an edge attribute or be None, not {checks.short_repr(weight)}"
         )
     if library_graph is not None:
-        return _from_library_graph(library_graph, weight, is_given)
+        return _from_library_graph(library_graph, weight, weight_is_given)
     is_spatial = type(graph).__module__.startswith("libpysal")
     if not (is_spatial or isinstance(graph, list | tuple) or hasattr(graph, "shape")):
         raise TypeError(
@@ -119,7 +128,7 @@ def read_graph(graph: Any, weight: Hashable | None) -> Graph:
 
 
 def read_new_links(graph: Any, weight: Hashable | None, old: Graph) -> Graph:
-    """Read other links among a network's nodes, which keep their order."""
+    """Read new links among a network's nodes, which keep their order."""
     new, count = read_graph(graph, weight), len(old.nodes)
     if len(new.nodes) != count:
         raise ValueError(f"graph must have the same {count:,} nodes, not {len(new.nodes):,}")
@@ -129,10 +138,10 @@ def read_new_links(graph: Any, weight: Hashable | None, old: Graph) -> Graph:
             "pass a networkx graph to go by label"
         )
     if not new.numbered and new.nodes != old.nodes:
-        if strangers := [node for node in new.nodes if node not in old.index]:
+        if unknown := [node for node in new.nodes if node not in old.index]:
             raise ValueError(
                 f"graph must have the same nodes, such as {checks.short_repr(old.nodes[0])}, "
-                f"but has {checks.short_repr(strangers[0])}"
+                f"but has {checks.short_repr(unknown[0])}"
             )
         positions = np.array([old.index[node] for node in new.nodes])
         new = new.with_ends(positions[new.sources()], positions[new.to])
@@ -140,15 +149,23 @@ def read_new_links(graph: Any, weight: Hashable | None, old: Graph) -> Graph:
 
 
 def attribute_if_named(name: str, values: Any, graph: Any) -> Any:
-    """Fetch a node attribute if `values` names one."""
+    """If `values` is the name of a node attribute, return that attribute by node."""
     if not isinstance(values, str):
         return values
     if (library_graph := LibraryGraph.of(graph)) is None:
         raise ValueError(
             f"{name} must be an array or a mapping for a matrix, not the name {values!r}"
         )
-    found = {node: own[values] for node, own in library_graph.node_attributes() if values in own}
-    if not found:
-        names = {str(each): None for _, own in library_graph.node_attributes() for each in own}
+    by_node = {
+        node: attributes[values]
+        for node, attributes in library_graph.node_attributes()
+        if values in attributes
+    }
+    if not by_node:
+        names = {
+            str(each): None
+            for _, attributes in library_graph.node_attributes()
+            for each in attributes
+        }
         raise ValueError(f"{name}: {checks.unknown_name('node attribute', values, names)}")
-    return found
+    return by_node

@@ -1,4 +1,4 @@
-"""The graphs of networkx and igraph, whose nodes and links carry attributes, seen alike."""
+"""One interface to the graphs of networkx and igraph, with their node and link attributes."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
@@ -8,7 +8,7 @@ from ..._support.checks import short_repr
 
 
 class LibraryGraph(NamedTuple):
-    """A view that imports neither library."""
+    """A view of a networkx or igraph graph, which imports neither library."""
 
     graph: Any
     is_igraph: bool
@@ -21,11 +21,11 @@ class LibraryGraph(NamedTuple):
         return cls(graph, True) if hasattr(graph, "get_edgelist") and hasattr(graph, "vs") else None
 
     def is_numbered(self) -> bool:
-        """Tell whether the nodes have only their positions."""
+        """Return whether the nodes have no labels, only positions."""
         return self.is_igraph and "name" not in self.graph.vs.attributes()
 
     def nodes(self) -> tuple[Hashable, ...]:
-        """Return the labels."""
+        """Return the labels of the nodes."""
         if not self.is_igraph:
             return tuple(self.graph)
         names = tuple(range(self.graph.vcount()) if self.is_numbered() else self.graph.vs["name"])
@@ -35,35 +35,45 @@ class LibraryGraph(NamedTuple):
         return names
 
     def _defaults(self, kind: str) -> Mapping[Hashable, Any]:
-        """Return what a GraphML or GEXF file says of all nodes or links. networkx sets it aside."""
-        found = None if self.is_igraph else getattr(self.graph, "graph", {}).get(f"{kind}_default")
-        return found if isinstance(found, Mapping) else {}
+        """Return the default attributes from a GraphML or GEXF file, which networkx keeps apart."""
+        defaults = (
+            None if self.is_igraph else getattr(self.graph, "graph", {}).get(f"{kind}_default")
+        )
+        return defaults if isinstance(defaults, Mapping) else {}
 
     def node_attributes(self) -> Iterator[tuple[Hashable, Mapping[Hashable, Any]]]:
         """Yield each node with its attributes."""
         if self.is_igraph:
-            return zip(self.nodes(), map(_present, self.graph.vs), strict=True)
+            return zip(self.nodes(), map(_igraph_attributes, self.graph.vs), strict=True)
         defaults = self._defaults("node")
-        return ((node, {**defaults, **own}) for node, own in self.graph.nodes(data=True))
+        return (
+            (node, {**defaults, **attributes}) for node, attributes in self.graph.nodes(data=True)
+        )
 
     def links(self) -> Iterator[tuple[Hashable, Hashable, Mapping[Hashable, Any]]]:
         """Yield the ends of each link, with its attributes."""
         if self.is_igraph:
             nodes = self.nodes()
-            return ((nodes[e.source], nodes[e.target], _present(e)) for e in self.graph.es)
+            return (
+                (nodes[e.source], nodes[e.target], _igraph_attributes(e)) for e in self.graph.es
+            )
         links = self.graph.edges(data=True)
         defaults = self._defaults("edge")
-        return ((i, j, {**defaults, **own}) for i, j, own in links) if defaults else iter(links)
+        return (
+            ((i, j, {**defaults, **attributes}) for i, j, attributes in links)
+            if defaults
+            else iter(links)
+        )
 
     def was_normalized(self) -> bool | None:
-        """Return what `to_networkx` has noted in a graph; None if it comes from elsewhere."""
+        """Return the `normalize` that `to_networkx` noted in the graph, if it did."""
         noted = None if self.is_igraph else getattr(self.graph, "graph", {}).get("normalize")
-        # GML holds a flag as a number.
+        # GML stores a boolean as an integer.
         return bool(noted) if isinstance(noted, int) else None
 
 
-def _present(item: Any) -> dict[Hashable, Any]:
-    """Leave out what igraph fills in, as None or nan, for a node or link that has no value."""
+def _igraph_attributes(item: Any) -> dict[Hashable, Any]:
+    """Return an igraph node's or link's attributes, without the None or nan of missing ones."""
     return {
         name: value
         for name, value in item.attributes().items()

@@ -24,10 +24,11 @@ def to_networkx(topology: Topology, belief: Floats, radical: Flags) -> Any:
     else:
         graph, nodes, weights = nx.Graph(), tuple(np.ndindex(topology.shape)), np.ones(len(pairs))
     states = zip(nodes, belief.ravel().tolist(), radical.ravel().tolist(), strict=True)
+    # An empty cell has the belief nan, which is not equal to itself.
     graph.add_nodes_from(
         (node, {"belief": value, "radical": flag}) for node, value, flag in states if value == value
     )
-    once = slice(None) if graph.is_directed() else pairs[:, 0] < pairs[:, 1]
-    links = zip(pairs[once].tolist(), weights[once].tolist(), strict=True)
+    one_per_link = slice(None) if graph.is_directed() else pairs[:, 0] < pairs[:, 1]
+    links = zip(pairs[one_per_link].tolist(), weights[one_per_link].tolist(), strict=True)
     graph.add_weighted_edges_from((nodes[i], nodes[j], weight) for (i, j), weight in links)
     return graph

@@ -1,4 +1,4 @@
-"""Who neighbours whom on a lattice or a map."""
+"""The cells and links of a lattice or a map."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -16,18 +16,19 @@ from ..parameters import checked
 # The kernel indexes cells, padding included, with 32 bits.
 MAX_CELLS = 2_000_000_000
 BYTES_PER_CELL = 24
-# In reading order, which is the order of the bits in a mask of links.
+# The eight neighbours, row by row. Bit k of a cell's mask of links stands for neighbour k.
 _OFFSETS = [(row, col) for row in (-1, 0, 1) for col in (-1, 0, 1) if row or col]
 
 
 def _neighbours(values: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
-    """Yield each link's bit, and the values at its far end."""
+    """For each of the eight directions, yield its bit and every cell's neighbouring value."""
     for bit, (row, col) in enumerate(_OFFSETS):
         yield bit, np.roll(values, (-row, -col), (0, 1))
 
 
 def require_lattice_fits(shape: tuple[int, ...], what: str) -> None:
     """Refuse a lattice that memory or the kernel cannot hold."""
+    # These are the cells with the kernel's padding.
     cells = (shape[0] + 4) * (shape[1] + 9)
     require_memory(BYTES_PER_CELL * min(cells, 10**300), what, "use a smaller lattice")
     if cells > MAX_CELLS:
@@ -35,7 +36,7 @@ def require_lattice_fits(shape: tuple[int, ...], what: str) -> None:
 
 
 class Axis(NamedTuple):
-    """What labelled input calls the rows, or the columns, and each one of them."""
+    """The name and the labels of a lattice's rows or columns, as labelled input gave them."""
 
     name: str | None
     labels: Any
@@ -43,6 +44,13 @@ class Axis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """A lattice, in which each cell is linked to its eight neighbours.
+
+    `occupied` is None if every cell has an agent. `walls` has a bit for each link that `separate`
+    has cut. A link is *open* if it joins two agents and crosses no wall or real edge. A map also
+    has `axes`, a coordinate reference system (`crs`) and `units`.
+    """
+
     shape: tuple[int, int]
     occupied: Flags | None = None
     periodic: bool = True
@@ -51,7 +59,7 @@ class Grid:
     crs: str | None = None
     units: str | None = None
 
-    nodes = None
+    nodes = None  # as in Graph; this tells a lattice from a network
 
     @classmethod
     def from_size(cls, size: Any) -> "Grid":
@@ -68,40 +76,40 @@ class Grid:
 
     @classmethod
     def from_shape(cls, shape: tuple[int, ...], periodic: object) -> "Grid":
-        """Make room for an array of beliefs."""
+        """Return a grid for an array of beliefs of this shape."""
         if len(shape) != 2 or min(shape) < 3:
             raise ValueError(f"belief must be 2-D and at least 3 x 3, not of shape {shape}")
         require_lattice_fits(shape, f"a belief of shape {shape}")
         return cls((shape[0], shape[1]), None, checks.boolean("periodic", periodic))
 
     def with_agents_at(self, occupied: NDArray[Any]) -> "Grid":
-        """Leave the other cells empty."""
+        """Return a grid in which only these cells are occupied."""
         mask = checks.flags("occupied", occupied, self.locate)
         if not mask.any():
             raise ValueError("occupied must mark at least one cell, but all are empty")
         return replace(self, occupied=None if mask.all() else mask)
 
     def place(self) -> Place | None:
-        """Say where the lattice lies, if its axes are those of a map."""
+        """Return the geographic location, or None if the axes are not those of a map."""
         axes = {name: labels for name, labels in self.axes or () if name is not None}
         return place_of(axes, self.crs, self.units)
 
     def wraps(self) -> bool:
-        """Tell whether any link leads across an edge."""
+        """Return whether any open link wraps around an edge."""
         return not self.has_same_open_links(replace(self, periodic=False))
 
     def coordinates(self) -> dict[str, list[Any]]:
-        """Label each axis of an array by agent."""
+        """Return the labels along each axis of an array by agent."""
         if place := self.place():
             return {name: labels.tolist() for name, labels in place["axes"].items()}
         return {"row": list(range(self.shape[0])), "col": list(range(self.shape[1]))}
 
     def locate(self, position: int) -> str:
-        """Name the cell at a position in C order."""
+        """Describe the cell at a position in C order, for a message."""
         return f"cell {divmod(position, self.shape[1])}"
 
     def position(self, site: Any) -> int:
-        """Find a (row, col), which may count from the end, in C order."""
+        """Return the position in C order of a (row, col). Negative indices count from the end."""
         if not (isinstance(site, tuple | list) or np.ndim(site) == 1) or len(site) != 2:
             raise TypeError(f"site must be (row, col), not {checks.short_repr(site)}")
         row, col = (
@@ -113,23 +121,23 @@ class Grid:
         return row * self.shape[1] + col
 
     def largest_weight_sum(self) -> tuple[float, str, str]:
-        """Return the largest weight of one agent's links, whose they are, and any remedy."""
+        """Return the largest sum of one agent's weights, and for messages its owner and a hint."""
         return 8.0, "a lattice agent's", ""
 
     def open_links(self) -> NDArray[np.uint8] | None:
-        """Return each cell's mask of links, or None for a whole torus."""
+        """Return each cell's bit mask of open links, or None if all links are open."""
         if self.occupied is None and self.periodic and self.walls is None:
             return None
         links = np.full(self.shape, 255, np.uint8) if self.walls is None else ~self.walls
         if self.occupied is not None:
             for bit, other in _neighbours(self.occupied):
-                links[~(self.occupied & other)] &= 255 ^ 1 << bit
+                links[~(self.occupied & other)] &= 255 ^ (1 << bit)
         if not self.periodic:
             for bit, (row, col) in enumerate(_OFFSETS):
                 if row:
-                    links[0 if row < 0 else -1] &= 255 ^ 1 << bit
+                    links[0 if row < 0 else -1] &= 255 ^ (1 << bit)
                 if col:
-                    links[:, 0 if col < 0 else -1] &= 255 ^ 1 << bit
+                    links[:, 0 if col < 0 else -1] &= 255 ^ (1 << bit)
         return links
 
     def open_pairs(self) -> NDArray[Any]:
@@ -137,23 +145,24 @@ class Grid:
         links, cells = self.open_links(), np.arange(np.prod(self.shape)).reshape(self.shape)
         links = np.full(self.shape, 255, np.uint8) if links is None else links
         return np.concatenate(
-            [np.stack((cells, far), -1)[links >> bit & 1 > 0] for bit, far in _neighbours(cells)]
+            [np.stack((cells, far), -1)[(links >> bit) & 1 > 0] for bit, far in _neighbours(cells)]
         )
 
     def has_same_open_links(self, other: Any) -> bool:
-        """Tell whether the same agents attend to each other in another grid of this shape."""
-        mine, theirs = (255 if (x := each.open_links()) is None else x for each in (self, other))
+        """Return whether another grid of this shape has the same open links."""
+        masks = self.open_links(), other.open_links()
+        mine, theirs = (255 if mask is None else mask for mask in masks)
         return bool(np.all(mine == theirs))
 
     def engine(self, belief: Floats, radical: Flags) -> kernels.Engine:
-        """Hand a copy of a state to the kernel."""
+        """Create the kernel's engine for this lattice, with a copy of the state."""
         links = self.open_links()
         arrays = belief, radical, self.occupied, None if links is None else ~links
         engine: kernels.Engine = kernels.core().Lattice(*map(kernels.contiguous, arrays))
         return engine
 
     def separated(self, belief: Floats) -> "Grid":
-        """Add a wall on each link between the sects."""
+        """Return a grid with a wall added on each link between the sects."""
         sect = (belief > 0).astype(np.int8) - (belief < 0)
         walls = np.zeros(self.shape, np.uint8) if self.walls is None else self.walls.copy()
         for bit, other in _neighbours(sect):
@@ -161,17 +170,18 @@ class Grid:
         return replace(self, walls=walls)
 
     def with_walls(self, walls: NDArray[Any] | None) -> "Grid":
-        """Remove the walls, or take them from a checkpoint."""
+        """Return a grid with these walls from a checkpoint, or with none."""
         if walls is not None:
             if walls.dtype != np.uint8 or walls.shape != self.shape:
                 raise ValueError("walls must be one byte for each cell")
             for bit, other in _neighbours(walls):
-                if ((walls >> bit ^ other >> 7 - bit) & 1).any():
+                # Bit 7 - k is the direction opposite to that of bit k.
+                if (((walls >> bit) ^ (other >> (7 - bit))) & 1).any():
                     raise ValueError("walls must cut a link from both of its ends")
         return replace(self, walls=walls)
 
     def weight_between(self, first: Flags, second: Flags) -> float:
-        """Sum the open links from one group of agents to another."""
+        """Count the open links from one group of agents to another."""
         links = self.open_links()
         return sum(
             int(np.count_nonzero(first & other & (True if links is None else links >> bit & 1)))

@@ -38,9 +38,8 @@ def encode(label: Any) -> Any:
         if isinstance(label, kind):
             return {tag: write(label)}
     raise TypeError(
-        f"a checkpoint cannot hold the node label {short_repr(label)}, since "
-        "loading one never runs "
-        "code; use numbers, text, dates or tuples of them, or pickle the simulation"
+        f"a checkpoint cannot hold the node label {short_repr(label)}, since loading one never "
+        "runs code; use numbers, text, dates or tuples of them, or pickle the simulation"
     )
 
 

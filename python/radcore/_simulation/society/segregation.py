@@ -1,4 +1,4 @@
-"""How far the sects keep to themselves."""
+"""Measures how segregated the sects are."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Either kind of society."""
+"""A topology is the links of a society: a Grid or a Graph, which share most of their methods."""
 
 from typing import TypeAlias
 
