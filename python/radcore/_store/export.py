@@ -45,7 +45,7 @@ def require_exportable(path: str) -> str:
 
 
 def _write_netcdf(dataset: xr.Dataset, path: str) -> None:
-    """Write to memory first where that fits, since HDF5 crashes on a write that fails."""
+    """Write through memory if there is room, since HDF5 crashes when a write to disk fails."""
     if (engine := _netcdf_engine()) == "h5netcdf" and how_many_fit(dataset.nbytes, 3) == 3:
         import h5netcdf
 
@@ -94,16 +94,16 @@ def save_sweep(dataset: xr.Dataset, path: PathLike) -> None:
     """
     if not isinstance(dataset, xr.Dataset) or not dataset.variables:
         raise TypeError(f"dataset must be the result of a sweep, not {checks.short_repr(dataset)}")
-    named = path_of("path", path)
-    if require_exportable(named) == ".nc":
-        with atomic_write(named) as temporary:
+    path_text = path_of("path", path)
+    if require_exportable(path_text) == ".nc":
+        with atomic_write(path_text) as temporary:
             _write_netcdf(netcdf_compatible(dataset), temporary)
         return
     if without_frames(dataset) is not dataset:
         raise ValueError(
-            f"path must end in .nc for a sweep with fields, not {named!r}; for a CSV, first "
+            f"path must end in .nc for a sweep with fields, not {path_text!r}; for a CSV, first "
             "drop the dimensions of its cells or nodes, with drop_dims"
         )
     names = [*dataset.coords, *dataset.data_vars]
     attrs = {name: value for name, value in dataset.attrs.items() if name not in names}
-    write_csv(named, [*names, *attrs], _rows(dataset, names, list(attrs.values())))
+    write_csv(path_text, [*names, *attrs], _rows(dataset, names, list(attrs.values())))

@@ -15,23 +15,24 @@ from typing import TypeVar
 from .._support.files import require_writable, temporary_path_beside
 from .._support.warn import warn
 
-# SQLite waits for a lock in C, where Ctrl-C is not seen; so it waits briefly, and is asked again.
-_BRIEF_SECONDS, _QUIET_SECONDS, _BUSY_SECONDS = 0.2, 1.5, 120
+# SQLite waits for a lock in C, where Ctrl-C is not seen, so it waits briefly and we retry. The user
+# is warned after _WARN_AFTER_SECONDS, and we give up after _BUSY_SECONDS.
+_BRIEF_SECONDS, _WARN_AFTER_SECONDS, _BUSY_SECONDS = 0.2, 1.5, 120
 _LOCK_FAILURES = {
     getattr(sqlite3, f"SQLITE_{name}")
     for name in ("BUSY", "IOERR_LOCK", "IOERR_RDLOCK", "IOERR_UNLOCK", "IOERR_CHECKRESERVEDLOCK")
 }
-_Found = TypeVar("_Found")
+_Result = TypeVar("_Result")
 
 
 def address_of(path: PurePath, mode: str) -> str:
-    """Return SQLite's URI. It refuses a host there, so a Windows share goes into the path."""
+    """Return SQLite's URI for a path. It allows no host, so a Windows share goes into the path."""
     rest = path.as_uri().removeprefix("file://")
     return f"file://{rest if rest.startswith('/') else '//' + rest}?mode={mode}"
 
 
 def connect(path: str, mode: str, timeout: float = _BRIEF_SECONDS) -> sqlite3.Connection:
-    """Open a database that commits only when told to."""
+    """Open a database, with explicit transactions only."""
     address = address_of(Path(path).resolve(), mode)
     connection = sqlite3.connect(address, timeout=timeout, isolation_level=None, uri=True)
     connection.execute("PRAGMA trusted_schema = OFF")
@@ -39,7 +40,7 @@ def connect(path: str, mode: str, timeout: float = _BRIEF_SECONDS) -> sqlite3.Co
 
 
 def size_of(connection: sqlite3.Connection) -> int:
-    """Return the bytes in a connection's file, whose path need not be UTF-8."""
+    """Return the size of a connection's file, whose path need not be valid UTF-8."""
     connection.text_factory = bytes
     try:
         return os.path.getsize(connection.execute("PRAGMA database_list").fetchone()[2])
@@ -48,7 +49,7 @@ def size_of(connection: sqlite3.Connection) -> int:
 
 
 def _create(path: str) -> None:
-    """Make an empty file as the umask says; SQLite would never let a group write."""
+    """Create an empty file under the umask. SQLite would never make it group-writable."""
     with suppress(FileExistsError):
         open(os.path.realpath(path), "xb").close()
 
@@ -63,6 +64,7 @@ def _take_lock(connection: sqlite3.Connection) -> None:
 
 
 def _file_system_of(path: str) -> str:
+    """Describe the file system of a path, for a message."""
     import psutil
 
     above = {str(each) for each in Path(path).resolve().parents}
@@ -72,7 +74,7 @@ def _file_system_of(path: str) -> str:
 
 
 def _require_locks(path: str) -> None:
-    """Tell a file system without locks from a lock that is held, by locking a new file."""
+    """Raise OSError if the file system has no locks, which shows when a new file is locked."""
     temporary = temporary_path_beside(path)
     try:
         with closing(connect(temporary, "rwc", timeout=0)) as connection:
@@ -95,15 +97,17 @@ def explaining_errors(path: str) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        code, kept = _code_of(error) & 255, "; the runs stored so far are kept"
+        code, reassurance = _code_of(error) & 255, "; the runs stored so far are kept"
         if _code_of(error) in _LOCK_FAILURES:
             _require_locks(path)
-            raise OSError(errno.EBUSY, f"another program has locked it{kept}", path) from error
+            raise OSError(
+                errno.EBUSY, f"another program has locked it{reassurance}", path
+            ) from error
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-            reason = f"the disk is full or failing ({error}){kept}"
+            reason = f"the disk is full or failing ({error}){reassurance}"
             raise OSError(errno.ENOSPC, reason, path) from error
         if code == sqlite3.SQLITE_TOOBIG:
-            raise ValueError(f"a run is too large for {path}; raise every{kept}") from error
+            raise ValueError(f"a run is too large for {path}; raise every{reassurance}") from error
         if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY):
             raise OSError(errno.EACCES, f"it cannot be opened ({error})", path) from error
         raise ValueError(
@@ -112,8 +116,8 @@ def explaining_errors(path: str) -> Iterator[None]:
         ) from error
 
 
-def _retry_while_locked(path: str, attempt: Callable[[], _Found]) -> _Found:
-    """Try again while another program holds the file."""
+def _retry_while_locked(path: str, attempt: Callable[[], _Result]) -> _Result:
+    """Call `attempt` until no other program has the file locked."""
     began, is_stopping = time.monotonic(), isinstance(sys.exception(), KeyboardInterrupt)
     reason, has_warned = f"waiting for another program to release its lock on {path}", False
     while True:
@@ -127,7 +131,7 @@ def _retry_while_locked(path: str, attempt: Callable[[], _Found]) -> _Found:
                 _require_locks(path)
             if is_stopping:
                 raise KeyboardInterrupt
-            if waited > _QUIET_SECONDS and not has_warned:
+            if waited > _WARN_AFTER_SECONDS and not has_warned:
                 warn(f"{reason}; close it there, or end its transaction")
                 has_warned = True
         except KeyboardInterrupt:
@@ -137,6 +141,7 @@ def _retry_while_locked(path: str, attempt: Callable[[], _Found]) -> _Found:
 
 
 def _identity(path: str) -> tuple[int, int] | None:
+    """Return what changes when a file is replaced, or None if there is no file."""
     try:
         status = os.stat(path)
     except FileNotFoundError:
@@ -144,8 +149,8 @@ def _identity(path: str) -> tuple[int, int] | None:
     return status.st_ino, status.st_ctime_ns
 
 
-def _locked(lock_path: str) -> sqlite3.Connection | None:
-    """Lock the file of this name; or return None if its last holder has just removed it."""
+def _try_lock(lock_path: str) -> sqlite3.Connection | None:
+    """Lock this file. Return None if its last holder has just removed it."""
     _create(lock_path)
     identity = _identity(lock_path)
     with ExitStack() as undo:
@@ -159,10 +164,10 @@ def _locked(lock_path: str) -> sqlite3.Connection | None:
 
 @contextmanager
 def _writer_lock(path: str) -> Iterator[None]:
-    """Hold a lock that dies with the process. It is beside the store, so readers stay free."""
+    """Hold a lock that ends with the process. It is on a separate file, so readers can go on."""
     lock_path = os.path.realpath(path) + "-lock"
     try:
-        while (lock := _locked(lock_path)) is None:
+        while (lock := _try_lock(lock_path)) is None:
             pass
     except sqlite3.OperationalError as error:
         if _code_of(error) != sqlite3.SQLITE_BUSY:
@@ -173,8 +178,8 @@ def _writer_lock(path: str) -> Iterator[None]:
     try:
         yield
     finally:
-        # Never while another holds it: so before letting go, but on Windows, which removes no
-        # file that is open.
+        # Remove the file before unlocking it, since by then another process may hold it. Windows is
+        # the exception, as it cannot remove an open file.
         if sys.platform == "win32":
             lock.close()
         with suppress(OSError):
@@ -183,7 +188,7 @@ def _writer_lock(path: str) -> Iterator[None]:
 
 
 def copy_with_journal(path: str, folder: str) -> str:
-    """Copy a database, and whatever undoes or completes a commit in it."""
+    """Copy a database into a folder, with its rollback journal or write-ahead log."""
     path, copy = os.path.realpath(path), os.path.join(folder, "store")
     for suffix in ("-journal", "-wal"):
         with suppress(FileNotFoundError):
@@ -192,26 +197,26 @@ def copy_with_journal(path: str, folder: str) -> str:
 
 
 class File:
-    """An open database."""
+    """An open database, whose reads and writes wait for locks."""
 
     def __init__(self, path: str, connection: sqlite3.Connection) -> None:
         self.path, self._connection = path, connection
 
     def longest_row(self) -> int:
-        """Return the most bytes that SQLite takes in one row."""
+        """Return SQLite's limit on the bytes in one row."""
         return self._connection.getlimit(sqlite3.SQLITE_LIMIT_LENGTH)
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        """Write all or nothing. Any wait for readers comes first."""
+        """Write all or nothing. Any wait for readers happens at the start."""
         with self._connection:
             _retry_while_locked(self.path, lambda: self._connection.execute("BEGIN EXCLUSIVE"))
             yield self._connection
 
-    def read(self, query: Callable[[sqlite3.Connection], _Found]) -> _Found:
-        """Ask one consistent question. What it cannot make sense of is damage."""
+    def read(self, query: Callable[[sqlite3.Connection], _Result]) -> _Result:
+        """Run `query` in one transaction. Errors in parsing the contents count as damage."""
 
-        def attempt() -> _Found:
+        def attempt() -> _Result:
             with self._connection:
                 self._connection.execute("BEGIN")
                 return query(self._connection)
@@ -219,13 +224,13 @@ class File:
         try:
             return _retry_while_locked(self.path, attempt)
         except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
-            raise sqlite3.DatabaseError(f"it holds nonsense ({error!r:.200})") from error
+            raise sqlite3.DatabaseError(f"its contents are invalid ({error!r:.200})") from error
 
 
 class _Reader(File):
-    """Never writes, not even to undo half a commit.
+    """A database that is never written to, not even to roll back an unfinished commit.
 
-    Where locks do not reach from one machine to the next, that commit may still be under way.
+    If locks do not work between machines, that commit may still be in progress.
     """
 
     def __init__(self, path: str, cleanup: ExitStack) -> None:
@@ -233,16 +238,17 @@ class _Reader(File):
         self._cleanup = cleanup
 
     def _signature(self) -> list[tuple[int, int] | None]:
-        found: list[tuple[int, int] | None] = []
+        """Return the sizes and modification times of the database and its journal."""
+        signature: list[tuple[int, int] | None] = []
         for suffix in ("", "-journal"):
             try:
                 status = os.stat(os.path.realpath(self.path) + suffix)
-                found.append((status.st_size, status.st_mtime_ns))
+                signature.append((status.st_size, status.st_mtime_ns))
             except FileNotFoundError:
-                found.append(None)
-        return found
+                signature.append(None)
+        return signature
 
-    def read(self, query: Callable[[sqlite3.Connection], _Found]) -> _Found:
+    def read(self, query: Callable[[sqlite3.Connection], _Result]) -> _Result:
         deadline = time.monotonic() + _BUSY_SECONDS
         while True:
             before = self._signature()
@@ -260,7 +266,7 @@ class _Reader(File):
             return True
         if _code_of(error) != sqlite3.SQLITE_READONLY_ROLLBACK:
             return False
-        # The writer was killed, or is slow. Undo its half of a commit in a copy.
+        # The writer was killed, or is slow. Roll back its unfinished commit in a copy.
         folder = self._cleanup.enter_context(tempfile.TemporaryDirectory())
         copy = copy_with_journal(self.path, folder)
         if self._signature() == before:

@@ -1,7 +1,7 @@
-"""All that serves stores of format 1, which release 0.1 wrote.
+"""Support for stores of format 1, which release 0.1 wrote.
 
-They have no checksums and no digests of starts. They also gave other tokens to values such as paths
-and functions, so those are matched by doing a stored run again.
+They have no checksums and no start digests. They also have other tokens for values such as paths
+and functions, so those are matched by repeating a stored run.
 """
 
 import json
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .rows import Run
     from .store import Store
 
-# What its runs lack: `method`, `start` and `checksum`.
+# The values for the columns that format 1 lacks: `method`, `start` and `checksum`.
 MISSING_COLUMNS = ("fixed", "", None)
 
 
@@ -52,12 +52,15 @@ def upgraded(study: dict[str, Any]) -> dict[str, Any]:
 
 
 def fixed_names(store: "Store") -> Collection[str]:
-    """Name a study's fixed values if release 0.1 began it, since that took none for an option."""
+    """Return the names of a study's fixed values, if release 0.1 began it.
+
+    That release passed them all to `build`, even those whose names are now options of `sweep`.
+    """
     return store.study.tokens if store.study and store.versions[0] == "0.1.0" else ()
 
 
 def warn_of_late_t80(path: str, stored: Outcome, again: Outcome) -> None:
-    """Point out the one result of release 0.1 that was wrong."""
+    """Warn if a stored run has the wrong t80 of release 0.1, which was its only wrong result."""
     if math.isnan(again.t80) and not math.isnan(stored.t80):
         warn(
             f"{path} has the t80 of radcore 0.1, which is too late for runs that build returned "
@@ -66,7 +69,7 @@ def warn_of_late_t80(path: str, stored: Outcome, again: Outcome) -> None:
 
 
 def _type_of(token: str) -> str:
-    """Strip a token of its digests, and of the system that its paths come from."""
+    """Reduce a token to its type, without digests or the operating system of its paths."""
     types = re.sub(r"<~?(\w+) [0-9a-f]{16}>(#\d+)?", r"<\1>", token)
     return re.sub(r"<(Pure)?(Posix|Windows)Path>", "<Path>", types) if types != token else token
 
@@ -82,8 +85,8 @@ def values_with_old_tokens(settings: Settings, stored: Settings) -> list[str]:
     ]
 
 
-def present_key(key: str, renamed: dict[str, dict[str, str]]) -> str:
-    """Return a stored point's key, with the tokens that its values have now."""
+def current_key(key: str, renamed: dict[str, dict[str, str]]) -> str:
+    """Return a stored point's key, with the current tokens of its values."""
     if not renamed:
         return key
     tokens = {name: renamed.get(name, {}).get(old, old) for name, old in json.loads(key).items()}
@@ -91,10 +94,10 @@ def present_key(key: str, renamed: dict[str, dict[str, str]]) -> str:
 
 
 class TokenMatcher:
-    """Finds which value on a plan's axes each old token stands for, and renames it in the store.
+    """Finds the value on a plan's axes that each old token stands for, and renames the token.
 
-    `unknown_in` gives the tokens of a stored point for which there is no value. `reproduces` does a
-    run again, with some tokens replaced, and tells whether it comes out the same.
+    `unknown_in` returns the tokens of a stored point for which there is no value. `reproduces`
+    repeats a run with some tokens replaced, and returns whether the outcome is the same.
     """
 
     def __init__(
@@ -108,7 +111,7 @@ class TokenMatcher:
         self._unknown_in, self._reproduces = unknown_in, reproduces
 
     def match_all(self) -> None:
-        """Try every old token."""
+        """Try to match every old token."""
         for axis, tokens in self._planned.tokens.items():
             for old in dict.fromkeys(self._store.layout.tokens[axis]):
                 if old not in tokens and self._candidates(axis, old):
@@ -123,9 +126,13 @@ class TokenMatcher:
 
     def _match(self, axis: str, old: str) -> None:
         for key, rows in self._store.rows_by_point().items():
-            if json.loads(key)[axis] != old or (run := self._store.run_at(rows[0])).outcome.start:
+            if json.loads(key)[axis] != old:
                 continue
-            # Other axes may be waiting for their match too; most often the order is unchanged.
+            run = self._store.run_at(rows[0])
+            # A run with a start digest was not written in format 1.
+            if run.outcome.start:
+                continue
+            # Other axes may have unmatched tokens too. Guess that their order is unchanged.
             others = {k: self._candidates(k, each) for k, each in self._unknown_in(key).items()}
             if not all(others.values()):
                 continue

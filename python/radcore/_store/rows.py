@@ -22,7 +22,7 @@ COLUMNS = {1: "point, replicate, series, t80, measures, unconverged"}
 COLUMNS[2] = f"{COLUMNS[1]}, method, start, checksum"
 COLUMNS[3] = f"{COLUMNS[2]}, rules"
 _FIELDS = {"belief": "<f8", "radical": "?"}
-# What takes a store from each version to the next. An empty file is version 0.
+# The statements that upgrade a store from each version to the next. An empty file is version 0.
 _UPGRADES = (
     (
         f"PRAGMA application_id = {APPLICATION_ID}",
@@ -47,7 +47,7 @@ _UPGRADES = (
 
 
 class Run(NamedTuple):
-    """A run, and where it belongs."""
+    """A stored run: its point's key, its replicate and its outcome."""
 
     key: str
     replicate: int
@@ -55,10 +55,12 @@ class Run(NamedTuple):
 
 
 def _checksum_of(*values: Any) -> int:
-    found = 0
+    checksum = 0
     for value in values:
-        found = zlib.crc32(value if isinstance(value, bytes) else ascii(value).encode(), found)
-    return found
+        checksum = zlib.crc32(
+            value if isinstance(value, bytes) else ascii(value).encode(), checksum
+        )
+    return checksum
 
 
 def upgrade(connection: sqlite3.Connection) -> None:
@@ -71,7 +73,7 @@ def upgrade(connection: sqlite3.Connection) -> None:
 
 
 def write_study(connection: sqlite3.Connection, study: dict[str, Any]) -> None:
-    """Store what describes the study."""
+    """Write the description of the study."""
     rows = sorted((name, json.dumps(value)) for name, value in study.items())
     rows.append(("checksum", str(_checksum_of(*rows))))
     connection.executemany("INSERT OR REPLACE INTO study (name, value) VALUES (?, ?)", rows)
@@ -87,7 +89,7 @@ def read_study(connection: sqlite3.Connection, version: int) -> dict[str, Any]:
 
 
 def write_runs(connection: sqlite3.Connection, runs: Sequence[Run]) -> None:
-    """Store runs."""
+    """Insert runs and their frames. Those that are already stored are skipped."""
     for key, replicate, outcome in runs:
         t80 = None if math.isnan(outcome.t80) else float(outcome.t80)
         numbers = outcome.series.astype("<f8").tobytes(), t80, json.dumps(outcome.measures)
@@ -114,13 +116,13 @@ def _frame_rows(key: str, replicate: int, frames: Frames) -> Iterator[tuple[Any,
 def read_frame(
     name: str, key: str, replicate: int, record: int, connection: sqlite3.Connection
 ) -> NDArray[Any]:
-    """Return one field of one record, flat."""
-    place = key, replicate, record, name
+    """Return one frame as a flat array."""
+    frame_key = key, replicate, record, name
     query = "SELECT data, checksum FROM frames WHERE (point, replicate, record, field) = (?,?,?,?)"
-    found = connection.execute(query, place).fetchone()
-    if found is None or found[1] != _checksum_of(*place, found[0]):
+    row = connection.execute(query, frame_key).fetchone()
+    if row is None or row[1] != _checksum_of(*frame_key, row[0]):
         raise sqlite3.DatabaseError("a frame is missing, or fails its checksum")
-    return np.frombuffer(found[0], _FIELDS[name])
+    return np.frombuffer(row[0], _FIELDS[name])
 
 
 def read_run(row: Sequence[Any], times: int) -> Run:

@@ -10,17 +10,19 @@ from .._support.files import atomic_write
 from . import file
 from .store import Store
 
-# Rows are numbered without gaps, so this many misses in a row past the last find mean the end.
+# Row IDs have no gaps, so this many unreadable rows after the last readable one mean the end.
 _LONGEST_GAP = 20_000
 
 
 class _DamagedStore(Store):
+    """A store that is read row by row, without its index."""
+
     def _count_runs(self, connection: sqlite3.Connection) -> None:
-        """Leave the index alone: it may be what is damaged."""
+        """Skip the count, since it uses the index, which may be damaged."""
 
 
 def _pad_to_stated_size(path: str) -> None:
-    """Put zeros in the place of a lost end, so that SQLite reads the rest."""
+    """Pad a truncated file with zeros to the size in its header, so that SQLite reads it."""
     with open(path, "r+b") as opened:
         header = opened.read(32)
         stated = (int.from_bytes(header[16:18]) or 1) * int.from_bytes(header[28:32])
@@ -29,7 +31,7 @@ def _pad_to_stated_size(path: str) -> None:
 
 
 def salvage(damaged: str, new: str) -> int:
-    """Return how many runs the new store holds."""
+    """Copy the readable runs into a new store, and return how many there are."""
     if os.path.exists(new):
         raise FileExistsError(errno.EEXIST, "the new store must not exist yet", new)
     with tempfile.TemporaryDirectory() as folder:
@@ -47,13 +49,13 @@ def salvage(damaged: str, new: str) -> int:
 
 
 def _copy_runs(source: Store, store: Store) -> int:
-    first = last = count = 0
-    while first - last < _LONGEST_GAP:
-        found = []
+    first = last_read = count = 0
+    while first - last_read < _LONGEST_GAP:
+        runs = []
         for row in range(first, first + 100):
             with suppress(sqlite3.Error):
-                found.append(source.run_with_frames_at(row))
-                last = row
-        store.commit(found)
-        first, count = first + 100, count + len(found)
+                runs.append(source.run_with_frames_at(row))
+                last_read = row
+        store.commit(runs)
+        first, count = first + 100, count + len(runs)
     return count

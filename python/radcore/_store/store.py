@@ -23,6 +23,7 @@ from .._version import __version__
 from . import file, format_1, rows
 from .rows import Run
 
+# Runs are read in pages of about this size.
 _PAGE_BYTES = 200_000
 _ROOM_FOR_A_KEY = 1000
 
@@ -32,15 +33,15 @@ def _value(connection: sqlite3.Connection, query: str) -> Any:
 
 
 class Store:
-    """`settings` is None until a study has been entered."""
+    """A study and its finished runs. `settings` is None until a study has been recorded."""
 
     def __init__(self, opened: file.File) -> None:
         self.path, self._file = opened.path, opened
         self.settings: Settings | None = None
         self.versions: list[str] = []
-        # For each axis, the present tokens of values that version 1 knew by others.
+        # For each axis, a map from the tokens of format 1 to the current ones.
         self.renamed: dict[str, dict[str, str]] = {}
-        # The rules of runs from version 2, which kept just their digests; by digest.
+        # Format 2 stored only the digest of a run's rules. This maps such digests to the rules.
         self._old_rules: dict[str, str] = {}
         self.count = self._last_row = self._version = 0
         self.triggers: list[str] = []
@@ -61,15 +62,15 @@ class Store:
         with file.writing(path) as opened:
             if triggers := (store := cls(opened)).triggers:
                 raise ValueError(
-                    f"{path} has the trigger {checks.short_repr(triggers[0])}, "
-                    "which a sweep would set "
-                    "off; drop it first"
+                    f"{path} has the trigger {checks.short_repr(triggers[0])}, which a sweep would "
+                    "set off; drop it first"
                 )
             yield store
 
     def _read_study(self, connection: sqlite3.Connection) -> str:
-        """Return why this file is not for us, if it is not."""
-        # The query takes the lock. SQLite alone would take a file of one byte for empty.
+        """Load the study. Return an error message if this is no store that we can read, else ""."""
+        # The query takes the read lock. The size is needed too, since SQLite takes a file of one
+        # byte for an empty one.
         pages = _value(connection, "PRAGMA page_count")
         size = file.size_of(connection)
         if not pages and not size:
@@ -81,11 +82,12 @@ class Store:
                 f"{self.path}: store format version {version} is newer than version "
                 f"{rows.VERSION}, which radcore {__version__} reads; upgrade radcore"
             )
-        # With a write-ahead log, which a user may turn on, the last pages can still be in that.
+        # A user may turn on the write-ahead log, and the last pages can then still be in the log.
         is_logged = _value(connection, "PRAGMA journal_mode") == "wal"
         if size < pages * _value(connection, "PRAGMA page_size") and not is_logged:
             raise sqlite3.DatabaseError("its end is cut off")
-        # A user may add to the file; but a view in the place of a table would run when it is read.
+        # A user may add to the file, but a view that replaces one of our tables would run their SQL
+        # when it is read.
         query = (
             "SELECT type, name FROM sqlite_master "
             "WHERE lower(tbl_name) IN ('study', 'runs', 'frames')"
@@ -106,7 +108,7 @@ class Store:
         self._old_rules = study["old_rules"] if version > 2 else {}
 
     def _count_runs(self, connection: sqlite3.Connection) -> None:
-        # By the index, so that rows which a damaged table has lost are missed.
+        # Count through the index, so that we notice rows which a damaged table has lost.
         query = "SELECT count(*), coalesce(max(rowid), 0) FROM runs WHERE point >= ''"
         self.count, self._last_row = connection.execute(query).fetchone()
         if _value(connection, "SELECT coalesce(max(rowid), 0) FROM runs") != self._last_row:
@@ -114,11 +116,11 @@ class Store:
 
     @property
     def study(self) -> Settings | None:
-        """The settings that bind: while no run has finished, they may still change."""
+        """The settings that a sweep must match, or None while no run has finished."""
         return self.settings if self.count else None
 
     def differences_from(self, settings: Settings) -> list[str]:
-        """Word each way in which the stored runs are plainly those of another study."""
+        """Return a message for each difference between these settings and the stored ones."""
         if self.study is None:
             return []
         ignored = format_1.values_with_old_tokens(settings, self.study)
@@ -130,36 +132,36 @@ class Store:
             raise self.mismatch_error("; ".join(differences))
 
     def require_room_for(self, results: Results) -> None:
-        """Refuse, before any run, what no row could hold."""
+        """Refuse, before any run starts, frames or series that are too large for a row."""
         cells = math.prod(map(len, results.axes.values()))
         sizes = {
             f"a frame of {cells:,} agents (fields=True)": (8 * cells, "leave out fields or store"),
             f"a run of {len(results.times):,} records": (32 * len(results.times), "raise every"),
         }
-        most = self._file.longest_row() - _ROOM_FOR_A_KEY
+        limit = self._file.longest_row() - _ROOM_FOR_A_KEY
         for what, (size, remedy) in sizes.items():
-            if size > most:
+            if size > limit:
                 raise ValueError(
-                    f"{what} takes {format_bytes(size)}, but a store holds at "
-                    f"most {format_bytes(most)} "
-                    f"for each; {remedy}"
+                    f"{what} takes {format_bytes(size)}, but a store holds at most "
+                    f"{format_bytes(limit)} for each; {remedy}"
                 )
 
     def mismatch_error(self, reason: str) -> ValueError:
-        """Word why the stored runs cannot be served."""
+        """Return the error for a store whose runs belong to another study."""
         return ValueError(
             f"{self.path} holds another study: {reason}. Use those settings, or another store"
         )
 
     def learn_rules(self, stored: Outcome, again: Outcome) -> None:
-        """Take the rules that a stored run lacks from the same start, made again."""
-        if not stored.rules and "" != stored.digest_of("rules") == again.digest_of("rules"):
-            self._old_rules[stored.digest_of("rules")] = again.rules
+        """Take the rules that a run of format 2 lacks from a repeat of it with the same rules."""
+        digest = stored.digest_of("rules")
+        if not stored.rules and digest and digest == again.digest_of("rules"):
+            self._old_rules[digest] = again.rules
 
     def record_study(
         self, settings: Settings, layout: Layout, all_runs_checked: bool = False
     ) -> None:
-        """Record a study that has been found to match, or widen the stored one to it."""
+        """Record a new study, or add the points and replicates of a matching one."""
         if stored := self.study:
             layout = layout.merged(self.layout)
             require_run_limit(layout.points, layout.replicates)
@@ -189,7 +191,7 @@ class Store:
             rows.write_runs(connection, runs)
 
     @cached_property
-    def _times(self) -> int:
+    def _record_count(self) -> int:
         assert self.settings is not None
         require_memory(
             result_bytes(1, self.settings), f"one run of {self.path}", "it may be damaged"
@@ -199,19 +201,20 @@ class Store:
     def _select(
         self, condition: str, values: Sequence[Any], connection: sqlite3.Connection
     ) -> list[tuple[int, Run]]:
-        found = []
+        """Return the row ID and the run of each row that meets an SQL condition."""
+        runs = []
         for row, *columns in connection.execute(
             f"SELECT rowid, {rows.COLUMNS[self._version]} FROM runs WHERE {condition}", values
         ):
-            run = rows.read_run(columns, self._times)
-            run = run._replace(key=format_1.present_key(run.key, self.renamed))
+            run = rows.read_run(columns, self._record_count)
+            run = run._replace(key=format_1.current_key(run.key, self.renamed))
             if self._old_rules and not run.outcome.rules:
                 rules = self._old_rules.get(run.outcome.digest_of("rules"), "")
                 run = run._replace(outcome=run.outcome._replace(rules=rules))
             if not self.layout.find(run.key) or run.replicate >= self.layout.replicates:
                 raise sqlite3.DatabaseError("a run belongs to no point")
-            found.append((row, run))
-        return found
+            runs.append((row, run))
+        return runs
 
     def run_at(self, row: int) -> Run:
         """Return the run in a row."""
@@ -220,7 +223,7 @@ class Store:
         )
 
     def frames_of(self, name: str, wanted: Sequence[tuple[str, int, int]]) -> Iterator[Any]:
-        """Yield a field for each point, replicate and record, all of which must be there."""
+        """Yield a frame for each (point's key, replicate, record). All must be stored."""
         for each in wanted:
             yield self._file.read(partial(rows.read_frame, name, *each))
 
@@ -236,20 +239,20 @@ class Store:
         return run._replace(outcome=outcome._replace(frames=frames))
 
     def rows_by_point(self) -> dict[str, list[int]]:
-        """List the rows of each stored point, by replicate."""
+        """Return the row IDs of each stored point, in the order of the replicates."""
         query = "SELECT point, group_concat(rowid) FROM runs GROUP BY point"
         return self._file.read(
             lambda connection: {
-                format_1.present_key(key, self.renamed): [int(row) for row in listed.split(",")]
+                format_1.current_key(key, self.renamed): [int(row) for row in listed.split(",")]
                 for key, listed in connection.execute(query)
             }
         )
 
     def runs(self) -> Iterator[Run]:
-        """Yield the runs that were there on opening; in pages, as a reader holds up the writer."""
+        """Yield the runs that were there on opening. Read in pages, since a read blocks writes."""
         last = seen = 0
         while seen < self.count:
-            bounds = last, self._last_row, _PAGE_BYTES // (32 * self._times) + 1
+            bounds = last, self._last_row, _PAGE_BYTES // (32 * self._record_count) + 1
             page = self._file.read(
                 partial(self._select, "rowid > ? AND rowid <= ? ORDER BY rowid LIMIT ?", bounds)
             )
@@ -262,7 +265,7 @@ class Store:
                 raise sqlite3.DatabaseError("its index and its runs disagree")
 
     def fill(self, results: Results) -> None:
-        """Serve the stored runs that belong to a layout."""
+        """Add to `results` the stored runs that belong to its layout."""
         layout = results.layout
         for key, replicate, outcome in self.runs():
             for point in layout.find(key) if replicate < layout.replicates else ():
@@ -270,7 +273,7 @@ class Store:
 
 
 def frame_reader(path: str, results: Results) -> Reader:
-    """Return what reads the frames of some results, whenever they are asked for."""
+    """Return a function that reads frames from the store, opening it at each call."""
     path, layout = os.path.abspath(path), results.layout
 
     def read(name: str, wanted: Sequence[tuple[int, int]]) -> Iterator[Any]:

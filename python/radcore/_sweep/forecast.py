@@ -1,4 +1,4 @@
-"""A rough forecast of a study's time and memory, from a few short trials."""
+"""A rough forecast of a study's time and memory, from a few short trial runs."""
 
 import math
 import time
@@ -22,25 +22,25 @@ def _trial_seconds(plan: Plan, point: int) -> float:
     smaller = tuple(min(side, _TRIAL_SIDE) for side in shape)
     began = time.perf_counter()
     sim = Simulation(rng=point, **simulation_keywords(values | {"size": smaller, "max_iter": None}))
-    end, count, pace = step_at(plan.job.until, sim.dt), 16, 0.0
+    end, count, seconds_per_step = step_at(plan.job.until, sim.dt), 16, 0.0
     while sim.steps < end and (now := time.perf_counter()) - began < _TRIAL_SECONDS:
         count = min(count + count // 2, end - sim.steps)
         sim.step(count)
-        pace = (time.perf_counter() - now) / count
-    seconds = time.perf_counter() - began + pace * (end - sim.steps)
+        seconds_per_step = (time.perf_counter() - now) / count
+    seconds = time.perf_counter() - began + seconds_per_step * (end - sim.steps)
     return seconds * float(math.prod(shape) / math.prod(smaller))
 
 
 def seconds_per_run(plan: Plan) -> float:
-    """Average over points spread through the study."""
+    """Estimate the mean time of a run, from points spread through the study."""
     points = plan.layout.points
-    # The golden ratio does not fall into step with any axis.
+    # Steps of the golden ratio do not line up with the period of any axis.
     spread = [int(k * 0.6180339887 % 1 * points) for k in range(_TRIALS)]
     chosen = range(points) if points <= _TRIALS else spread
     return sum(_trial_seconds(plan, point) for point in chosen) / len(chosen)
 
 
 def peak_bytes(plan: Plan, workers: int) -> float:
-    """Add the result to the largest lattice on every worker."""
+    """Estimate the memory: the result, plus the largest lattice on each worker."""
     runs = plan.layout.points * plan.layout.replicates
     return result_bytes(runs, plan.job) + min(workers, runs) * plan.run_bytes()

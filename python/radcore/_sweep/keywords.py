@@ -1,4 +1,4 @@
-"""Tells the options of `sweep` from the fixed values that are passed beside them."""
+"""Separates the options of `sweep` from the fixed values among its keywords."""
 
 import inspect
 from collections.abc import Collection, Mapping
@@ -32,16 +32,16 @@ def _fixed_in_old_store(path: object) -> Collection[str]:
 
 
 def _meant_for_build(given: Mapping[str, Any]) -> set[str]:
-    """Name the keywords that could be options, but go to `build`."""
-    build, contested = given.get("build"), given.keys() & _LATER_OPTIONS
+    """Return the keywords that have the name of an option, but go to `build`."""
+    build, ambiguous = given.get("build"), given.keys() & _LATER_OPTIONS
     try:
         parameters = list(inspect.signature(build).parameters.values()) if callable(build) else []
     except ValueError:
         return set()
-    for_build = contested & {each.name for each in parameters[1:]}
+    for_build = ambiguous & {each.name for each in parameters[1:]}
     if not any(each.kind is each.VAR_KEYWORD for each in parameters):
         return for_build
-    for name in sorted(contested - for_build):
+    for name in sorted(ambiguous - for_build):
         is_option = _is_valid_sweep_option(name, given[name])
         if not is_option or name in _fixed_in_old_store(given.get("store")):
             for_build.add(name)
@@ -49,7 +49,7 @@ def _meant_for_build(given: Mapping[str, Any]) -> set[str]:
             warn(
                 f"{name} is taken as sweep's own option, though build accepts any keyword and "
                 f"radcore 0.1 handed it to build. Give build a parameter named {name} to receive "
-                f"it, or list its parameters in the place of **{parameters[-1].name} to keep it so"
+                f"it, or replace **{parameters[-1].name} by named parameters to keep the option"
             )
     return for_build
 

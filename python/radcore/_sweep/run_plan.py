@@ -1,4 +1,4 @@
-"""Carries a plan out: takes what its store has, and does the other runs."""
+"""Carries out a plan: loads the runs that its store has, and does the others."""
 
 from contextlib import nullcontext
 
@@ -24,34 +24,38 @@ from .running import RunningSweep
 
 
 def seed_for(plan: Plan, store: Store | None) -> int:
-    """Return a plan's root seed. Without one of its own it takes the store's, or a new one."""
+    """Return the plan's root seed if it has one, else the store's, else a new one."""
     if (root := root_seed(plan.options.rng)) is not None:
         return root
     return store.settings.rng if store and store.settings else fresh_seed()
 
 
 def _first_frames(plan: Plan, workers: Workers, root: int) -> Frames:
-    """Start a few runs, to learn of what cells or nodes the frames will be."""
+    """Build a few runs, to learn which cells or nodes the frames will have."""
     points, seed = plan.layout.points, int(replicate_seeds(root, 1)[0])
-    orders = [plan.order(point, seed, False) for point in sorted({0, points // 2, points - 1})]
+    orders = [
+        plan.order(point, seed, run_to_end=False) for point in sorted({0, points // 2, points - 1})
+    ]
     starts = run_orders(workers, orders)
-    found = [each.frames for each in starts if isinstance(each, Outcome) and each.frames]
-    if not found and isinstance(starts[0], Failure):
+    frames = [each.frames for each in starts if isinstance(each, Outcome) and each.frames]
+    if not frames and isinstance(starts[0], Failure):
         error = ValueError(f"no run can be started: {starts[0].summary}")
         error.add_note(starts[0].trace)
         raise error
-    for each in found:
-        each.aligned_to(found[0].axes)
-    return found[0]
+    # This raises if the runs have different cells or nodes.
+    for each in frames:
+        each.aligned_to(frames[0].axes)
+    return frames[0]
 
 
 def _resume(plan: Plan, results: Results, store: Store, workers: Workers) -> None:
-    """Take the stored runs if they are this plan's, and record the plan in the store."""
+    """Load the stored runs if they match the plan, and record the plan in the store."""
     store.require_room_for(results)
     results.read_frames, all_runs_checked = frame_reader(store.path, results), False
     if store.study is not None:
         store.require_same(results.settings)
-        (recheck := Recheck(plan, results.settings, store, workers)).run()
+        recheck = Recheck(plan, results.settings, store, workers)
+        recheck.run()
         all_runs_checked = recheck.all_runs_checked
         store.fill(results)
     store.record_study(results.settings, plan.layout, all_runs_checked)

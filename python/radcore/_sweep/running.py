@@ -1,4 +1,4 @@
-"""A sweep under way: hands out the missing runs, and takes in their results."""
+"""A sweep in progress: sends out the missing runs, and saves their results."""
 
 from collections.abc import Iterator
 
@@ -53,16 +53,17 @@ def _missing(done: Flags) -> Iterator[int]:
 
 
 class RunningSweep:
-    """Runs are numbered as in `Results`."""
+    """Does the runs that `results` lacks, and reports failures. Runs are numbered as there."""
 
     def __init__(self, plan: Plan, results: Results, store: Store | None, workers: Workers) -> None:
         self._plan, self._results, self._store, self._workers = plan, results, store, workers
         self._finished = self._failed = 0
         self._failures: list[tuple[int, Failure]] = []
         self._warnings: set[str] = set()
-        # The starts of the first run to arrive and of the last.
+        # (run, start digest) for one of the first runs to arrive, and for the last.
         self._starts: list[tuple[int, str]] = []
-        # That of a run whose warning is yet to be confirmed.
+        # The same for a run that seemed to use a global generator. Another thread on its worker may
+        # have done that, so the run is built again before we warn.
         self._unconfirmed: list[tuple[int, str]] = []
 
     def _order(self, run: int) -> Order:
@@ -103,7 +104,7 @@ class RunningSweep:
             return Failure.of(error)._replace(aborts_sweep=True)
 
     def _receive(self, finished: Finished) -> bool:
-        """Take in results, and tell whether to go on."""
+        """Save results and note failures. Return whether the sweep should go on."""
         finished = [(run, self._with_aligned_frames(each)) for run, each in finished]
         if outcomes := [(run, each) for run, each in finished if isinstance(each, Outcome)]:
             self._save(outcomes)
@@ -124,7 +125,7 @@ class RunningSweep:
         return True
 
     def error(self, reason: str) -> SweepError:
-        """Say what went wrong, and where the finished runs are."""
+        """Return an error that says what went wrong, and where the finished runs are."""
         done = self._results.done
         where = "this error's .dataset" if self._store is None else self._store.path
         lines = [f"{reason}; {done.sum():,} of {len(done):,} runs finished and are in {where}"]
@@ -149,7 +150,7 @@ class RunningSweep:
             self._warn_unless_repeatable()
 
     def _warn_unless_repeatable(self) -> None:
-        """Build some runs again. This comes last, so that it can disturb no run."""
+        """Build some runs again, and warn if they differ. This is last, so it disturbs no run."""
         starts = dict(self._unconfirmed + self._starts)
         orders = [self._order(run)._replace(run_to_end=False) for run in starts]
         for start, again in zip(starts.values(), run_orders(self._workers, orders), strict=True):

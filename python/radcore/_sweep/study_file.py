@@ -18,8 +18,8 @@ _SETTINGS = ("replicates", "until", "every", "rng")
 _RANGE = ("start", "stop", "count")
 _LARGEST_FILE = 16 * 2**20
 _LONGEST_RANGE = 1_000_000
-# UTF-32's little-endian mark begins with UTF-16's.
-_MARKS = {
+# Byte order marks. UTF-32 comes first, since its little-endian mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -29,9 +29,11 @@ _MARKS = {
 
 
 def _decoded(raw: bytes) -> str:
-    # Without a mark, UTF-16 shows by the zero half of its first character.
+    # Without a mark, UTF-16 is recognized by the zero byte in its first character.
     unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8")
-    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), unmarked)
+    encoding = next(
+        (name for mark, name in _BYTE_ORDER_MARKS.items() if raw.startswith(mark)), unmarked
+    )
     # Every valid key and value is ASCII, so a legacy code page can only garble a comment.
     text = raw.decode(encoding, "replace").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
@@ -65,7 +67,7 @@ def _value(name: str, value: Any) -> Any:
 
 
 def _evenly_spaced(name: str, table: dict[str, Any]) -> list[float]:
-    """Work in decimals, so that 0.3 comes out as typed and a finer range reuses stored runs."""
+    """Expand a range exactly, so that 0.3 comes out as typed and a finer range reuses runs."""
     where = f"axes.{name}"
     if missing := [key for key in _RANGE if key not in _table(where, table, _RANGE)]:
         raise ValueError(f"{where} must have start, stop and count, but lacks {missing[0]}")
@@ -91,16 +93,16 @@ def _axis(name: str, values: object) -> list[Any]:
 
 
 def _hint(text: str, error: Exception) -> str:
-    """Show the line at which an error stands, and explain the commonest ones."""
-    if not (place := re.search(r"\(at line (\d+), column (\d+)\)$", str(error))):
+    """Quote the line of a TOML error, and explain the commonest mistakes."""
+    if not (position := re.search(r"\(at line (\d+), column (\d+)\)$", str(error))):
         return ""
-    line, column = text.split("\n")[int(place[1]) - 1], int(place[2]) - 1
+    line, column = text.split("\n")[int(position[1]) - 1], int(position[2]) - 1
     quoted = f". The line is {checks.short_repr(line)}"
     before, after = re.search(r"[\d.]+\s*$", line[:column]), re.match(r"/\s*[\d.]+", line[column:])
     if before and after:
         return f'{quoted}. A fraction needs quotes: "{before[0]}{after[0]}"'
     if line.lstrip().startswith(("```", "~~~")):
-        return f"{quoted}. Leave out the lines that fence the example in"
+        return f"{quoted}. Leave out the Markdown fence lines around the example"
     return quoted
 
 

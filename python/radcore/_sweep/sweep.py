@@ -19,7 +19,7 @@ from .._support.seeds import Rng
 from .keywords import split_keywords
 from .run_plan import run_plan
 
-# These can be told from the same values when given, which may be meant for `build`.
+# These defaults are distinct from the same values when passed, which may be meant for `build`.
 _COLLECT, _NONE, _ONE, _FALSE = map(checks.default, ("collect", None, 1.0, False))
 
 

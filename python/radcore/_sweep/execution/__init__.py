@@ -1,1 +1,1 @@
-"""Where the runs are done, and how they get there."""
+"""Sends runs to threads, executors or a Dask cluster, and collects their results."""

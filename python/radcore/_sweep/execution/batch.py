@@ -13,14 +13,15 @@ from ..._study import runs
 from ..._study.runs import Job, Order, Outcome, record_times
 from ..._support.user_functions import BadNameError
 
-# A batch that has taken this long hands back its other runs, so that results are not held up.
+# A batch that has taken this long returns its remaining orders undone, so that finished results are
+# not delayed.
 _MAX_SECONDS = 0.25
-# Likewise one that holds this many bytes of frames.
+# So does a batch whose frames take this many bytes.
 _MAX_FRAME_BYTES = 2**19
 
 
 class Failure(NamedTuple):
-    """A run that raised; as text, because not every exception can be pickled."""
+    """The error of one run. It is kept as text, because not every exception can be pickled."""
 
     summary: str
     trace: str
@@ -34,7 +35,7 @@ class Failure(NamedTuple):
 
 
 class Report(NamedTuple):
-    """The results of the first runs of a batch, in order."""
+    """What a worker returns: results for the first orders of a batch, which may not be all."""
 
     results: list[Outcome | Failure]
     seconds: float
@@ -43,7 +44,7 @@ class Report(NamedTuple):
 
 
 class VersionError(RuntimeError):
-    """A worker has another radcore."""
+    """A worker or the scheduler has another version of radcore."""
 
 
 def require_version(found: str | None, expected: str, who: str = "a worker") -> None:
@@ -57,6 +58,7 @@ def require_version(found: str | None, expected: str, who: str = "a worker") -> 
 
 @lru_cache(maxsize=1)
 def _unpickled(pickled: bytes) -> Job:
+    """Unpickle the result of `pickle_job`, once for each sweep in each process."""
     job: Job = pickle.loads(pickled)[0]
     return job
 
@@ -89,5 +91,6 @@ def run_batch(
                 if time.monotonic() - began > _MAX_SECONDS or frame_bytes > _MAX_FRAME_BYTES:
                     break
     except KeyboardInterrupt:
-        return Report(results, time.monotonic() - began, True)
-    return Report(results, time.monotonic() - began, False, job.shared_state.warning(if_due=True))
+        return Report(results, time.monotonic() - began, interrupted=True)
+    seconds, warning = time.monotonic() - began, job.shared_state.warning(if_due=True)
+    return Report(results, seconds, interrupted=False, warning=warning)

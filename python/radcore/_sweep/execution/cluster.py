@@ -16,14 +16,14 @@ from .workers import ASSUMED_WORKERS, ExecutorError, Workers, pickle_job
 
 _LONGEST_QUEUE = 10_000
 _SMALL_JOB_BYTES = 20_000
-# How long there may be no worker: before that is said; and, on this machine, where nothing
-# queues, before the sweep ends though one seems to be starting.
+# With no worker, the sweep warns after _QUIET_SECONDS. A local cluster has no queue to wait in, so
+# there the sweep ends after _STARTING_SECONDS even if a worker seems to be starting.
 _QUIET_SECONDS, _STARTING_SECONDS = 10, 120
 _ENDED = ("closing", "closing_gracefully", "closed", "stopped", "failed")
 
 
 async def _result_of(task: Any) -> Report:
-    """Wait on the client's own loop, where no error can be lost and no wait can block the sweep."""
+    """Await a task on the client's event loop, so that no error is lost and no wait blocks us."""
     try:
         report: Report = await task
     finally:
@@ -50,7 +50,7 @@ class Cluster(Workers):
     shares_global_rng = True
 
     def __init__(self, client: Any, count: int | None, plan: Plan) -> None:
-        # A local function travels by value, so it also runs where radcore is missing.
+        # A local function is pickled by value, so it also runs where radcore is missing.
         def version_there() -> str | None:
             try:
                 return str(import_module("radcore._version").__version__)
@@ -65,11 +65,11 @@ class Cluster(Workers):
             client.run_on_scheduler(version_there), _version.__version__, "the scheduler"
         )
         # A worker that is dying cannot answer. Each batch checks its version too.
-        for found in client.run(version_there, on_error="ignore").values():
-            require_version(found, _version.__version__)
+        for version in client.run(version_there, on_error="ignore").values():
+            require_version(version, _version.__version__)
 
     def _require_workers(self, threads: int) -> None:
-        """Say that no worker is left, and end the sweep once none can come."""
+        """Warn if there is no worker, and end the sweep once none can be expected."""
         now = time.monotonic()
         self._empty_since = None if threads else self._empty_since or now
         if self._empty_since is None or (waited := now - self._empty_since) < _QUIET_SECONDS:
@@ -84,7 +84,7 @@ class Cluster(Workers):
             )
 
     def capacity(self) -> int:
-        """Count the threads, or those that the cluster may grow to."""
+        """Return the cluster's threads, or the number that it is assumed able to grow to."""
         try:
             threads = int(sum(self._client.nthreads().values()))
         except Exception as error:
@@ -93,7 +93,7 @@ class Cluster(Workers):
         return self._count or max(threads, ASSUMED_WORKERS)
 
     def queue_length(self, capacity: int, batch_seconds: float) -> int:
-        """Count the batches to keep submitted."""
+        """Return how many batches to keep submitted."""
         if self._count is not None or self._plan.job.run_options.fields:
             return 2 * capacity
         # Dask asks for a worker for each 5 s of queued work, so queue enough for it to double.
@@ -109,16 +109,17 @@ class Cluster(Workers):
             self._pickled_job = pickle_job(self._plan, cloudpickle.dumps, remedy)
 
     def _job_argument(self) -> Any:
-        """Return the parcel; a large one as a task, which goes to each worker once."""
+        """Return the pickled job. A large one is a Dask task, which goes to each worker once."""
         if len(self._pickled_job) <= _SMALL_JOB_BYTES:
             return self._pickled_job
-        # Unlike scattered data it outlives workers, unless Dask blames it for their deaths.
+        # Unlike scattered data, a task survives the loss of workers, unless Dask blames it for
+        # their deaths.
         if self._job is None or self._job.status == "error":
             self._job = self._client.submit(bytes, self._pickled_job, pure=False)
         return self._job
 
     def submit(self, orders: list[Order], check_stop: Callable[[], None]) -> Future[Report]:
-        """Hand over a batch."""
+        """Submit a batch."""
         arguments = _version.__version__, self._job_argument(), orders
         task = self._client.submit(run_batch, *arguments, pure=False)
         return asyncio.run_coroutine_threadsafe(_result_of(task), self._client.loop.asyncio_loop)

@@ -1,4 +1,4 @@
-"""Keeps workers fed through a bounded queue, in batches sized to the pace of the runs."""
+"""Feeds runs to the workers through a bounded queue, in batches sized by the time runs take."""
 
 import queue
 import threading
@@ -22,7 +22,7 @@ _BATCHES_AT_ONCE = 200
 
 
 class Dispatch:
-    """One pass over some runs, which are known by their numbers."""
+    """Sends a set of runs to the workers, and collects the results. Runs are known by number."""
 
     def __init__(
         self, workers: Workers, runs: Iterator[int], count: int, order_of: Callable[[int], Order]
@@ -33,31 +33,32 @@ class Dispatch:
         self._in_flight: dict[Future[Report], list[int]] = {}
         self._arrivals: queue.SimpleQueue[Future[Report]] = queue.SimpleQueue()
         self._finished: Finished = []
+        # Runs that a worker returned undone, to be sent again.
         self._returned: deque[int] = deque()
-        # Runs that were on a worker when it died. Each is tried again with nothing beside it.
+        # Runs that were on a worker when it died. Each is retried while nothing else is running.
         self._to_retry_alone: deque[int] = deque()
         self._is_retrying = False
         self._batch_size, self._batch_seconds = 1, 0.5
-        # The first from a worker, of state that its runs share.
+        # The first warning from a worker about state that its runs share.
         self.warning = ""
 
     def run(self, receive: Callable[[Finished], bool], stops_at_failure: bool = False) -> None:
-        """Pass all that has arrived to `receive`, until it returns False or nothing is left.
+        """Pass results to `receive` as they arrive, until it returns False or none are left.
 
-        If `stops_at_failure`, the run that killed a worker is sought at once, not after the rest.
+        With `stops_at_failure`, the runs of a dead worker are retried at once, not after the rest.
         """
         if not self._unsent:
             return
         self._workers.open()
         try:
-            recount_at, going = 0.0, True
-            while going and (self._unsent or self._in_flight or self._to_retry_alone):
+            recount_at, keep_going = 0.0, True
+            while keep_going and (self._unsent or self._in_flight or self._to_retry_alone):
                 if time.monotonic() >= recount_at:
                     capacity, recount_at = self._workers.capacity(), time.monotonic() + 2
                 self._submit_more(capacity, stops_at_failure)
-                # After topping up, so that the workers are busy while the store syncs.
-                going = self._deliver(receive)
-                if going and self._in_flight:
+                # Deliver after submitting, so that the workers are busy while the store syncs.
+                keep_going = self._deliver(receive)
+                if keep_going and self._in_flight:
                     self._collect_arrivals()
         finally:
             self._stopping.set()
@@ -66,9 +67,9 @@ class Dispatch:
             self._deliver(receive)
 
     def _deliver(self, receive: Callable[[Finished], bool]) -> bool:
-        going = receive(self._finished) if self._finished else True
+        keep_going = receive(self._finished) if self._finished else True
         self._finished = []
-        return going
+        return keep_going
 
     def _check_stop(self) -> None:
         if self._stopping.is_set():
@@ -91,7 +92,7 @@ class Dispatch:
             return
         room = self._workers.queue_length(capacity, self._batch_seconds) - len(self._in_flight)
         for _ in range(min(room, max(_BATCHES_AT_ONCE, 2 * capacity))):
-            # Smaller towards the end, so that all workers finish together.
+            # Batches get smaller towards the end, so that all workers finish together.
             size = min(self._batch_size, self._unsent // (4 * capacity) + 1)
             batch = [self._returned.popleft() for _ in range(min(size, len(self._returned)))]
             batch += islice(self._runs, size - len(batch))
@@ -102,7 +103,7 @@ class Dispatch:
 
     def _collect_arrivals(self) -> None:
         with suppress(queue.Empty):
-            # With a timeout, since on Windows Ctrl-C cannot end a wait.
+            # The timeout is needed because on Windows Ctrl-C cannot interrupt a wait.
             self._collect(self._arrivals.get(timeout=0.2))
             while True:
                 self._collect(self._arrivals.get_nowait())
@@ -120,14 +121,15 @@ class Dispatch:
         self.warning = self.warning or report.warning
         if report.interrupted:
             raise KeyboardInterrupt
-        self._returned.extend(undone := batch[len(report.results) :])
+        undone = batch[len(report.results) :]
+        self._returned.extend(undone)
         self._unsent += len(undone)
         fitting = int(_BATCH_SECONDS * len(report.results) / max(report.seconds, 1e-6))
         self._batch_size = max(1, min(fitting, 2 * self._batch_size, _LARGEST_BATCH))
         self._batch_seconds += (report.seconds - self._batch_seconds) / 10
 
     def _handle_worker_error(self, error: BaseException, batch: list[int], alone: bool) -> None:
-        """Deal with an error that is not a run's own, since those come back as results."""
+        """Handle an error of the executor. The errors of runs come back as results instead."""
         if isinstance(error, VersionError | KeyboardInterrupt):
             raise error
         if type(error).__name__ in ("NoWorkerError", "NoValidWorkerError"):
@@ -154,12 +156,12 @@ class Dispatch:
 
 
 def run_orders(workers: Workers, orders: Sequence[Order]) -> list[Outcome | Failure]:
-    """Return the results of a few orders."""
-    found: dict[int, Outcome | Failure] = {}
+    """Carry out a few orders, and return their results in the same order."""
+    results: dict[int, Outcome | Failure] = {}
 
     def receive(finished: Finished) -> bool:
-        found.update(finished)
+        results.update(finished)
         return True
 
     Dispatch(workers, iter(range(len(orders))), len(orders), orders.__getitem__).run(receive)
-    return [found[position] for position in range(len(orders))]
+    return [results[position] for position in range(len(orders))]

@@ -21,10 +21,10 @@ class ExecutorError(RuntimeError):
 
 
 def pickle_job(plan: Plan, dumps: Callable[[Any], bytes], remedy: str) -> bytes:
-    """Pickle once what all runs share, and make sure that the points will go too."""
+    """Pickle the job once, and check that the values on the axes can be pickled too."""
     try:
         dumps(plan.axis_snapshots)
-        # The salt keeps a worker from taking it for an earlier sweep's.
+        # The random salt keeps a worker from using its cached job from an earlier sweep.
         return dumps((plan.job, os.urandom(8)))
     except Exception as error:
         raise ExecutorError(
@@ -33,7 +33,7 @@ def pickle_job(plan: Plan, dumps: Callable[[Any], bytes], remedy: str) -> bytes:
 
 
 class Workers:
-    """An executor of the user's."""
+    """Runs batches on a user's executor. Subclasses use our own threads, or Dask."""
 
     # Whether other threads on a worker draw from the global generators too.
     shares_global_rng = False
@@ -43,11 +43,11 @@ class Workers:
         self._job: Any = None
 
     def capacity(self) -> int:
-        """Count the runs that can go on at once."""
+        """Return how many runs can go on at once."""
         return self._count or getattr(self._executor, "_max_workers", ASSUMED_WORKERS)
 
     def queue_length(self, capacity: int, batch_seconds: float) -> int:
-        """Count the batches to keep submitted."""
+        """Return how many batches to keep submitted."""
         return 2 * capacity
 
     def open(self) -> None:
@@ -57,7 +57,7 @@ class Workers:
             self._job = pickle_job(self._plan, pickle.dumps, remedy)
 
     def submit(self, orders: list[Order], check_stop: Callable[[], None]) -> Future[Report]:
-        """Hand over a batch."""
+        """Submit a batch."""
         job = self._plan.job if self._job is None else self._job
         stop = check_stop if isinstance(self._executor, ThreadPoolExecutor) else None
         future: Future[Report] = self._executor.submit(
@@ -66,7 +66,7 @@ class Workers:
         return future
 
     def close(self, unfinished: list[Future[Report]]) -> None:
-        """Call off what is still queued."""
+        """Cancel the batches that are still queued."""
         for future in unfinished:
             future.cancel()
 
@@ -87,7 +87,7 @@ class _ThreadWorkers(Workers):
 
 
 def workers_for(plan: Plan) -> Workers:
-    """Read the options `executor` and `workers`."""
+    """Return the workers that the options `executor` and `workers` ask for."""
     executor, count = plan.options.executor, plan.options.workers
     if executor is None:
         return _ThreadWorkers(None, count, plan)
