@@ -66,7 +66,7 @@ def _layout(axes: dict[str, list[Any]], rows: list[Label] | None, replicates: in
 
 
 def read_axes(axes: object, replicates: int) -> tuple[dict[str, list[Any]], Layout]:
-    """Return the values on each axis, and how they make up the points."""
+    """Return the values on each axis, and the layout of the points."""
     if isinstance(axes, pd.DataFrame):
         values, rows = _table_axes(axes, replicates)
     elif axes is None or isinstance(axes, Mapping):

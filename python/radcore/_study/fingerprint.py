@@ -1,4 +1,8 @@
-"""Digests that are the same in every process: of a parameter's value, and of a run's start."""
+"""Digests that are the same in every process: of a parameter's value, and of a run's start.
+
+A *start digest* identifies a simulation as `build` returned it. It has one hash for each of
+START_PARTS, separated by spaces.
+"""
 
 import enum
 import functools
@@ -26,7 +30,7 @@ def is_graph(value: object) -> bool:
 
 
 def is_frozen_distribution(value: object) -> bool:
-    """Recognize one of SciPy's."""
+    """Recognize a frozen distribution of SciPy's without importing the library."""
     return type(value).__module__.startswith("scipy.stats") and hasattr(value, "dist")
 
 
@@ -39,7 +43,7 @@ def _contents_of(value: Any) -> Any:
         return value.dtype.str, value.shape, entries
     if is_graph(value):
         parts = value.graph, list(value.nodes(data=True)), list(value.edges(data=True))
-        # Far quicker where all is plain data. Version 2 does not depend on object identity.
+        # This is much faster if all is plain data. Marshal's version 2 ignores object identity.
         with suppress(ValueError):
             return marshal.dumps(parts, 2)
         return parts
@@ -51,18 +55,23 @@ def _contents_of(value: Any) -> Any:
     return None
 
 
-def _constants_of(function: types.FunctionType) -> list[Any]:
-    """Return the plain values that tell a factory's functions apart."""
-    held = list(function.__defaults__ or ())
-    for cell in function.__closure__ or ():
-        # A cell may still be empty.
+def closure_of(function: types.FunctionType) -> dict[str, Any]:
+    """Return the variables of a function's closure, in order, without those not yet assigned."""
+    variables = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):
-            held.append(cell.cell_contents)
-    return [each for each in held if type(each) in _SCALARS]
+            variables[name] = cell.cell_contents
+    return variables
+
+
+def _constants_of(function: types.FunctionType) -> list[Any]:
+    """Return the scalar defaults and closure values, in which a factory's functions differ."""
+    values = [*(function.__defaults__ or ()), *closure_of(function).values()]
+    return [each for each in values if type(each) in _SCALARS]
 
 
 def _identifying_parts(value: Any) -> Any:
-    """Return what tells any other object from its like, without code, caches or random state."""
+    """Return data that identifies any other object, without its code, caches or random state."""
     if isinstance(value, types.FunctionType):
         return value.__qualname__, _constants_of(value)
     if isinstance(value, type | types.ModuleType):
@@ -89,7 +98,7 @@ def _identifying_parts(value: Any) -> Any:
     return [list(part) if isinstance(part, Iterator) else part for part in reduced[1:]]
 
 
-# Gives the name of a path's kind, and its text.
+# A function that returns the type name and the text by which a path is digested.
 PathStyle: TypeAlias = Callable[[PurePath], tuple[str, str]]
 
 
@@ -99,18 +108,18 @@ def portable(path: PurePath) -> tuple[str, str]:
 
 
 class Fingerprint:
-    """A value's `digest`, which is `complete` if equal digests mean equal contents."""
+    """The `digest` of a value. It is `complete` if equal digests imply equal contents."""
 
     def __init__(self, value: Any, path_style: PathStyle = portable) -> None:
         self.complete, self._path_style = True, path_style
         self.digest = self._digest_of([value], ())[:16]
 
-    def _digest_of(self, value: Any, path: tuple[int, ...]) -> str:
+    def _digest_of(self, value: Any, ancestors: tuple[int, ...]) -> str:
         if type(value) in _SCALARS:
             return repr(value)
-        if id(value) in path or len(path) > 100:
+        if id(value) in ancestors or len(ancestors) > 100:
             return "a cycle"
-        path += (id(value),)
+        ancestors += (id(value),)
         if isinstance(value, bytes):
             return hashlib.sha256(value).hexdigest()
         kind = type(value).__qualname__
@@ -118,19 +127,19 @@ class Fingerprint:
             kind, text = self._path_style(value)
             self.complete, parts = False, [repr(text)]
         elif type(value) in (set, frozenset):
-            parts = sorted(self._digest_of(part, path) for part in value)
+            parts = sorted(self._digest_of(part, ancestors) for part in value)
         elif type(value) in (tuple, list, dict):
             items = value.items() if type(value) is dict else value
-            parts = [self._digest_of(part, path) for part in items]
+            parts = [self._digest_of(part, ancestors) for part in items]
         elif (data := _contents_of(value)) is not None:
-            parts = [self._digest_of(data, path)]
+            parts = [self._digest_of(data, ancestors)]
         else:
-            self.complete, parts = False, [self._digest_of(_identifying_parts(value), path)]
+            self.complete, parts = False, [self._digest_of(_identifying_parts(value), ancestors)]
         return hashlib.sha256(repr((kind, parts)).encode()).hexdigest()
 
 
 def code_in(code: types.CodeType) -> Iterator[types.CodeType]:
-    """Yield some code, and that of the functions and comprehensions within it."""
+    """Yield a code object, and those of the functions and comprehensions within it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
@@ -146,14 +155,14 @@ def _used_by(function: types.FunctionType) -> list[Any]:
             (code.co_code, code.co_names, constants),
             *map(function.__globals__.get, code.co_names),
         ]
-    for cell in function.__closure__ or ():
-        with suppress(ValueError):
-            used.append(cell.cell_contents)
-    return used
+    return [*used, *closure_of(function).values()]
 
 
 def code_digest(functions: list[Any]) -> str:
-    """Digest what functions are made of. A change is a reason to look, and proves nothing."""
+    """Digest the code of functions, and the values that they use.
+
+    A changed digest is a reason to recheck stored runs, but does not prove that results differ.
+    """
     pending, parts = [each for each in functions if each is not None], []
     seen: set[types.FunctionType] = set()
     modules: set[str] = set()
@@ -170,7 +179,7 @@ def code_digest(functions: list[Any]) -> str:
             seen.add(function)
             modules.add(function.__module__)
             parts += (used := _used_by(function))
-            # Helpers of the same module, but not whole libraries.
+            # Follow helpers from the same module, but not whole libraries.
             pending += [
                 f for f in used if isinstance(f, types.FunctionType) and f.__module__ in modules
             ]
@@ -178,5 +187,5 @@ def code_digest(functions: list[Any]) -> str:
 
 
 def start_digest(sim: Simulation, has_act: bool = False) -> str:
-    """Digest each part of a start apart, so that an error can say in which two runs differ."""
+    """Return the start digest. Its parts are separate, so that an error can say which differs."""
     return " ".join(Fingerprint(each).digest[:12] for each in start_parts(sim, has_act))

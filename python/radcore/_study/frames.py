@@ -1,4 +1,7 @@
-"""The states that a sweep keeps with ``fields=True``: in memory, or left in its store."""
+"""The frames of a sweep with ``fields=True``, in memory or in its store.
+
+A *frame* is the beliefs or the flags of all agents at one record.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,18 +18,19 @@ from .._support.checks import Flags, Floats
 from .._support.machine import require_memory
 
 Axes: TypeAlias = dict[str, list[Any]]
-# Yields a field at each pair of a run and a time's index, or None where it was not recorded.
+# Given a field's name and (run, time index) pairs, a Reader yields a frame for each pair, or None
+# where nothing was recorded.
 Reader: TypeAlias = Callable[[str, Sequence[tuple[int, int]]], Any]
 
 FILL_VALUES = {"belief": np.nan, "radical": False}
-# The attribute by which `belief` and `radical` are told from a user's numbers of those names.
+# This attribute marks the frames, since a user's measure may also be called belief or radical.
 AXES_ATTRIBUTE = "by_agent"
-# Goes in front of a name of ours that the user has taken.
+# This is put before one of our names if the user has taken that name.
 PREFIX = "radcore_"
 
 
 class Frames(NamedTuple):
-    """A run's states, from the time with the index `first` on."""
+    """The frames of one run, from the time with the index `first` on."""
 
     axes: Axes
     first: int
@@ -35,14 +39,14 @@ class Frames(NamedTuple):
     crs: str | None = None
 
     def aligned_to(self, axes: Axes) -> "Frames":
-        """Line the agents up with those of the other runs."""
+        """Return these frames with their agents in the order of `axes`."""
         if self.axes == axes:
             return self
         if self.axes.keys() != axes.keys() or any(set(axes[k]) != set(self.axes[k]) for k in axes):
             mine, theirs = (checks.short_repr(each) for each in (self.axes, axes))
             raise ValueError(
                 f"fields=True needs the same cells or nodes in every run, but one has {mine} "
-                f"and another {theirs}; sweep each society apart"
+                f"and another {theirs}; sweep each society separately"
             )
         belief, radical = self.belief, self.radical
         for axis, (name, labels) in enumerate(axes.items() if belief.size else (), 1):
@@ -53,30 +57,30 @@ class Frames(NamedTuple):
 
 
 class _StoredFrames(BackendArray):
-    """One field over (*points, replicate, t, *agents), read when it is asked for."""
+    """One field, read lazily. Its shape is `outer`, (*points, replicate, t), and then `inner`."""
 
     def __init__(self, name: str, outer: Sequence[int], inner: Sequence[int], read: Reader) -> None:
         self._name, self._outer, self._read = name, outer, read
-        self._blank = FILL_VALUES.get(name, False)
-        self.shape, self.dtype = (*outer, *inner), np.array(self._blank).dtype
+        self._fill_value = FILL_VALUES.get(name, False)
+        self.shape, self.dtype = (*outer, *inner), np.array(self._fill_value).dtype
 
     def __getitem__(self, key: Any) -> Any:
         support = indexing.IndexingSupport.OUTER
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._selected)
 
     def _selected(self, key: tuple[Any, ...]) -> NDArray[Any]:
-        picks = [np.arange(size)[each] for size, each in zip(self.shape, key, strict=True)]
-        shape = [np.size(each) for each in picks if np.ndim(each)]
+        indices = [np.arange(size)[each] for size, each in zip(self.shape, key, strict=True)]
+        shape = [np.size(each) for each in indices if np.ndim(each)]
         size = math.prod(shape) * self.dtype.itemsize
         require_memory(size, f"this much of {self._name}", "select runs or times first")
-        grid, depth = list(map(np.atleast_1d, picks)), len(self._outer)
-        places = np.ravel_multi_index(np.ix_(*grid[:depth]), self._outer).ravel().tolist()
-        found = np.full((len(places), *map(len, grid[depth:])), self._blank)
-        wanted = [divmod(place, self._outer[-1]) for place in places]
+        grid, depth = list(map(np.atleast_1d, indices)), len(self._outer)
+        flat_indices = np.ravel_multi_index(np.ix_(*grid[:depth]), self._outer).ravel().tolist()
+        result = np.full((len(flat_indices), *map(len, grid[depth:])), self._fill_value)
+        wanted = [divmod(index, self._outer[-1]) for index in flat_indices]
         for row, frame in enumerate(self._read(self._name, wanted)):
             if frame is not None:
-                found[row] = frame.reshape(self.shape[depth:])[np.ix_(*grid[depth:])]
-        return found.reshape(shape)
+                result[row] = frame.reshape(self.shape[depth:])[np.ix_(*grid[depth:])]
+        return result.reshape(shape)
 
     def __deepcopy__(self, memo: object) -> "_StoredFrames":
         return self
@@ -93,7 +97,7 @@ def lazy_frames(name: str, outer: Sequence[int], inner: Sequence[int], read: Rea
 
 
 def without_frames(dataset: xr.Dataset) -> xr.Dataset:
-    """Drop the variables by agent, and their axes. What has been averaged over agents stays."""
+    """Drop the variables by agent, and their axes. Averages over agents are kept."""
     marks = (each.attrs.get(AXES_ATTRIBUTE, "") for each in dataset.data_vars.values())
     axes = {axis for mark in marks for axis in mark.split(", ") if axis in dataset.dims}
     if not axes:
@@ -102,7 +106,10 @@ def without_frames(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def unrecorded_as_nan(dataset: xr.Dataset) -> xr.Dataset:
-    """Blank what was made of flags that were never recorded, and so are False."""
+    """Put nan in variables derived from `radical` wherever no frame was recorded.
+
+    Such flags are filled with False, which would otherwise count as data.
+    """
     masks = [dataset.coords.get(name) for name in (f"{PREFIX}recorded", "recorded")]
     mask = next((each for each in masks if each is not None and each.dtype == bool), None)
     if mask is None or "replicate" not in mask.dims:

@@ -1,4 +1,4 @@
-"""Gives each run its own copy of the data that `build` is handed, and of hooks that are objects."""
+"""Gives each run its own copy of the arguments of `build`, and of hooks that are objects."""
 
 import functools
 import io
@@ -16,6 +16,7 @@ _BY_IDENTITY: tuple[object, ...] = (object.__hash__,)
 
 
 def _holds_data(value: Any, depth: int = 3) -> bool:
+    """Return whether an array, table, graph or partial lies within `depth` levels of a value."""
     if isinstance(value, type | types.ModuleType | types.FunctionType):
         return False
     if hasattr(value, "shape") or is_graph(value) or isinstance(value, functools.partial):
@@ -26,7 +27,10 @@ def _holds_data(value: Any, depth: int = 3) -> bool:
 
 
 def _is_shared(value: Any) -> bool:
-    """Keep as it is what cannot change, and what counts by its identity and holds no data."""
+    """Return whether runs share a value, rather than get a copy of it.
+
+    They share read-only memory maps, and objects that are compared by identity and hold no data.
+    """
     if isinstance(value, np.ndarray):
         return isinstance(value, np.memmap) and not value.flags.writeable
     by_identity = isinstance(value, type) or type(value).__hash__ in _BY_IDENTITY
@@ -34,7 +38,7 @@ def _is_shared(value: Any) -> bool:
 
 
 def _objects_behind(function: Any) -> list[Any]:
-    """List the objects whose attributes a callable can remember things in."""
+    """List the objects in whose attributes a callable can keep state."""
     if isinstance(function, functools.partial):
         inner = function.func, *function.args, *function.keywords.values()
         return [function, *(each for part in inner for each in _objects_behind(part))]
@@ -45,10 +49,12 @@ def _objects_behind(function: Any) -> list[Any]:
 
 
 def _shared_at(position: int) -> Any:
-    """Stand in a pickle for a look-up, which `_SharingUnpickler` supplies."""
+    """Mark a shared object in a pickle. `_SharingUnpickler` replaces this by a look-up."""
 
 
 class _SharingPickler(pickle.Pickler):
+    """Pickles shared objects as positions in `shared`. Those in `copied` are never shared."""
+
     shared: list[Any]
     copied: list[Any]
 
@@ -64,6 +70,8 @@ class _SharingPickler(pickle.Pickler):
 
 
 class _SharingUnpickler(pickle.Unpickler):
+    """Reads what `_SharingPickler` wrote."""
+
     shared: list[Any]
 
     def find_class(self, module: str, name: str) -> Any:
@@ -73,7 +81,7 @@ class _SharingUnpickler(pickle.Unpickler):
 
 
 class _Snapshot:
-    """A value as it was at the start. Pickle is several times quicker than `deepcopy`."""
+    """A value as it was when the sweep began. Pickle is several times faster than `deepcopy`."""
 
     def __init__(self, value: Any, copied: list[Any]) -> None:
         pickler = _SharingPickler(buffer := io.BytesIO(), 4)
@@ -88,12 +96,13 @@ class _Snapshot:
         return unpickler.load()
 
 
-def snapshot(value: Any, is_hook: bool = False) -> Any:
-    """Put a value beyond the reach of runs, if it can change and can be copied."""
+def snapshot(value: Any, *, is_hook: bool = False) -> Any:
+    """Return a snapshot of a value, or the value itself if it is immutable or cannot be copied."""
     if isinstance(value, _IMMUTABLE):
         return value
     try:
         copy = _Snapshot(value, _objects_behind(value) if is_hook else [])
+        # Make sure that it can be unpickled too.
         copy.copy()
     except MemoryError:
         raise
@@ -108,10 +117,10 @@ def snapshot_function(function: Any) -> Any:
 
 
 def shared_parts(value: Any) -> list[Any]:
-    """List what all runs share of a value that has been `snapshot`."""
+    """List the objects that all runs share, given a result of `snapshot`."""
     return value.shared if isinstance(value, _Snapshot) else [value]
 
 
 def restore(value: Any) -> Any:
-    """Undo `snapshot`, for one run."""
+    """Return one run's copy, given a result of `snapshot`."""
     return value.copy() if isinstance(value, _Snapshot) else value

@@ -1,4 +1,4 @@
-"""The points of a study, as plain data that a store can keep."""
+"""The layout of a study: its points and replicates, as plain data that a store can keep."""
 
 import json
 import math
@@ -15,7 +15,7 @@ MAX_RUNS = 100_000_000
 
 
 def require_run_limit(points: int, replicates: int) -> None:
-    """Refuse a plan past the limit."""
+    """Refuse a study of more than MAX_RUNS runs."""
     if points * replicates > MAX_RUNS:
         raise ValueError(
             f"a study may have at most {MAX_RUNS:,} runs, not {points * replicates:,} "
@@ -25,7 +25,11 @@ def require_run_limit(points: int, replicates: int) -> None:
 
 @dataclass(frozen=True)
 class Layout:
-    """A grid, whose axes multiply; or, if it has `rows`, a table whose axes are its columns."""
+    """How the values on the axes make up the points, which are numbered from 0.
+
+    In a grid, every combination of values is a point. In a table, which has `rows` (their labels),
+    each row is a point and each axis is a column. `values.py` explains tokens and labels.
+    """
 
     tokens: dict[str, list[str]]
     labels: dict[str, list[Label]]
@@ -34,7 +38,7 @@ class Layout:
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
-        """The extent of the points."""
+        """The length of each axis of a grid, or the number of rows of a table."""
         return tuple(map(len, self.tokens.values())) if self.rows is None else (len(self.rows),)
 
     @property
@@ -46,14 +50,14 @@ class Layout:
         """Return where on each axis a point lies."""
         if self.rows is not None:
             return dict.fromkeys(self.tokens, point)
-        found = []
+        positions = []
         for length in reversed(self.shape):
             point, position = divmod(point, length)
-            found.append(position)
-        return dict(zip(self.tokens, reversed(found), strict=True))
+            positions.append(position)
+        return dict(zip(self.tokens, reversed(positions), strict=True))
 
     def key(self, point: int) -> str:
-        """Name a point by its values, whatever the order or the extent of the axes."""
+        """Return a point's key: its tokens as JSON, whatever the order or length of the axes."""
         values = {name: self.tokens[name][at] for name, at in self.positions(point).items()}
         return json.dumps(values, sort_keys=True)
 
@@ -66,7 +70,7 @@ class Layout:
 
     @cached_property
     def positions_by_token(self) -> dict[str, dict[str, int]]:
-        """Where each value lies on each axis."""
+        """The position of each token on each axis."""
         return {name: {t: k for k, t in enumerate(axis)} for name, axis in self.tokens.items()}
 
     def find(self, key: str) -> list[int]:
@@ -106,31 +110,31 @@ class Layout:
         return replace(self, tokens=tokens, labels=labels)
 
     def _merged_table(self, older: "Layout") -> "Layout":
-        """Keep every row's label. Where two rows claim one, the stored row has it."""
+        """Merge two tables by row label. Where labels clash, the stored row keeps its label."""
         rows: dict[Any, tuple[Layout, int]] = {
             label: (older, row) for row, label in enumerate(older.rows or ())
         }
-        stored, displaced = len(rows), []
+        stored_count, displaced = len(rows), []
         for row, label in enumerate(self.rows or ()):
-            layout, there = rows.setdefault(label, (self, row))
-            if layout.key(there) != self.key(row):
+            layout, row_there = rows.setdefault(label, (self, row))
+            if layout.key(row_there) != self.key(row):
                 displaced.append(row)
         if displaced:
-            first = (self.rows or ())[displaced[0]]
-            free = max((each for each in rows if isinstance(each, int)), default=-1) + 1
+            first_label = (self.rows or ())[displaced[0]]
+            first_free = max((each for each in rows if isinstance(each, int)), default=-1) + 1
             new = [row for row in displaced if not older.find(self.key(row))]
-            rows |= {label: (self, row) for label, row in enumerate(new, free)}
+            rows |= {label: (self, row) for label, row in enumerate(new, first_free)}
             warn(
-                f"the store has other values at point {first!r}, and keeps its labels; in "
-                f"load_sweep, new points whose labels are taken are numbered from {free}. Give "
-                "each point its own label"
+                f"the store has other values at point {first_label!r}, and keeps its labels; in "
+                f"load_sweep, new points whose labels are taken are numbered from {first_free}. "
+                "Give each point its own label"
             )
         elif len(rows) == self.points:
             return self
-        order = sorted(rows) if len(rows) > stored and _are_numbers(rows) else list(rows)
-        places = [rows[label] for label in order]
-        tokens = {name: [each.tokens[name][at] for each, at in places] for name in older.tokens}
-        labels = {name: [each.labels[name][at] for each, at in places] for name in older.tokens}
+        order = sorted(rows) if len(rows) > stored_count and _are_numbers(rows) else list(rows)
+        sources = [rows[label] for label in order]
+        tokens = {name: [each.tokens[name][at] for each, at in sources] for name in older.tokens}
+        labels = {name: [each.labels[name][at] for each, at in sources] for name in older.tokens}
         return replace(self, tokens=tokens, labels=labels, rows=order)
 
 

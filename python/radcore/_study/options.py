@@ -1,4 +1,4 @@
-"""The arguments of `sweep` that are not parameters of its runs, as one checked object."""
+"""The options of `sweep`, as opposed to the parameters of its runs, as one checked object."""
 
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -15,7 +15,7 @@ FUNCTION_NAMES = ("build", "measure", "track", "act")
 
 @dataclass(frozen=True)
 class SweepOptions:
-    """The docstring of `sweep` describes each."""
+    """The checked options, each of which the docstring of `sweep` describes."""
 
     replicates: int = PARAMETERS["replicates"].default
     until: float = PARAMETERS["until"].default
@@ -42,13 +42,13 @@ class SweepOptions:
                 object.__setattr__(self, name, checked(name, getattr(self, name)))
 
     def of_each_run(self) -> RunOptions:
-        """Return those that `Simulation.run` has too."""
+        """Return the options that are passed on to each run."""
         return RunOptions(*(getattr(self, name) for name in RunOptions._fields))
 
     def with_fixed_seed(self) -> "SweepOptions":
         """Return options under which several sweeps all get the same seeds."""
-        is_free = self.rng is None and self.store is None
-        return replace(self, rng=fresh_seed() if is_free else root_seed(self.rng))
+        needs_seed = self.rng is None and self.store is None
+        return replace(self, rng=fresh_seed() if needs_seed else root_seed(self.rng))
 
 
 OPTION_NAMES = tuple(each.name for each in fields(SweepOptions))

@@ -35,7 +35,8 @@ from .values import stored_token, token
 
 # What a study without `build` can vary.
 AXIS_NAMES = tuple(defaults_of("start", "rules", "institution"))
-# Any other is left unsaid at its default, so that stores from before it describe the same study.
+# Any other parameter is not stored while it is at its default, so that stores from before it was
+# added still match.
 _ALWAYS_STORED = (
     *("size", "ratio", "plant", "enclave_size", "j_minus", "j_plus", "pacify_below"),
     *("radicalize_above", "institution", "dt", "tol", "max_iter", "method"),
@@ -45,25 +46,25 @@ _ALWAYS_STORED = (
 
 @dataclass(frozen=True)
 class Plan:
-    """Every run of a study, but for its seed."""
+    """A checked study: everything that defines its runs, except for the seeds."""
 
     axes: dict[str, list[Any]]
     fixed: dict[str, Any]
     options: SweepOptions
     layout: Layout
-    # What the workers get: the same, with snapshots in the place of what a run could change.
+    # The workers get these two, in which snapshots replace the values that a run could change.
     job: Job
     axis_snapshots: dict[str, list[Any]]
 
-    def order(self, index: int, seed: int, run_to_end: bool = True) -> Order:
-        """Ask for one run."""
+    def order(self, index: int, seed: int, *, run_to_end: bool = True) -> Order:
+        """Return the order for one run at the point with this index."""
         positions = self.layout.positions(index).items()
         return Order(
             {name: self.axis_snapshots[name][at] for name, at in positions}, seed, run_to_end
         )
 
     def with_tokens_of(self, stored: Layout) -> "Plan":
-        """Call each value on the axes what a store calls it."""
+        """Return this plan with the tokens that a store uses for the values on its axes."""
         tokens = {}
         for name, values in self.axes.items():
             in_store = partial(stored_token, set(stored.tokens.get(name, ())))
@@ -71,7 +72,7 @@ class Plan:
         return replace(self, layout=replace(self.layout, tokens=tokens))
 
     def run_bytes(self) -> int:
-        """Return the memory of the largest run, or 0 if only `build` knows."""
+        """Return the memory of the largest run, or 0 if that depends on `build`."""
         if self.job.build is not None:
             return 0
         sizes = self.axes.get("size") or [self.fixed.get("size", PARAMETERS["size"].default)]
@@ -90,27 +91,27 @@ class Plan:
         values = defaults_of("start", "rules") | self.fixed | run_options
         if values["dt"] is None and "method" not in self.axes:
             values["dt"] = DEFAULT_DT[str(values["method"])]
-        by_fields = "strength" in values or "strength" in self.axes
-        if by_fields and "institution" not in self.axes and values["institution"] is None:
+        has_strength = "strength" in values or "strength" in self.axes
+        if has_strength and "institution" not in self.axes and values["institution"] is None:
             del values["institution"]
             values = defaults_of("institution") | values
         defaults = defaults_of("start", "rules", "institution")
-        unused = [
+        unstored = [
             name
             for name in defaults.keys() & values.keys() - set(_ALWAYS_STORED)
             if token(values[name]) == token(defaults[name])
         ]
-        return {k: v for k, v in values.items() if k not in (*self.axes, *unused, "threads")}
+        return {k: v for k, v in values.items() if k not in (*self.axes, *unstored, "threads")}
 
 
 def unstored_defaults() -> dict[str, Any]:
-    """Return the defaults that the settings of a study without `build` leave unsaid."""
+    """Return the defaults that the settings of a study without `build` do not store."""
     defaults = defaults_of("start", "rules")
     return {k: v for k, v in defaults.items() if k not in (*_ALWAYS_STORED, "threads")}
 
 
 def describe_point(point: Mapping[str, Any]) -> str:
-    """Name a point in an error."""
+    """Describe a point, for a message."""
     return ", ".join(f"{name}={checks.short_repr(value)}" for name, value in point.items())
 
 
@@ -144,7 +145,7 @@ def _points_to_validate(plan: Plan) -> Iterator[dict[str, Any]]:
     first, extremes = plan.point(0), []
     for name, values in plan.axes.items():
         yield from (first | {name: value} for value in values)
-        # Each limit that ties two numbers together is monotonic in both.
+        # Each limit that involves two numbers is monotonic in both, so the extremes are enough.
         is_numeric = all(isinstance(value, numbers.Real) for value in values)
         extremes.append(sorted({min(values), max(values)}) if is_numeric else values)
     for corner in itertools.product(*extremes):
@@ -161,12 +162,12 @@ def _check_points(plan: Plan) -> None:
 
 
 def result_bytes(runs: int, study: Any) -> float:
-    """Return the size of the dataset, given a study's options or its settings."""
+    """Return the dataset's size in bytes. `study` is anything with `until` and `every`."""
     return runs * (9 + 32 * (2 if study.every is None else study.until / study.every + 2))
 
 
 def _with_snapshots(plan: Plan) -> Plan:
-    """Keep from `build` the originals of all that it is handed."""
+    """Return a plan whose arguments for `build` are snapshots, so that no run can change them."""
     snapshots: dict[int, Any] = {}
 
     def snapshot_of(name: str, value: Any) -> Any:

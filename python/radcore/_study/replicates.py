@@ -17,6 +17,6 @@ def root_seed(rng: object) -> int | None:
 
 
 def replicate_seeds(root: int, replicates: int) -> NDArray[np.int64]:
-    """Count up from a hash of the root: distinct, and the same when the study grows."""
+    """Return consecutive seeds from a hash of the root, which stay the same as a study grows."""
     first = int.from_bytes(hashlib.sha256(hex(root).encode()).digest()) % SEED_LIMIT
     return (first + np.arange(replicates, dtype=np.int64)) % SEED_LIMIT

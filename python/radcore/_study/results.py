@@ -22,13 +22,13 @@ from .runs import Outcome, record_times
 from .settings import Settings
 from .values import attribute, coordinate, label
 
-# Of the dataset's layout, in memory, netCDF and CSV.
+# The version of the dataset's structure, in memory, netCDF and CSV.
 FORMAT_VERSION = 1
 _METHODS = ("", *DEFAULT_DT)
 
 
 class Results:
-    """Runs are numbered ``point * replicates + replicate``."""
+    """The results of a study, as its runs arrive. Run r is ``point * replicates + replicate``."""
 
     def __init__(
         self, layout: Layout, settings: Settings, versions: list[str], axes: Axes | None = None
@@ -46,24 +46,25 @@ class Results:
         self.methods = np.zeros(runs, np.uint8)
         self.unconverged_runs = 0
         self.axes = axes or settings.frame or {}
-        self._frame = tuple(map(len, self.axes.values()))
-        # Where the frames are: here, or in a store.
+        self._frame_shape = tuple(map(len, self.axes.values()))
+        # The frames are either in memory, in _fields, or in a store, behind read_frames.
         self._fields: dict[str, Any] = {}
         self.read_frames: Reader | None = None
         # The rules that `build` gave to every run so far.
         self._shared_rules: dict[str, Any] | None = None
-        # A run and a record of each society, by the digest of its links.
-        self._societies: dict[str, tuple[int, int]] = {}
+        # For each distinct digest of links, one (run, record) from which to read the occupied
+        # cells.
+        self._record_by_links: dict[str, tuple[int, int]] = {}
 
     def make_room_for_frames(self) -> None:
-        """Keep them in memory."""
-        shape = (len(self.done), len(self.times), *self._frame)
+        """Allocate the frames in memory, for a sweep without a store."""
+        shape = (len(self.done), len(self.times), *self._frame_shape)
         what = f"keeping {shape[0] * shape[1]:,} frames (fields=True)"
         require_memory(9 * math.prod(shape), what, "raise every, or give a store")
-        self._fields = {name: np.full(shape, blank) for name, blank in FILL_VALUES.items()}
+        self._fields = {name: np.full(shape, fill) for name, fill in FILL_VALUES.items()}
 
     def add(self, run: int, outcome: Outcome) -> None:
-        """Enter one run."""
+        """Add the outcome of one run."""
         self.series[:, run], self.t80[run] = outcome.series.T, outcome.t80
         for name, value in outcome.measures.items():
             if name not in self.measures:
@@ -78,11 +79,12 @@ class Results:
         self.methods[run], self.done[run] = _METHODS.index(outcome.method), True
 
     def _note_start(self, run: int, outcome: Outcome) -> None:
+        """Note the rules and the links that `build` gave to a run."""
         rules = json.loads(outcome.rules or "{}")
         shared = rules if self._shared_rules is None else self._shared_rules
         self._shared_rules = {k: v for k, v in shared.items() if k in rules and rules[k] == v}
         if len(self.axes) == 2 and len(records := np.flatnonzero(outcome.series[:, 0] >= 0)):
-            self._societies.setdefault(outcome.digest_of("links"), (run, int(records[0])))
+            self._record_by_links.setdefault(outcome.digest_of("links"), (run, int(records[0])))
 
     def _attributes(self) -> dict[str, Any]:
         settings = self.settings
@@ -95,7 +97,7 @@ class Results:
         return {name: attribute(value) for name, value in values.items()}
 
     def dataset(self) -> xr.Dataset:
-        """Wrap the arrays, without copying them."""
+        """Return the results as a dataset, without copying the arrays."""
         layout = self.layout
         coords: dict[str, Any] = {
             name: coordinate(axis, layout.tokens[name]) for name, axis in layout.labels.items()
@@ -115,10 +117,13 @@ class Results:
         }
         finals = {"t80": self.t80, **dict(sorted(self.measures.items())), "done": self.done}
         for name, values in finals.items():
-            own = (*dims, "t")[: len(dims) + values.ndim - 1]
-            # As a coordinate it stays with any selection, whose nan it explains.
+            variable_dims = (*dims, "t")[: len(dims) + values.ndim - 1]
+            # t_stop is a coordinate, so that it stays with any selection and explains its nan.
             is_stop = name == "t_stop" and "stop_at" in self.settings.labels
-            (coords if is_stop else variables)[name] = own, values.reshape(shape + values.shape[1:])
+            (coords if is_stop else variables)[name] = (
+                variable_dims,
+                values.reshape(shape + values.shape[1:]),
+            )
         if self.axes:
             coords |= {k: pd.Index(labels, tupleize_cols=False) for k, labels in self.axes.items()}
             if place := place_of(self.axes, self.settings.crs):
@@ -134,15 +139,19 @@ class Results:
         return dataset
 
     def _frames(self, dims: tuple[str, ...], outer: tuple[int, ...]) -> dict[str, xr.Variable]:
-        fields = {name: each.reshape(outer + self._frame) for name, each in self._fields.items()}
+        fields = {
+            name: each.reshape(outer + self._frame_shape) for name, each in self._fields.items()
+        }
         if self.read_frames is not None:
-            fields = {k: lazy_frames(k, outer, self._frame, self.read_frames) for k in FILL_VALUES}
+            fields = {
+                k: lazy_frames(k, outer, self._frame_shape, self.read_frames) for k in FILL_VALUES
+            }
         attrs = {AXES_ATTRIBUTE: ", ".join(self.axes)}
         attrs |= {"grid_mapping": "spatial_ref"} if self.settings.crs else {}
         return {name: xr.Variable(dims, each, attrs) for name, each in fields.items()}
 
     def _add_method(self, dataset: xr.Dataset) -> None:
-        """Add what the parameters leave unsaid of how the runs were stepped."""
+        """Add the method and dt, where the parameters do not already give them."""
         if self.settings.functions["build"] is None:
             if dataset.attrs.get("dt") == "None" and "dt" not in dataset:
                 del dataset.attrs["dt"]
@@ -157,7 +166,7 @@ class Results:
             dataset.coords[name] = dataset["done"].dims, methods
 
     def _add_shared_rules(self, dataset: xr.Dataset) -> None:
-        """Add the rules that `build` gave to all runs, unless a parameter says the same."""
+        """Add the rules that `build` gave to all runs, unless a parameter has the same value."""
         for name, value in (self._shared_rules or {}).items():
             given = self.layout.labels.get(name) or [self.settings.labels.get(name, math.nan)]
             if given != [value]:
@@ -171,22 +180,22 @@ class Results:
         return (None if each is None else ~np.isnan(each) for each in frames)
 
     def _add_masks(self, dataset: xr.Dataset) -> None:
-        """Say where a flag is False for want of a record, or of an agent."""
+        """Add the masks `recorded` and `occupied`, which tell a False flag from a missing one."""
         series, frames = dataset["radical_fraction"].variable, dataset["belief"].variable
         dataset.coords[_free_name("recorded", dataset)] = series.notnull()
-        if not self._societies:
+        if not self._record_by_links:
             return
-        masks = self._read_occupied("occupied", list(self._societies.values()))
+        masks = self._read_occupied("occupied", list(self._record_by_links.values()))
         first, name = next(masks), _free_name("occupied", dataset)
         if not all(np.array_equal(first, other) for other in masks):
-            by_run = lazy_frames("occupied", series.shape, self._frame, self._read_occupied)
+            by_run = lazy_frames("occupied", series.shape, self._frame_shape, self._read_occupied)
             dataset.coords[name] = xr.Variable(frames.dims, by_run)
         elif not first.all():
-            dataset.coords[name] = tuple(self.axes), first.reshape(self._frame)
+            dataset.coords[name] = tuple(self.axes), first.reshape(self._frame_shape)
 
 
 def _free_name(name: str, dataset: xr.Dataset) -> str:
-    """Make way for a parameter or a measure that has the plain name."""
+    """Prefix a name until it clashes with no parameter or measure."""
     while name in dataset.variables or name in dataset.attrs:
         name = PREFIX + name
     return name

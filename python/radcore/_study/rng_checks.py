@@ -17,7 +17,7 @@ UNREPEATABLE = (
 
 
 def shared_generator_warning(name: str, function: str = "build") -> str:
-    """Word the warning for a generator that runs share."""
+    """Return the warning for a generator that all runs share."""
     return f"{function} draws on {name}, a generator that all runs share, {_REMEDY}"
 
 
@@ -32,15 +32,15 @@ def _global_states() -> dict[str, Any]:
     }
 
 
-def call_checking_rng(build: Callable[[], Any], function: str = "build") -> tuple[Any, str]:
-    """Return what a call gives, and a warning if it used other randomness."""
+def call_checking_rng(call: Callable[[], Any], function: str = "build") -> tuple[Any, str]:
+    """Return a call's result, and a warning if it drew from anything but its `rng`, else ""."""
     drawn: list[int] = []
-    before, outer = _global_states(), FRESH_SEEDS.set(drawn)
+    before, reset_token = _global_states(), FRESH_SEEDS.set(drawn)
     try:
-        built = build()
+        result = call()
     finally:
-        FRESH_SEEDS.reset(outer)
+        FRESH_SEEDS.reset(reset_token)
     used = [name for name, state in _global_states().items() if state != before[name]]
-    if getattr(built, "seed", None) in drawn:
-        return built, FORGOT_RNG
-    return built, shared_generator_warning(used[0], function) if used else ""
+    if getattr(result, "seed", None) in drawn:
+        return result, FORGOT_RNG
+    return result, shared_generator_warning(used[0], function) if used else ""

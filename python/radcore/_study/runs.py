@@ -34,7 +34,7 @@ from .values import label
 Build: TypeAlias = Callable[..., Simulation]
 Measure: TypeAlias = Callable[[Simulation], Mapping[str, float]]
 
-# The variables, coordinates, attributes and CSV columns of every result.
+# Every result uses these names, for its variables, coordinates, attributes or CSV columns.
 RESERVED = (
     *OBSERVABLE_NAMES,
     *("t80", "done", "t", "replicate", "seed", "point"),
@@ -44,7 +44,7 @@ _INSTITUTION_FIELDS = defaults_of("institution")
 
 
 class Job(NamedTuple):
-    """What all runs of a study share. Values that can change are `snapshot`."""
+    """What all runs of a study share. Mutable values are held as snapshots."""
 
     fixed: dict[str, Any]
     until: float
@@ -57,7 +57,10 @@ class Job(NamedTuple):
 
 
 class Order(NamedTuple):
-    """One run to do. Unless `run_to_end`, only its start is wanted."""
+    """A request for one run: a point's values and a seed.
+
+    Unless `run_to_end` is set, the simulation is only built, to learn its start.
+    """
 
     point: dict[str, Any]
     seed: int
@@ -69,16 +72,16 @@ class Outcome(NamedTuple):
 
     series: Floats
     t80: float
-    measures: dict[str, float | list[float]]  # a list is tracked, and has a value for each time
+    measures: dict[str, float | list[float]]  # a list is from `track`, with a value for each time
     unconverged: int
     method: str
-    start: str  # its digest, where `build` made it
+    start: str  # the start digest, if `build` made the simulation
     warning: str = ""
     frames: Frames | None = None
-    rules: str = ""  # those of its start as JSON, where `build` chose them
+    rules: str = ""  # the rules at the start as JSON, if `build` chose them
 
     def digest_of(self, part: str) -> str:
-        """Return one part of the start's digest; nothing if there is none."""
+        """Return one part of the start digest, or "" if there is none."""
         return dict(zip(START_PARTS, self.start.split(), strict=False)).get(part, "")
 
 
@@ -90,72 +93,79 @@ def record_times(until: float, every: float | None) -> Floats:
 
 
 def simulation_keywords(point: Mapping[str, Any]) -> dict[str, Any]:
-    """Fold a point's Institution fields into its `institution`."""
+    """Return the keywords of `Simulation`, with `strength` and so on put into `institution`."""
     keywords = {name: value for name, value in point.items() if name not in _INSTITUTION_FIELDS}
     if fields := {name: point[name] for name in _INSTITUTION_FIELDS if name in point}:
-        given = institutions_in(keywords.get("institution"))
-        if len(given) > 1:
+        institutions = institutions_in(keywords.get("institution"))
+        if len(institutions) > 1:
             raise ValueError(
-                f"{', '.join(fields)} cannot say which of {len(given)} institutions it sets; "
-                "make institution an axis of lists"
+                f"{', '.join(fields)} cannot say which of {len(institutions)} institutions it "
+                "sets; make institution an axis of lists"
             )
-        if not given and "strength" not in fields:
+        if not institutions and "strength" not in fields:
             raise ValueError(f"{', '.join(fields)} needs an institution: give strength as well")
-        keywords["institution"] = replace(given[0], **fields) if given else Institution(**fields)
+        keywords["institution"] = (
+            replace(institutions[0], **fields) if institutions else Institution(**fields)
+        )
     return keywords
 
 
 def extra_result_names(options: RunOptions) -> list[str]:
-    """List the further variables and attributes of a result that is run in this way."""
-    names = ["track"] * (options.track is not None) + ["act", "act_every"] * (
-        options.act is not None
-    )
-    names += ["stop_at", "t_stop"] * (options.stop_at is not None)
-    return (
-        names
-        + ["fields", "belief", "radical", "row", "col", "node", "spatial_ref"] * options.fields
-    )
+    """List the names that these options add to a result's variables and attributes."""
+    names = []
+    if options.track is not None:
+        names += ["track"]
+    if options.act is not None:
+        names += ["act", "act_every"]
+    if options.stop_at is not None:
+        names += ["stop_at", "t_stop"]
+    if options.fields:
+        names += ["fields", "belief", "radical", "row", "col", "node", "spatial_ref"]
+    return names
 
 
 def _start_simulation(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Simulation, str, str]:
-    """Set up one run. If it is `build`'s, also give its digest and any warning."""
+    """Return a run's simulation and, if `build` made it, its start digest and any warning."""
     if job.build is None:
         return Simulation(rng=seed, **simulation_keywords(point)), "", ""
-    rng, own = np.random.Generator(np.random.PCG64(seed)), {k: restore(v) for k, v in point.items()}
-    built, warning = call_checking_rng(partial(restore(job.build), rng, **own))
+    rng = np.random.Generator(np.random.PCG64(seed))
+    arguments = {name: restore(value) for name, value in point.items()}
+    built, warning = call_checking_rng(partial(restore(job.build), rng, **arguments))
     if not isinstance(built, Simulation):
         raise TypeError(f"build must return a Simulation, not {checks.short_repr(built)}")
-    # It may hand out the same one every time.
-    seed_if_unseeded(sim := built.copy(), seed)
+    # Copy it, since build may return the same object every time.
+    sim = built.copy()
+    seed_if_unseeded(sim, seed)
     return sim, start_digest(sim, job.run_options.act is not None), warning
 
 
 def _as_json(rules: dict[str, Any]) -> str:
-    """Label the rules that can affect a result. The method is kept apart."""
-    several = institutions_in(rules["institution"])
-    values = rules | (vars(several[0]) if len(several) == 1 else {})
+    """Return the labels of the rules that can affect a result, as JSON, without the method."""
+    institutions = institutions_in(rules["institution"])
+    values = rules | (vars(institutions[0]) if len(institutions) == 1 else {})
     return json.dumps({k: label(v) for k, v in values.items() if k not in ("method", "threads")})
 
 
 def _padded_with_nan(values: Floats, first: int, times: Floats) -> Floats:
-    """Put records in their places among all times, and nan in the others."""
-    spread = np.full((len(times), *values.shape[1:]), np.nan)
-    spread[first : first + len(values)] = values
-    return spread
+    """Pad records with nan, so that there is one for each time."""
+    padded = np.full((len(times), *values.shape[1:]), np.nan)
+    padded[first : first + len(values)] = values
+    return padded
 
 
 def run_one(job: Job, times: Floats, order: Order) -> Outcome:
-    """Run one simulation to the end, noting the step on which it reaches 80%."""
+    """Carry out one order: build the simulation, run it and measure it."""
     point, options = {**job.fixed, **order.point}, job.run_options
     sim, start, warning = _start_simulation(job, point, order.seed)
-    method, (axes, crs) = sim.rules["method"], frame_axes(sim) if options.fields else ({}, None)
+    method = sim.rules["method"]
+    axes, crs = frame_axes(sim) if options.fields else ({}, None)
     rules = "" if job.build is None else _as_json(sim.rules)
     frames = Frames(axes, 0, np.empty(0), np.empty(0, np.bool_), crs) if options.fields else None
     if not order.run_to_end:
         return Outcome(np.empty(0), np.nan, {}, 0, method, start, warning, frames, rules)
-    taken = [*RESERVED, *point, *extra_result_names(options), *axes]
+    reserved = [*RESERVED, *point, *extra_result_names(options), *axes]
     options = options._replace(track=restore(options.track), act=restore(options.act))
-    run = partial(run_at_times, sim, times, options, taken)
+    run = partial(run_at_times, sim, times, options, reserved)
     result, act_warning = (run(), "") if options.act is None else call_checking_rng(run, "act")
     records, first = result.records, result.first
     measures: dict[str, float | list[float]] = {
@@ -163,7 +173,7 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
         for name, values in records.tracked.items()
     }
     if job.measure is not None:
-        measures |= named_numbers("measure", restore(job.measure)(sim), [*taken, *measures])
+        measures |= named_numbers("measure", restore(job.measure)(sim), [*reserved, *measures])
     if options.stop_at is not None:
         measures["t_stop"] = result.t_stop
     if records.belief is not None and records.radical is not None:

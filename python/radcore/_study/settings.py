@@ -10,19 +10,21 @@ from .options import FUNCTION_NAMES
 from .plan import Plan
 from .values import Label, is_opaque, label, stored_token, token
 
-# Raised by any release that changes a result, so that no store mixes old runs with new.
+# Increase this in any release that changes a result, so that no store mixes old runs with new.
 MODEL_REVISION = 1
 HOOKS = ("track", "act")
 
 
 def _function_record(function: Any) -> dict[str, Any] | None:
-    """Name a function. Its `id` is its `store_id`, or the one by which it can be vouched for."""
+    """Describe a function for the store.
+
+    If it has a `store_id`, that is its "id" and it is "vouched": the user promises that the same id
+    means the same results. Otherwise "id" is the value that a user can set to make that promise.
+    """
     if function is None:
         return None
-    name, given = (
-        getattr(function, "__name__", type(function).__name__),
-        getattr(function, "store_id", None),
-    )
+    name = getattr(function, "__name__", type(function).__name__)
+    given = getattr(function, "store_id", None)
     has_store_id = given is not None
     return {
         "name": name,
@@ -33,7 +35,10 @@ def _function_record(function: Any) -> dict[str, Any] | None:
 
 @dataclass(frozen=True)
 class Settings:
-    """Plain data, as the store keeps it."""
+    """What all runs of a study have in common, as plain data that a store keeps.
+
+    `tokens` and `labels` are those of the fixed values, and `rng` is the root seed.
+    """
 
     until: float
     every: float | None
@@ -52,7 +57,7 @@ class Settings:
     def of(cls, plan: Plan, root: int, frames: Frames | None = None) -> "Settings":
         """Describe a plan."""
         constants = plan.constants()
-        # A hook that is not used goes unsaid, as in the stores from before there were hooks.
+        # An unused hook is left out, to match stores from before there were hooks.
         functions = {name: getattr(plan.options, name) for name in FUNCTION_NAMES}
         functions = {k: f for k, f in functions.items() if f is not None or k not in HOOKS}
         return cls(
@@ -71,13 +76,13 @@ class Settings:
         )
 
     def with_tokens_of(self, stored: "Settings", values: dict[str, Any]) -> "Settings":
-        """Call each of the values what a store calls it."""
+        """Return these settings with the tokens that a store uses for the same values."""
         known = set(stored.tokens.values())
         tokens = {k: stored_token(known, each, values[k]) for k, each in self.tokens.items()}
         return replace(self, tokens=tokens)
 
     def differences(self, stored: "Settings", ignored: Collection[str]) -> Iterator[str]:
-        """Word each way in which the stored runs are plainly not this study's."""
+        """Yield a message for each difference from the stored settings."""
         for name in ("until", "every", "rng", "axes", "model_revision"):
             if (old := getattr(stored, name)) != (new := getattr(self, name)):
                 yield f"{name} was {old} and is now {new}"
@@ -104,6 +109,6 @@ class Settings:
                 yield f"{name} differs in its store_id ({stored.store_id_hint(name)})"
 
     def store_id_hint(self, name: str) -> str:
-        """Say how to have a function taken for the stored one."""
+        """Tell the user how to declare that a function is the same as the stored one."""
         record = self.functions[name] or {}
         return f"if it gives the same results, set {name}.store_id = {record['id']!r}"

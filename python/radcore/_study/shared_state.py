@@ -1,4 +1,4 @@
-"""Notices a hook that remembers something from one run to the next, where no copy can stop it."""
+"""Detects a hook that carries state from one run to the next in something that is not copied."""
 
 import dis
 import functools
@@ -15,18 +15,18 @@ from typing import Any
 
 import numpy as np
 
-from .fingerprint import Fingerprint, code_in, is_graph
+from .fingerprint import Fingerprint, closure_of, code_in, is_graph
 from .input_copies import shared_parts
 
 # A hook that calls only these on a name is keeping a log, which cannot affect a run.
 _LOGGING_METHODS = ("append", "extend", "add", "update", "put", "write")
 _DEPTH = 6
-# Checks may take about this share of the time.
+# The checks may take about this share of a sweep's time.
 _SHARE_OF_TIME = 0.05
 
 
 def _names_read(function: types.FunctionType) -> set[str]:
-    """List the globals and closure variables that a function does more with than write to."""
+    """Return the globals and closure variables that a function uses for more than logging."""
     return {
         str(load.argval)
         for code in code_in(function.__code__)
@@ -37,24 +37,23 @@ def _names_read(function: types.FunctionType) -> set[str]:
 
 
 def _variables_of(function: types.FunctionType) -> dict[str, Any]:
-    visible = dict(function.__globals__)
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
-        # A cell may still be empty.
-        with suppress(ValueError):
-            visible[name] = cell.cell_contents
-    found = {name: visible[name] for name in _names_read(function) if name in visible}
-    found[f"a default of {function.__name__}"] = function.__defaults__, function.__kwdefaults__
-    return found | {f"an attribute of {function.__name__}": vars(function)}
+    """Return the state that a function can read, by the name that a warning gives it."""
+    visible = function.__globals__ | closure_of(function)
+    variables = {name: visible[name] for name in _names_read(function) if name in visible}
+    variables[f"a default of {function.__name__}"] = function.__defaults__, function.__kwdefaults__
+    return variables | {f"an attribute of {function.__name__}": vars(function)}
 
 
 def _attributes_of(value: Any) -> dict[str, Any]:
     slots = getattr(type(value), "__slots__", ())
-    own = {name: getattr(value, name, None) for name in slots} | getattr(value, "__dict__", {})
-    return {name: each for name, each in own.items() if not name.startswith(("__", "_abc_"))}
+    attributes = {name: getattr(value, name, None) for name in slots} | getattr(
+        value, "__dict__", {}
+    )
+    return {name: each for name, each in attributes.items() if not name.startswith(("__", "_abc_"))}
 
 
 class _ReachableState:
-    """The state that one hook can reach. Libraries are not looked into, since they keep caches."""
+    """The state that one hook can reach. Libraries are skipped, since they keep caches."""
 
     def __init__(self, hook: Any) -> None:
         self.states: dict[str, Any] = {}
@@ -64,15 +63,16 @@ class _ReachableState:
         for each in shared:
             self._add_code(each, is_root=True)
         self.states["an object"] = self._state_of(shared, _DEPTH)
-        # Looking at one function can turn up others.
+        # The list grows during the loop, as one function leads to others.
         for function in self._pending:
             for name, value in _variables_of(function).items():
                 self.states.setdefault(name, []).append(self._state_of(value, _DEPTH))
 
-    def _add_code(self, value: Any, is_root: bool = False) -> None:
+    def _add_code(self, value: Any, *, is_root: bool = False) -> None:
+        """Queue the user's functions behind a value for inspection."""
         if isinstance(value, functools.partial | types.MethodType):
             for part in ("func", "__func__", "__self__"):
-                self._add_code(getattr(value, part, None), is_root)
+                self._add_code(getattr(value, part, None), is_root=is_root)
             return
         kind = value if isinstance(value, type | types.FunctionType) else type(value)
         if is_root and callable(value) and not _is_installed(kind):
@@ -87,6 +87,7 @@ class _ReachableState:
                 self._add_code(member)
 
     def _state_of(self, value: Any, depth: int) -> Any:
+        """Return plain data that changes when the value does, looking `depth` levels deep."""
         if isinstance(value, float | itertools.count):
             return repr(value)
         if value is None or isinstance(value, int | str | bytes):
@@ -123,14 +124,14 @@ class _ReachableState:
 
 
 def _is_installed(kind: Any) -> bool:
-    """Tell the functions and classes of Python and its libraries from the user's."""
+    """Return whether a function or class belongs to Python or a library, not to the user."""
     module = str(kind.__module__)
     path = getattr(sys.modules.get(module), "__file__", None) or ""
     return module.partition(".")[0] in (*sys.stdlib_module_names, "radcore") or "-packages" in path
 
 
 class SharedState:
-    """What a study's hooks can reach beyond their own copies, as it was before the first run."""
+    """Compares the state that a study's hooks share with what it was before the first run."""
 
     def __init__(self, hooks: dict[str, Any]) -> None:
         self._hooks = {name: hook for name, hook in hooks.items() if hook is not None}
@@ -138,23 +139,23 @@ class SharedState:
         self._next_check = 0.0
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Leave the snapshot behind, since another process has its own globals."""
+        """Pickle without the recorded state, since another process has its own globals."""
         return SharedState, (self._hooks,)
 
     def _now(self) -> dict[str, dict[str, Any]]:
         return {name: _ReachableState(hook).states for name, hook in self._hooks.items()}
 
     def remember(self) -> None:
-        """Take the first snapshot in this process."""
+        """Record the state, unless that has been done in this process."""
         if self._first is None:
             # A check must never end a sweep, and a user's objects can raise anything.
             with suppress(Exception):
-                found = self._now()
+                state = self._now()
                 # Another thread may have begun its runs meanwhile.
-                self._first = self._first or found
+                self._first = self._first or state
 
-    def warning(self, if_due: bool = False) -> str:
-        """Name what has changed, if anything has."""
+    def warning(self, *, if_due: bool = False) -> str:
+        """Return a warning if the state has changed. `if_due` limits how often it is checked."""
         began = time.monotonic()
         if not self._first or (if_due and began < self._next_check):
             return ""

@@ -1,4 +1,9 @@
-"""A parameter's value as a token, which identifies it, and as a label, which files can hold."""
+"""Tokens and labels: the two forms in which a study keeps a parameter's value.
+
+A *token* is text that identifies a value, and by which stored runs are matched. A *label* is the
+number or text that shows the value in a dataset or file. A token is *opaque*, and marked "<~", if
+it does not cover the value's whole content, as with a path or a function.
+"""
 
 import datetime
 import enum
@@ -44,24 +49,27 @@ def token(value: Any, path_style: PathStyle = portable) -> str:
         return f"Institution({', '.join(f'{k}={token(each)}' for k, each in fields.items())})"
     if isinstance(value, list | tuple) and len(value) <= 100:
         return f"[{', '.join(token(each, path_style) for each in value)}]"
-    found = Fingerprint(value, path_style)
+    fingerprint = Fingerprint(value, path_style)
     kind = path_style(value)[0] if isinstance(value, PurePath) else type(value).__name__
-    return f"<{'' if found.complete else '~'}{kind} {found.digest}>"
+    return f"<{'' if fingerprint.complete else '~'}{kind} {fingerprint.digest}>"
 
 
-def stored_token(known: Collection[str], present: str, value: Any) -> str:
-    """Prefer a known token from release 0.2, which wrote paths as their own system does."""
-    if present in known or not is_opaque(present):
-        return present
+def stored_token(known: Collection[str], current: str, value: Any) -> str:
+    """Return the token that release 0.2 gave to a value if it is `known`, else the current one.
+
+    That release wrote paths in the style of the operating system.
+    """
+    if current in known or not is_opaque(current):
+        return current
     styles: list[PathStyle] = [
         lambda path: (type(path).__name__, str(path)),
         lambda path: ("WindowsPath", str(PureWindowsPath(path))),
     ]
-    return next((old for each in styles if (old := token(value, each)) in known), present)
+    return next((old for each in styles if (old := token(value, each)) in known), current)
 
 
 def is_opaque(token: str) -> bool:
-    """Tell whether a value can change and keep this token, as a path or a function can."""
+    """Return whether a value can change without changing this token."""
     return "<~" in token
 
 
@@ -73,7 +81,7 @@ def _are_equal(first: Any, second: Any) -> bool:
 
 
 def tokens_of(values: Sequence[Any]) -> list[str]:
-    """Return tokens, with a number on any that is shared by unequal values, as by two lambdas."""
+    """Return the values' tokens, numbering any that unequal values share, such as two lambdas."""
     tokens: list[str] = []
     by_token: dict[str, list[Any]] = {}
     for value in values:
@@ -138,5 +146,5 @@ def coordinate(labels: Sequence[Label], tokens: Sequence[str] | None = None) -> 
 
 
 def attribute(value: Label) -> int | float | str:
-    """Return a label as netCDF attributes can hold it."""
+    """Convert a label to a type that a netCDF attribute can hold."""
     return str(value) if value is None or isinstance(value, bool) else value
