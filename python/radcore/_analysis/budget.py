@@ -1,4 +1,4 @@
-"""The best use of a budget."""
+"""`best_institution`: the search for the best institution that a budget can buy."""
 
 from __future__ import annotations
 
@@ -80,6 +80,7 @@ def _with_institution(
     breadth: float,
     **fixed: Any,
 ) -> Simulation:
+    """Build a society, and add the institution to it unless the budget is 0."""
     sim = build(rng, **fixed)
     if not isinstance(sim, Simulation):
         raise TypeError(f"build must return a Simulation, not {checks.short_repr(sim)}")
@@ -91,10 +92,10 @@ def _with_institution(
 
 
 def _list_of_numbers(name: str, values: object) -> list[float]:
-    found = checks.array(name, values)
-    if found.ndim != 1 or not found.size:
+    numbers = checks.array(name, values)
+    if numbers.ndim != 1 or not numbers.size:
         raise ValueError(f"{name} must be a list of numbers, not {checks.short_repr(values)}")
-    return [float(each) for each in found]
+    return [float(each) for each in numbers]
 
 
 def best_institution(
@@ -166,19 +167,20 @@ def best_institution(
         "stance": _list_of_numbers("stances", stances),
         "breadth": _list_of_numbers("breadths", breadths),
     }
+    # Check every candidate before any run.
     for stance in axes["stance"]:
         for breadth in axes["breadth"]:
             _institution_for(
                 budget, stance, checks.number("each of breadths", breadth, positive=True)
             )
     options = SweepOptions(replicates, until, None, rng, workers, executor, store, progress, build)
-    searched = options.replicates
-    total = searched + checks.integer("fresh_replicates", fresh_replicates, 2)
+    search_replicates = options.replicates
+    total = search_replicates + checks.integer("fresh_replicates", fresh_replicates, 2)
     require_run_limit(2, total)
     society = partial(_with_institution, build or _random_start)
-    # Bad settings fail here, once, and not in every run.
-    own = {name: restore(snapshot(value)) for name, value in fixed.items()}
-    restore(snapshot_function(society))(np.random.default_rng(0), 0, 0, 1, **own)
+    # Build one society now, so that bad settings fail once and not in every run.
+    copies = {name: restore(snapshot(value)) for name, value in fixed.items()}
+    restore(snapshot_function(society))(np.random.default_rng(0), 0, 0, 1, **copies)
     vars(society)["store_id"] = getattr(build, "store_id", None)
     options = replace(options.with_fixed_seed(), build=society)
 
@@ -189,7 +191,7 @@ def best_institution(
 
     finalists = {"budget": [0.0, budget], "stance": [stance], "breadth": [breadth]}
     check = run_plan(make_plan(finalists, fixed, replace(options, replicates=total)))
-    check = check.isel(stance=0, breadth=0, replicate=slice(searched, None))
+    check = check.isel(stance=0, breadth=0, replicate=slice(search_replicates, None))
     untreated, treated = check.radical_fraction.isel(t=-1).to_numpy()
     means = (
         fraction_estimate(treated),

@@ -46,43 +46,43 @@ class Estimate(NamedTuple):
         return f"{self.value:.3g} ({self.low:.3g} to {self.high:.3g})"
 
 
-def _t_coverage(angle: float, freedom: int) -> float:
-    """P(|T| < sqrt(freedom) * tan(angle)), which for whole degrees of freedom is a finite sum."""
-    odd, cosine = freedom % 2, math.cos(angle)
-    powers = np.arange(2 + odd, freedom - 1, 2)
-    series = (freedom > 1) + float(np.cumprod((powers - 1) / powers * cosine**2).sum())
+def _t_coverage(angle: float, degrees: int) -> float:
+    """Return P(|T| < sqrt(degrees) * tan(angle)), a finite sum for whole degrees of freedom."""
+    odd, cosine = degrees % 2, math.cos(angle)
+    powers = np.arange(2 + odd, degrees - 1, 2)
+    series = (degrees > 1) + float(np.cumprod((powers - 1) / powers * cosine**2).sum())
     if odd:
         return (angle + math.sin(angle) * cosine * series) * 2 / math.pi
     return math.sin(angle) * series
 
 
 @cache
-def t_quantile(confidence: float, freedom: int) -> float:
+def t_quantile(confidence: float, degrees: int) -> float:
     """Return the half-width of Student's interval, in standard errors."""
-    if freedom < 1:
+    if degrees < 1:
         return math.nan
     low, high = 0.0, math.pi / 2
     for _ in range(60):
         middle = (low + high) / 2
-        low, high = (middle, high) if _t_coverage(middle, freedom) < confidence else (low, middle)
-    return math.sqrt(freedom) * math.tan(low)
+        low, high = (middle, high) if _t_coverage(middle, degrees) < confidence else (low, middle)
+    return math.sqrt(degrees) * math.tan(low)
 
 
-def _agresti_coull(found: Statistics, ends: Range, z: float) -> tuple[Floats, Floats]:
+def _agresti_coull(statistics: Statistics, ends: Range, z: float) -> tuple[Floats, Floats]:
     """Agresti and Coull's interval, as if a few more runs had ended at each end of the range."""
-    count, mean, (least, most) = found["count"], found["mean"], ends
+    count, mean, (least, most) = statistics["count"], statistics["mean"], ends
     # For a difference of two shares this gives about one run at each end, as Bonett and Price do.
     pseudo_count = z * z / (most - least)
     total = count + pseudo_count
     centre = (count * mean + pseudo_count * (least + most) / 2) / total
-    squares = (count - 1) * found["std"] ** 2 + count * (mean - centre) ** 2
+    squares = (count - 1) * statistics["std"] ** 2 + count * (mean - centre) ** 2
     squares += pseudo_count * ((least - centre) ** 2 + (most - centre) ** 2) / 2
     half = z * np.sqrt(squares) / total
     return np.minimum(centre - half, mean), np.maximum(centre + half, mean)
 
 
 def may_be_all_or_nothing(values: NDArray[Any], within: Range = SHARE) -> Any:
-    """Tell, along the last axis, whether some run ended near an end of the range."""
+    """Return whether any run along the last axis ended near an end of the range."""
     return ((values < within[0] + _NEAR_AN_END) | (values > within[1] - _NEAR_AN_END)).any(axis=-1)
 
 
@@ -102,20 +102,28 @@ def mean_statistics(
         std = np.sqrt(squares / np.maximum(count - 1, 0))
         quantile = np.vectorize(lambda n: t_quantile(confidence, int(n) - 1), otypes=[float])(count)
         half = quantile * std / np.sqrt(count)
-        found = {"mean": mean, "std": std, "low": mean - half, "high": mean + half, "count": count}
-        ends: Any = found["low"], found["high"]
+        statistics = {
+            "mean": mean,
+            "std": std,
+            "low": mean - half,
+            "high": mean + half,
+            "count": count,
+        }
+        ends: Any = statistics["low"], statistics["high"]
         if np.any(all_or_nothing):
-            adjusted = _agresti_coull(found, within, NormalDist().inv_cdf((1 + confidence) / 2))
+            adjusted = _agresti_coull(
+                statistics, within, NormalDist().inv_cdf((1 + confidence) / 2)
+            )
             ends = tuple(
                 np.where(all_or_nothing, *pair) for pair in zip(adjusted, ends, strict=True)
             )
     # Rounding can take the mean just past an end of the range.
     low, high = np.clip(ends[0], *within), np.clip(ends[1], *within)
-    return found | {"low": np.minimum(low, mean), "high": np.maximum(high, mean)}
+    return statistics | {"low": np.minimum(low, mean), "high": np.maximum(high, mean)}
 
 
-def _estimate(found: Statistics) -> Estimate:
-    return Estimate(*(float(found[name]) for name in ("mean", "low", "high")))
+def _estimate(statistics: Statistics) -> Estimate:
+    return Estimate(*(float(statistics[name]) for name in ("mean", "low", "high")))
 
 
 def fraction_estimate(fractions: Floats) -> Estimate:
@@ -125,14 +133,16 @@ def fraction_estimate(fractions: Floats) -> Estimate:
 
 def effect_estimate(treated: Floats, untreated: Floats) -> Estimate:
     """Return the mean difference between radical fractions on the same seeds."""
-    adjusted = may_be_all_or_nothing(np.append(treated, untreated))
-    return _estimate(mean_statistics(treated - untreated, 0.95, DIFFERENCE_OF_SHARES, adjusted))
+    all_or_nothing = may_be_all_or_nothing(np.append(treated, untreated))
+    return _estimate(
+        mean_statistics(treated - untreated, 0.95, DIFFERENCE_OF_SHARES, all_or_nothing)
+    )
 
 
 def share_statistics(
     hits: NDArray[Any], count: NDArray[Any], confidence: float
 ) -> dict[str, Floats]:
-    """Return hits / count with Wilson's interval, which stays honest at 0 and 1."""
+    """Return hits / count with Wilson's interval, which does not collapse at 0 or 1."""
     z = NormalDist().inv_cdf((1 + confidence) / 2)
     with np.errstate(invalid="ignore", divide="ignore"):
         share = np.true_divide(hits, count)

@@ -22,7 +22,7 @@ from .intervals import (
     share_statistics,
 )
 
-# Of the observables that are not shares.
+# The ranges of the observables that are not shares.
 _RANGES: dict[str, Range] = {
     "red_blue_ratio": (0, math.inf),
     "mean_belief": (-1, 1),
@@ -40,10 +40,10 @@ def _ranges_by_name(name: str, dataset: xr.Dataset) -> list[Range] | None:
 
 
 def range_of(name: str, dataset: xr.Dataset) -> Range:
-    """Return the values that a variable can take.
+    """Return the range that a variable can take.
 
-    Its name alone cannot say, since differences and percentages keep it. A measure that is only
-    ever 0 or 1 is a share.
+    Its name is not enough, since differences and percentages of a variable keep its name. A measure
+    that is only ever 0 or 1 is a share.
     """
     values = dataset[name].to_numpy().astype(float, copy=False)
     candidates = _ranges_by_name(name, dataset)
@@ -126,21 +126,25 @@ def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float =
         dims, values = ordered.dims[:-1], ordered.to_numpy().astype(float, copy=False)
         within = range_of(str(name), dataset)
         is_share = within != ANY and _ranges_by_name(str(name), dataset) is None
-        found = mean_statistics(
+        statistics = mean_statistics(
             values, confidence, within, is_share and may_be_all_or_nothing(values, within)
         )
-        # The runs that are left are the calmer ones, so their mean would mislead.
+        # The runs that stop_at has not ended are the calmer ones, so their mean would mislead.
         biased = _has_ended(ordered).any("replicate").to_numpy()
-        found |= {k: np.where(biased, np.nan, each) for k, each in found.items() if k != "count"}
+        statistics |= {
+            k: np.where(biased, np.nan, each) for k, each in statistics.items() if k != "count"
+        }
         if name == "takeoff" and "radical_fraction" in dataset:
             warn("takeoff_* is the share of runs that took off; your measure is measured_takeoff_*")
             name = "measured_takeoff"
-        variables |= {f"{name}_{kind}": (dims, each) for kind, each in found.items()}
+        variables |= {f"{name}_{kind}": (dims, each) for kind, each in statistics.items()}
         if name == "radical_fraction":
             hits = took_off(dataset, takeoff).transpose(*ordered.dims).to_numpy()
             counts = (hits == 1).sum(axis=-1), (~np.isnan(hits)).sum(axis=-1)
             shares = share_statistics(*counts, confidence)
             variables |= {f"takeoff_{kind}": (dims, each) for kind, each in shares.items()}
-    own = {"confidence": confidence, "takeoff": takeoff}
-    attrs = {f"fixed_{name}" if name in own else name: each for name, each in dataset.attrs.items()}
-    return xr.Dataset(variables, dataset.drop_dims("replicate").coords, attrs | own)
+    settings = {"confidence": confidence, "takeoff": takeoff}
+    attrs = {
+        f"fixed_{name}" if name in settings else name: each for name, each in dataset.attrs.items()
+    }
+    return xr.Dataset(variables, dataset.drop_dims("replicate").coords, attrs | settings)

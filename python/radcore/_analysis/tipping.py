@@ -1,4 +1,4 @@
-"""`tipping_point`: bisection for each seed, by one sweep for each halving."""
+"""`tipping_point`: a bisection for each seed, with one sweep for each halving."""
 
 from __future__ import annotations
 
@@ -24,9 +24,11 @@ from .._sweep.run_plan import run_plan
 from .intervals import Estimate
 from .summary import took_off
 
-# Values lie on a fixed grid of cells, so that a store serves a repeated search.
-_CELLS = 128
-_SCAN = np.arange(0, _CELLS + 1, _CELLS // 4)
+# The range is cut into this many equal intervals, so that a repeated search finds its runs in the
+# store.
+_INTERVALS = 128
+# Every seed is first run at these five positions.
+_SCAN = np.arange(0, _INTERVALS + 1, _INTERVALS // 4)
 _LOWERS_RISK = ("strength", "pacify_below", "radicalize_above")
 _RAISES_RISK = ("j_minus", "j_plus")
 
@@ -56,13 +58,13 @@ class TippingPoint(NamedTuple):
 
 
 class _Search:
-    """The outcomes so far: 1, 0 or nan for each value of the grid and each seed."""
+    """The outcomes so far, by grid value and seed: 1 if it took off, 0 if not, nan if not run."""
 
     def __init__(self, values: list[float], count: int, run: Callable[..., Any], takeoff: float):
         self._values, self._run, self._takeoff = np.array(values), run, takeoff
         self.outcomes = np.full((len(values), count), np.nan)
 
-    def find(self, wanted: Flags) -> xr.Dataset | None:
+    def run_missing(self, wanted: Flags) -> xr.Dataset | None:
         """Do the runs that are wanted and not yet known."""
         wanted = wanted & np.isnan(self.outcomes)
         # Whole numbers can repeat along the grid.
@@ -71,43 +73,50 @@ class _Search:
             return None
         runs = np.array([wanted[self._values == value].any(axis=0) for value in values])
         dataset: xr.Dataset = self._run(values.tolist(), runs.ravel())
-        found = took_off(dataset, self._takeoff).isel(t=-1).to_numpy()
-        for value, row, asked in zip(values, found, runs, strict=True):
+        outcomes = took_off(dataset, self._takeoff).isel(t=-1).to_numpy()
+        for value, row, asked in zip(values, outcomes, runs, strict=True):
             self.outcomes[np.ix_(self._values == value, asked)] = row[asked]
         return dataset
 
     def count(self) -> int:
-        """Count the runs."""
+        """Count the runs that have been done."""
         return int((~np.isnan(self.outcomes[np.unique(self._values, return_index=True)[1]])).sum())
 
     def bisect(self, low: NDArray[Any], high: NDArray[Any], beyond: int) -> None:
-        """Narrow each seed's bracket, in place. At `high` the outcome is `beyond`."""
+        """Narrow each seed's bracket, in place. `beyond` is the outcome at `high`."""
         seeds = np.arange(len(low))
         while (is_open := high - low > 1).any():
             middle, wanted = (low + high) // 2, np.zeros(self.outcomes.shape, np.bool_)
             wanted[middle[is_open], seeds[is_open]] = True
-            self.find(wanted)
+            self.run_missing(wanted)
             is_past = self.outcomes[middle, seeds] == beyond
             high[is_open & is_past] = middle[is_open & is_past]
             low[is_open & ~is_past] = middle[is_open & ~is_past]
 
 
 def _takes_off_above(name: str | None, scan: Floats, dataset: xr.Dataset) -> bool:
-    """Tell whether runs take off towards the high end. Where no outcome differs, go by signs."""
+    """Return whether runs take off towards the high end of the range.
+
+    If the scan shows no trend, use the parameter's known effect; failing that, the times at which
+    runs stopped or reached 80%, and then the final radical fractions.
+    """
     trend = np.linspace(-1, 1, len(scan)) @ scan.sum(axis=1)
     if trend or name in (*_LOWERS_RISK, *_RAISES_RISK):
         return bool(trend > 0) or (not trend and name in _RAISES_RISK)
     ends = dataset.isel({dataset["done"].dims[0]: [0, -1]})
-    for when in ("t_stop", "t80"):
-        times = ends[when].fillna(2 * ends.attrs["until"]) if when in ends.variables else None
-        if times is not None and (sooner := float((times[0] - times[1]).sum())):
-            return sooner > 0
+    for variable in ("t_stop", "t80"):
+        times = (
+            ends[variable].fillna(2 * ends.attrs["until"]) if variable in ends.variables else None
+        )
+        if times is not None and (time_gained := float((times[0] - times[1]).sum())):
+            return time_gained > 0
     finals = ends["radical_fraction"].isel(t=-1).sum("replicate")
     return bool(finals[1] >= finals[0])
 
 
 def _median_with_interval(least: Floats, middle: Floats, most: Floats) -> Estimate:
-    """Return the median with the interval of order statistics, which fits any distribution."""
+    """Return the median with a 95% interval from order statistics, valid for any distribution."""
+    # Find the largest rank whose binomial tail, tail / 2**count, is at most 1/40.
     count, rank, ways, tail = len(middle), 0, 1, 0
     while 40 * (tail := tail + ways) <= 1 << count:
         ways, rank = ways * (count - rank) // (rank + 1), rank + 1
@@ -116,7 +125,7 @@ def _median_with_interval(least: Floats, middle: Floats, most: Floats) -> Estima
     return Estimate((below + above) / 2, *map(float, ends))
 
 
-def _warn_of_doubts(
+def _warn_if_unreliable(
     name: str, low: float, high: float, estimate: Estimate, scan: Floats, monotone: Flags
 ) -> None:
     if count := int((~monotone).sum()):
@@ -179,27 +188,28 @@ def tipping_point(
     options, fixed = split_keywords({"replicates": replicates, **as_in_sweep})
     count, takeoff = options.replicates, checked("takeoff", takeoff)
     require_run_limit(len(_SCAN), count)
-    require_memory(16 * _CELLS * count, f"a search on {count:,} seeds", "lower replicates")
+    require_memory(16 * _INTERVALS * count, f"a search on {count:,} seeds", "lower replicates")
     if takeoff > (options.stop_at or math.inf):
         raise ValueError(f"takeoff must be at most stop_at ({options.stop_at}), not {takeoff}")
-    # What a name means to `build` is unknown.
-    options, own_name = options.with_fixed_seed(), None if options.build else name
-    values = [float(f"{each:.15g}") for each in np.linspace(low, high, _CELLS + 1)]
-    if own_name in PARAMETERS and isinstance(PARAMETERS[name].allowed, WholeNumber):
+    # With `build`, the name may mean anything, so nothing is assumed about it.
+    known_name = None if options.build else name
+    options = options.with_fixed_seed()
+    values = [float(f"{each:.15g}") for each in np.linspace(low, high, _INTERVALS + 1)]
+    if known_name in PARAMETERS and isinstance(PARAMETERS[name].allowed, WholeNumber):
         values = [round(each) for each in values]
 
-    def run(some: list[float], wanted: Flags) -> xr.Dataset:
-        return run_plan(make_plan({name: some}, fixed, options), wanted)
+    def run(axis: list[float], wanted: Flags) -> xr.Dataset:
+        return run_plan(make_plan({name: axis}, fixed, options), wanted)
 
     search = _Search(values, count, run, takeoff)
-    scanned = np.isin(np.arange(_CELLS + 1), _SCAN)[:, None] & np.ones(count, np.bool_)
-    dataset = search.find(scanned)
+    scanned = np.isin(np.arange(_INTERVALS + 1), _SCAN)[:, None] & np.ones(count, np.bool_)
+    dataset = search.run_missing(scanned)
     assert dataset is not None
     scan = search.outcomes[_SCAN]
-    rises = _takes_off_above(own_name, scan, dataset)
+    rises = _takes_off_above(known_name, scan, dataset)
     least, middle, most, monotone = _thresholds(search, np.array(values), scan == rises, rises)
     estimate = _median_with_interval(least, middle, most)
-    _warn_of_doubts(name, low, high, estimate, scan, monotone)
+    _warn_if_unreliable(name, low, high, estimate, scan, monotone)
     coords = {**dataset["seed"].coords, "monotone": ("replicate", monotone)}
     attrs = {"takes_off": "above" if rises else "below", "runs": search.count()}
     attrs["rng"] = dataset.attrs["rng"]
@@ -209,20 +219,21 @@ def tipping_point(
 def _thresholds(
     search: _Search, values: Floats, is_past: Flags, rises: bool
 ) -> tuple[Floats, Floats, Floats, Flags]:
-    """Return the least, the likeliest and the most that each seed's threshold can be."""
-    # As if every seed were short of its threshold below the range, and past it above.
+    """Return each seed's lowest, likeliest and highest threshold, and whether it is monotone."""
+    # Pad as if every seed were short of its threshold below the range, and past it above.
     padded = np.pad(is_past, ((1, 1), (0, 0)), constant_values=((False, True), (0, 0)))
     crossings = padded[1:] & ~padded[:-1]
     cells = np.arange(len(crossings))[:, None]
-    # Of several, the one nearest to where the seed would cross if its outcomes were sorted.
-    # One that was seen comes before one that is supposed.
+    # Of several crossings, take the nearest to where the seed would cross if its outcomes were
+    # sorted. Prefer one that was observed to one that comes from the padding.
     distance = np.abs(cells - (~is_past).sum(axis=0)) + len(cells) * (cells % (len(cells) - 1) == 0)
     distance = np.where(crossings, distance, 3 * len(cells))
-    cell, marks = distance.argmin(axis=0), np.array([-1, *_SCAN, _CELLS + 1])
+    cell, marks = distance.argmin(axis=0), np.array([-1, *_SCAN, _INTERVALS + 1])
     low, high = marks[cell], marks[cell + 1]
     search.bisect(low, high, rises)
     monotone = crossings.sum(axis=0) == 1
     first, last = crossings.argmax(axis=0), len(cells) - crossings[::-1].argmax(axis=0)
     least, most = np.where(monotone, low, marks[first]), np.where(monotone, high, marks[last])
+    # Position -1 lies below the range, and the one after the last value lies above it.
     at = np.array([*values, math.inf, -math.inf])
     return at[least], (at[low] + at[high]) / 2, at[most], monotone

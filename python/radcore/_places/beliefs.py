@@ -1,4 +1,4 @@
-"""`draw_beliefs`."""
+"""`draw_beliefs`: random beliefs from each agent's camp, or probability of being red."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ def _shares(red: Any) -> Floats:
 
 
 def _ranks(labels: Sequence[Any]) -> Any:
-    """Give each label a number that does not depend on their order."""
+    """Return each label's rank in sorted order, so that draws do not depend on the input order."""
     try:
         order = sorted(range(len(labels)), key=labels.__getitem__)
     except TypeError:
@@ -42,12 +42,12 @@ def _in_container_of(red: Any, beliefs: Floats) -> Any:
     if isinstance(red, np.ma.MaskedArray):
         return np.ma.masked_array(beliefs, np.isnan(beliefs))
     if hasattr(red, "dims"):
-        found = red.copy(data=beliefs)
-        found.attrs = {
+        beliefs_array = red.copy(data=beliefs)
+        beliefs_array.attrs = {
             k: copy.copy(v) for k, v in red.attrs.items() if k not in (*STORAGE_ATTRIBUTES, "units")
         }
-        found.encoding = {k: v for k, v in red.encoding.items() if k == "grid_mapping"}
-        return found
+        beliefs_array.encoding = {k: v for k, v in red.encoding.items() if k == "grid_mapping"}
+        return beliefs_array
     if hasattr(red, "columns"):
         return type(red)(beliefs, red.index, red.columns)
     if hasattr(red, "iloc"):
@@ -85,16 +85,17 @@ def draw_beliefs(red: Any, rng: Rng = None) -> Any:
     True
     """
     shares = _shares(red)
-    keyed = isinstance(red, Mapping) or hasattr(red, "iloc")
-    labels = list(red.index if hasattr(red, "iloc") else red) if keyed else []
+    is_labelled = isinstance(red, Mapping) or hasattr(red, "iloc")
+    labels = list(red.index if hasattr(red, "iloc") else red) if is_labelled else []
 
     def locate(position: int) -> str:
         index = tuple(map(int, np.unravel_index(position, shares.shape)))
-        return checks.short_repr(labels[index[0]]) if keyed else f"index {index}"
+        return checks.short_repr(labels[index[0]]) if is_labelled else f"index {index}"
 
     checks.in_range("red", shares, 0, 1, locate, ~np.isnan(shares))
     draws = uniform(bit_source(rng)[0], (2, *shares.shape))
-    chance, size = draws[:, _ranks(labels)] if labels else draws
+    sect_draw, magnitude = draws[:, _ranks(labels)] if labels else draws
     return _in_container_of(
-        red, np.where(np.isnan(shares), np.nan, np.where(chance <= shares, size, -size))
+        red,
+        np.where(np.isnan(shares), np.nan, np.where(sect_draw <= shares, magnitude, -magnitude)),
     )

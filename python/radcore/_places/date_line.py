@@ -1,4 +1,4 @@
-"""Mends polygons whose edges jump across the date line, and so seem to go round the world."""
+"""Repairs polygons whose edges jump across the date line, and so seem to go round the world."""
 
 from typing import Any
 
@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from .._support.checks import Flags, Floats
 
-# As shares of the way round. An edge this short the other way round surely crosses the line,
-# unless its polygon is as tall as a map of the world.
+# These are fractions of 360°. An edge that is shorter than _SHORT when taken across the date line
+# surely crosses it, unless its polygon is taller than _TALL, like a map of the world.
 _SHORT, _TALL = 10.001 / 360, 60 / 360
 
 
 def full_circle(crs: Any) -> float:
-    """Return what x gains on the way round the world; 0 where that depends on y."""
+    """Return the change in x over 360° of longitude, or 0 if that depends on y."""
     if crs.is_geographic:
         return round(2 * np.pi / float(crs.axis_info[0].unit_conversion_factor), 6)
     if not crs.is_projected:
@@ -27,7 +27,7 @@ def full_circle(crs: Any) -> float:
 
 
 def _unwrapped(ring: Any, circle: float, west: float | None = None) -> Floats:
-    """Take each edge the short way, and put the ring just east of `west`."""
+    """Return a ring's points with each edge taken the short way, moved to just east of `west`."""
     points: Floats = shapely.get_coordinates(ring)
     points[1:, 0] -= circle * np.cumsum(np.round(np.diff(points[:, 0]) / circle))
     points[:, 0] -= circle * (
@@ -37,12 +37,12 @@ def _unwrapped(ring: Any, circle: float, west: float | None = None) -> Floats:
 
 
 def _unwrap_polygon(polygon: Any, circle: float) -> tuple[Any, bool]:
-    """Return a polygon as it was most likely meant, and whether that is in doubt."""
+    """Return a polygon as it was most likely meant, and whether that reading is ambiguous."""
     if polygon.geom_type != "Polygon" or polygon.is_empty:
         return polygon, False
     jumps = np.abs(np.diff(shapely.get_coordinates(polygon.exterior)[:, 0])) / circle
     shell = _unwrapped(polygon.exterior, circle)
-    # A ring about a pole does not close.
+    # A ring around a pole does not close once it is unwrapped.
     if jumps.max() <= 0.5 or abs(shell[0, 0] - shell[-1, 0]) > circle / 2:
         return polygon, False
     shell[-1] = shell[0]
@@ -53,7 +53,7 @@ def _unwrap_polygon(polygon: Any, circle: float) -> tuple[Any, bool]:
         return (joined if is_short else polygon), False
     if not polygon.is_valid:
         return joined, False
-    # From one edge of the map to the other.
+    # This edge runs from one side of the map to the other, so it does not cross the line.
     if jumps.max() > 1 - 1e-9:
         return polygon, False
     if jumps[jumps > 0.5].min() > 1 - _SHORT and np.ptp(shell[:, 1]) < _TALL * circle:
@@ -63,17 +63,17 @@ def _unwrap_polygon(polygon: Any, circle: float) -> tuple[Any, bool]:
 
 
 def unwrap_date_line(shapes: NDArray[Any], crs: Any) -> tuple[NDArray[Any], Flags]:
-    """Return the shapes with x running on past the line, and mark those that are in doubt."""
-    doubtful = np.zeros(len(shapes), np.bool_)
+    """Return the shapes with x continued past the date line, and a mask of the ambiguous ones."""
+    ambiguous = np.zeros(len(shapes), np.bool_)
     if not (circle := full_circle(crs)):
-        return shapes, doubtful
+        return shapes, ambiguous
     shapes, bounds = shapes.copy(), shapely.bounds(shapes)
     widths = bounds[:, 2] - bounds[:, 0]
-    # Wider ones are not on Earth, which is reported later.
+    # Wider shapes are not on Earth, which is reported later.
     for at in np.flatnonzero((widths > circle / 2) & (widths < 1.01 * circle)):
-        parts, doubts = zip(
+        parts, ambiguous_parts = zip(
             *(_unwrap_polygon(each, circle) for each in shapely.get_parts(shapes[at])), strict=True
         )
         shapes[at] = parts[0] if len(parts) == 1 else shapely.geometrycollections(parts)
-        doubtful[at] = any(doubts)
-    return shapes, doubtful
+        ambiguous[at] = any(ambiguous_parts)
+    return shapes, ambiguous

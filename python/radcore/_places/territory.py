@@ -1,4 +1,4 @@
-"""`Territory`."""
+"""`Territory`: a lattice laid over the polygons of real places."""
 
 from __future__ import annotations
 
@@ -38,11 +38,11 @@ def _import_polygons() -> Any:
     return polygons
 
 
-def _whole_agents(cells: Any, shares: Floats, chances: Floats) -> Any:
-    """Round each area's reds to the nearest agent; or, where that is too far off, at random."""
+def _whole_agents(cells: Any, shares: Floats, draws: Floats) -> Any:
+    """Round each area's number of reds: to the nearest if within 1% of its cells, else randomly."""
     exact = cells * shares
     is_near = np.abs(np.round(exact) - exact) <= cells * (0.01 + 1e-12)
-    return np.where(is_near, np.round(exact), np.floor(exact + chances))
+    return np.where(is_near, np.round(exact), np.floor(exact + draws))
 
 
 @pickled_by_public_name
@@ -89,8 +89,8 @@ class Territory:
                 f"{crs.axis_info[0].unit_name}; name one with "
                 "areas.set_crs(..., allow_override=True)"
             )
-        given = polygons.checked_shapes(areas)
-        shapes, self._crs = polygons.project_to_plane(given, areas.crs)
+        checked_shapes = polygons.checked_shapes(areas)
+        shapes, self._crs = polygons.project_to_plane(checked_shapes, areas.crs)
         self._step = self._cell_size / self._crs.axis_info[0].unit_conversion_factor
         rows, cols = shape = polygons.cell_counts(shapes, self._step)
         what = f"cell_size={cell_size} m, which gives {rows:.6g} x {cols:.6g} cells,"
@@ -104,7 +104,7 @@ class Territory:
         self._cells = np.bincount(self._owner[self._owner >= 0], minlength=len(areas))
         if not self._cells.any():
             raise ValueError(f"cell_size must be small enough for some area, not {cell_size} m")
-        if (left_out := (self._cells == 0) & ~shapely.is_missing(given)).any():
+        if (left_out := (self._cells == 0) & ~shapely.is_missing(checked_shapes)).any():
             warn(
                 f"no cell of {cell_size} m, and so no agents, for {self._name_areas(left_out)}; "
                 "lower cell_size"
@@ -168,16 +168,17 @@ class Territory:
             warn(f"counts are missing or both 0, so no agents, for {self._name_areas(unknown)}")
         inside = self._owner >= 0
         owners = self._owner[inside]
-        keys, sizes = uniform(bits, (2, len(owners)))
-        # The first so many of an area's cells, in random order, are red.
+        keys, magnitudes = uniform(bits, (2, len(owners)))
+        # Each area's cells are put in random order, and the first of them are red.
         order = np.lexsort((keys, owners))
         firsts = np.cumsum(self._cells) - self._cells
-        # Digits of a draw that are too fine to matter. A further draw would move all later ones.
-        chances = sizes[order[np.minimum(firsts, len(order) - 1)]] * 2**26 % 1
-        last_red = firsts + _whole_agents(self._cells, shares, chances)
-        sizes[order[np.arange(len(order)) >= last_red[owners[order]]]] *= -1
+        # Reuse the low bits of a draw, which are too fine to matter. An extra draw would shift all
+        # later ones.
+        rounding_draws = magnitudes[order[np.minimum(firsts, len(order) - 1)]] * 2**26 % 1
+        end_of_reds = firsts + _whole_agents(self._cells, shares, rounding_draws)
+        magnitudes[order[np.arange(len(order)) >= end_of_reds[owners[order]]]] *= -1
         belief = np.full(inside.shape, np.nan)
-        belief[inside] = np.where(unknown[owners], np.nan, sizes)
+        belief[inside] = np.where(unknown[owners], np.nan, magnitudes)
         axes, units = {"y": self._y, "x": self._x}, self._crs.axis_info[0].unit_name
         coords = coordinates_of({"axes": axes, "crs": self._crs.to_wkt(), "units": units})
         return xr.DataArray(belief, coords, ("y", "x"), "belief", {"periodic": 0})
@@ -234,8 +235,8 @@ class Territory:
         )
         if near:
             _, row, col = near[0]
-            is_own = max(abs(self._y[row] - north), abs(self._x[col] - east)) <= self._step / 2
-            if is_own or self._contains(*point):
+            is_in_cell = max(abs(self._y[row] - north), abs(self._x[col] - east)) <= self._step / 2
+            if is_in_cell or self._contains(*point):
                 return row, col
         west, south, east, north = self._areas.total_bounds
         raise ValueError(
@@ -270,13 +271,13 @@ class Territory:
         """
         if not isinstance(sim, Simulation):
             raise TypeError(f"sim must be a Simulation, not {checks.short_repr(sim)}")
-        place, own_axes = geometry_of(sim).place, {"y": self._y, "x": self._x}
+        place, axes = geometry_of(sim).place, {"y": self._y, "x": self._x}
         states = [
             xr.DataArray(each, list(place["axes"].items())) if place else each
             for each in (sim.belief, sim.radical)
         ]
         try:
-            belief, radical = (values_on_axes("sim", each, own_axes) for each in states)
+            belief, radical = (values_on_axes("sim", each, axes) for each in states)
         except ValueError as error:
             raise ValueError(
                 f"sim must have been made from this territory's beliefs: {error}"
