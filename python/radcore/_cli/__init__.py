@@ -1,4 +1,4 @@
-"""The `radcore` command. A failure is one line and a non-zero status."""
+"""The `radcore` command. A failure prints one line, and gives a non-zero exit status."""
 
 import argparse
 import io
@@ -55,10 +55,10 @@ def _print_message(kind: str, message: object) -> None:
 
 @contextmanager
 def _terminating_like_ctrl_c() -> Iterator[None]:
-    """Batch systems end a job with SIGTERM, and leave it some seconds to save its work."""
+    """Treat SIGTERM as Ctrl-C. Batch systems send it, and allow a few seconds to save work."""
 
     def interrupt(*_: object) -> NoReturn:
-        # A second one must not cut the saving short.
+        # A second SIGTERM must not interrupt the saving.
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
         raise KeyboardInterrupt
 
@@ -86,7 +86,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _print_message("interrupted", str(interrupt) or "nothing more was written")
         return 130
     except BrokenPipeError:
-        # The reader has gone, as with `| head`. Python would complain once more on exit.
+        # The pipe was closed, as by `| head`. Redirect stdout, or Python reports it again on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except OSError as error:

@@ -36,7 +36,7 @@ def execute(args: argparse.Namespace) -> None:
     with server, suppress(KeyboardInterrupt):
         print(f"Open {server.address}\nCtrl-C ends the explorer.", flush=True)
         if not args.no_browser:
-            # A browser in the terminal would not return until it had been served.
+            # Use a thread, since a browser in the terminal blocks until it has got the page.
             address = server.one_time_address()
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         server.serve_forever()

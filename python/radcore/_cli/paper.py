@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    """Reproduce."""
+    """Run the reproduction, and print the report's path."""
     from .._paper import scale
     from .._paper.figures import FIGURES
     from .._paper.reproduce import reproduce
@@ -37,11 +37,15 @@ def execute(args: argparse.Namespace) -> None:
             raise ValueError(checks.unknown_name("--figure", name, FIGURES))
     workers = None if args.workers is None else checks.integer("--workers", args.workers, 1)
     method = checks.choice("--method", args.method, DEFAULT_DT)
-    size = scale.QUICK if args.quick else scale.FULL
-    default = "paper" + "-graded" * (method == "graded") + "-quick" * args.quick
+    chosen_scale = scale.QUICK if args.quick else scale.FULL
+    default = "paper-graded" if method == "graded" else "paper"
+    if args.quick:
+        default += "-quick"
     out = Path(path_of("--out", default if args.out is None else args.out))
     try:
-        report = reproduce(out, size, method, args.figure, workers, partial(print, flush=True))
+        report = reproduce(
+            out, chosen_scale, method, args.figure, workers, partial(print, flush=True)
+        )
     except KeyboardInterrupt:
         raise KeyboardInterrupt(f"finished runs are in {out}; run again to resume") from None
     print(f"wrote {report}")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 def require_distinct(files: Iterable[tuple[str, str | None]]) -> None:
-    """Refuse to write one file over another. Each is given as (its flag, its path)."""
+    """Refuse two arguments that name the same file. Each is given as (flag, path)."""
     seen: dict[str, str] = {}
     for flag, path in files:
         if path is None:

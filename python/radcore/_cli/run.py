@@ -31,7 +31,7 @@ _GROUPS = {
     "an institution": _INSTITUTION,
     "the run": _RUN,
 }
-# Where the command line differs from Python.
+# These are added to the help where the command line differs from Python.
 _NOTES = {
     "size": " Write the two as 40x60.",
     "rewiring": " It needs a network from --resume.",
@@ -41,7 +41,7 @@ _OUTPUTS = {
     "csv": "write the time series",
     "checkpoint": "write a checkpoint at the end, or on Ctrl-C",
     "figure": "draw the final state and the time series (.png, .pdf or .svg)",
-    "animation": "film the beliefs (.gif, or .mp4 with ffmpeg)",
+    "animation": "animate the beliefs (.gif, or .mp4 with ffmpeg)",
 }
 
 
@@ -68,6 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    """Parse those of these flags that were given."""
     texts = {name: text for name in names if (text := getattr(args, name, None)) is not None}
     return {name: parse_value(name, text) for name, text in texts.items()}
 
@@ -144,12 +145,13 @@ def execute(args: argparse.Namespace) -> None:
         columns: dict[str, Any] = {"t": time_labels(obs.t)}
         columns |= {name: getattr(obs, name) for name in OBSERVABLE_NAMES}
         if obs.method != "fixed":
-            # Scripts rely on the table of a fixed run being all numbers.
+            # Only other methods get this column, since scripts expect a fixed run's table to be all
+            # numbers.
             columns["method"] = [obs.method] * len(obs)
         write_csv(args.csv, columns, zip(*columns.values(), strict=True))
-    where = " x ".join(map(str, sim.shape)) + (" nodes" if sim.nodes else " lattice")
-    pace = f"{sim.steps - first:,} steps in {seconds:.2f} s ({kernels.SIMD})"
-    print(f"{where} to t = {sim.t:g}: {pace}")
+    society = " x ".join(map(str, sim.shape)) + (" nodes" if sim.nodes else " lattice")
+    timing = f"{sim.steps - first:,} steps in {seconds:.2f} s ({kernels.SIMD})"
+    print(f"{society} to t = {sim.t:g}: {timing}")
     print(f"seed              {sim.seed}")
     print(f"method            {obs.method}")
     for name in OBSERVABLE_NAMES:

@@ -14,8 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    """Copy."""
+    """Copy the readable runs, and print how many there are."""
     from .._store.salvage import salvage
 
     count = salvage(path_of("store", args.store), path_of("new_store", args.new_store))
-    print(f"wrote {args.new_store} with {count:,} runs; a sweep into it does the rest")
+    print(f"wrote {args.new_store} with {count:,} runs; run the sweep on it to do the rest")

@@ -14,6 +14,8 @@ from .._analysis.intervals import ANY, Range, mean_statistics, share_statistics
 
 @dataclass(frozen=True)
 class Check:
+    """A test of whether an estimate lies between `least` and `most`."""
+
     quantity: str
     estimate: rc.Estimate
     least: float = -math.inf
@@ -21,9 +23,9 @@ class Check:
 
     @property
     def holds(self) -> bool | None:
-        """None if the interval straddles a limit, or there is none."""
+        """Whether the check holds. None if the interval straddles a limit, or is undefined."""
         _, low, high = self.estimate
-        # Strictly inside, so that no change at all does not count as a rise.
+        # The interval must be strictly inside, so that no change at all does not count as a rise.
         if self.least < low and high < self.most:
             return True
         return False if high <= self.least or low >= self.most else None
@@ -46,7 +48,7 @@ class Check:
 
 
 def estimates(values: xr.DataArray, within: Range = ANY) -> list[tuple[str, rc.Estimate]]:
-    """Estimate the mean, or for flags the share, at each point; and say where that is."""
+    """Return each point's description, and its estimate of the mean, or for flags the share."""
     ordered = values.transpose(..., "replicate")
     sample, summary = ordered.to_numpy().astype(float), ordered.isel(replicate=0, drop=True)
     if values.dtype == bool:
@@ -57,12 +59,12 @@ def estimates(values: xr.DataArray, within: Range = ANY) -> list[tuple[str, rc.E
     else:
         statistics, centre = mean_statistics(sample, 0.95, within), "mean"
     arrays = [summary.copy(data=statistics[kind]) for kind in (centre, "low", "high")]
-    found = []
+    results = []
     for index in np.ndindex(arrays[0].shape):
         place = zip(arrays[0].dims, index, strict=True)
         where = ", ".join(f"{dim} = {float(summary[dim][at]):.3g}" for dim, at in place)
-        found.append((where, rc.Estimate(*(float(each[index]) for each in arrays))))
-    return found
+        results.append((where, rc.Estimate(*(float(each[index]) for each in arrays))))
+    return results
 
 
 def check(
@@ -77,6 +79,7 @@ def check(
         Check(f"{quantity} (worst: {where})" if where else quantity, estimate, least, most)
         for where, estimate in estimates(values, within)
     ]
+    # A failure is worst, and then an undecided check.
     return min(checks, key=lambda each: ((False, None, True).index(each.holds), each.margin))
 
 

@@ -17,6 +17,8 @@ _check_share = partial(check, within=SHARE)
 
 
 class Claim(NamedTuple):
+    """One of the paper's claims, and the function that checks it."""
+
     figure: str
     statement: str
     checks: Callable[[Experiments], list[Check]]

@@ -49,7 +49,7 @@ def tile_coverage(sim: rc.Simulation) -> dict[str, float]:
 
 
 class Experiments:
-    """Sweeps are stored in a folder, so an interrupted reproduction resumes."""
+    """The sweeps of a reproduction. They are stored in a folder, so that it can resume."""
 
     def __init__(
         self,
@@ -148,7 +148,7 @@ class Experiments:
         return self._sweep("pacification", axes, self.scale.some, until=10)
 
     def _institutions(self, name: str, replicates: int, **given: Any) -> xr.Dataset:
-        """One store serves all of Figure 9, so the points that its panels share are run once."""
+        """Run a sweep of Figure 9. Its panels share one store, so common points are run once."""
         axes = {"strength": [2], "stance": [0], "breadth": [1]} | given
         dataset = self._sweep(name, axes, replicates, store="figure9")
         return dataset.squeeze([axis for axis in axes if axis not in given])
@@ -190,14 +190,17 @@ class Experiments:
     @cached_property
     def time_step(self) -> dict[str, xr.DataArray]:
         """Each quantity of the study of dt, over both methods and all steps, on the same seeds."""
-        axes, found = {"method": ["fixed", "graded"], "dt": self.scale.time_steps}, {}
+        axes, by_quantity = {"method": ["fixed", "graded"], "dt": self.scale.time_steps}, {}
         for name, (quantity, variable, run) in _STEP_QUANTITIES.items():
             dataset = self._sweep(f"dt-{name}", axes, self.scale.many, **run)
-            found[quantity] = dataset.isel(t=-1, drop=True)[variable]
-        # Whether a run takes off is decided early. This shows the pace of the front alone.
-        return found | {f"{quantity}, took off": found[quantity].where(found[quantity] > 0.1)}
+            by_quantity[quantity] = dataset.isel(t=-1, drop=True)[variable]
+        # Whether a run takes off is decided early. Keeping only those that did shows the speed of
+        # the front alone.
+        return by_quantity | {
+            f"{quantity}, took off": by_quantity[quantity].where(by_quantity[quantity] > 0.1)
+        }
 
 
 def reference_of(values: xr.DataArray) -> xr.DataArray:
-    """Pick the runs of the study of dt that stand for the equations themselves."""
+    """Select the most accurate runs of the study of dt: graded, with the smallest step."""
     return values.sel({"method": "graded", "dt": values["dt"].min()}, drop=True)

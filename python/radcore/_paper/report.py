@@ -26,7 +26,7 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def judge(data: Experiments, figure: str) -> dict[int, list[Check]]:
-    """Check the claims about one figure, by their numbers."""
+    """Return the checks of each claim about one figure, by the claim's number."""
     numbered = enumerate(CLAIMS, 1)
     return {number: claim.checks(data) for number, claim in numbered if claim.figure == figure}
 
@@ -44,7 +44,7 @@ def _time_step_table(data: Experiments) -> str:
 
 
 def report(data: Experiments, judged: dict[int, list[Check]], pictures: dict[str, str]) -> str:
-    """Word the verdicts, the study of dt if it was run, and links to the pictures."""
+    """Return the report: the verdicts, the study of dt if it was run, and links to the figures."""
     parts = [
         "# The paper, recomputed",
         "Chuang, D'Orsogna and Chou, Quart. Appl. Math. 75(1), 19-37 (2017), "

@@ -9,11 +9,13 @@ def _steps(first: float, step: float) -> tuple[float, ...]:
 
 @dataclass(frozen=True)
 class Scale:
+    """The lattice sizes, replicates and parameter values of a reproduction."""
+
     name: str = "full"
     size: int = 100
     sizes: tuple[int, ...] = (40, 80, 120, 160, 200)
-    # Replicates: the paper's ten; enough for a smooth outcome; enough for an all-or-nothing one;
-    # and for such an outcome close to its criterion.
+    # Numbers of replicates. `few` is the paper's ten, `some` is enough for a smooth outcome, `many`
+    # for an all-or-nothing one, and `most` for such an outcome close to its criterion.
     few: int = 10
     some: int = 20
     many: int = 40
@@ -25,7 +27,7 @@ class Scale:
     time_steps: tuple[float, ...] = (0.02, 0.01, 0.005, 0.001, 0.0002)
 
     def described(self) -> str:
-        """Say what is run."""
+        """Describe this scale."""
         replicates = self.few if self.few == self.most else f"{self.few} to {self.most}"
         return (
             f"N = {self.size} (T80: up to {max(self.sizes)}), {replicates} replicates, heat maps "
@@ -34,7 +36,7 @@ class Scale:
         )
 
     def notice(self) -> str:
-        """Say what is run, and what of the full scale is cut."""
+        """Describe this scale, and how it falls short of the full one."""
         if self == FULL:
             return f"Full scale: {self.described()}."
         return (
