@@ -1,4 +1,4 @@
-"""The front end's files, joined so that a host needs to fetch nothing."""
+"""The front end's files, joined so that the page needs to fetch nothing."""
 
 from importlib.resources import files
 
@@ -11,5 +11,5 @@ def text_of(name: str) -> str:
 
 
 def program(entry_point: str) -> str:
-    """Return one JavaScript module, which ends with a door's own file."""
+    """Join the shared JavaScript and an entry point, page.js or widget.js, into one module."""
     return "\n".join(map(text_of, (*_MODULES, entry_point)))

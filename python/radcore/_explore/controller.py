@@ -1,4 +1,4 @@
-"""Answers the page. It works only when asked, so a closed page stops the work."""
+"""Answers the page's messages. It steps only when asked, so closing the page stops the work."""
 
 import json
 import threading
@@ -22,7 +22,7 @@ _KEYS = ("hello", "reset", "preset", "values", "plant", "sect", "steps", "script
 
 
 class Controller:
-    """One simulation, which is the user's own or else one that the page may draw anew."""
+    """Drives one simulation: the user's own, or else a random start that the page can redraw."""
 
     def __init__(self, sim: Simulation | None = None) -> None:
         if sim is not None and not isinstance(sim, Simulation):
@@ -31,8 +31,9 @@ class Controller:
         self._start: dict[str, Any] = dict(controls.FIRST_START)
         self.sim = Simulation(**self._start) if sim is None else sim
         self._scene = Scene(self.sim, 0)
-        self._given = None if sim is None else sim.copy()
-        self._script = Script(self._given or self._start)
+        # The user's simulation as it was at first, to which a reset returns.
+        self._original = None if sim is None else sim.copy()
+        self._script = Script(self._original or self._start)
         self._signature = state_signature(self.sim)
 
     def _configure(self, changes: dict[str, Any]) -> None:
@@ -41,31 +42,31 @@ class Controller:
             self._script.configure(changes)
 
     def _reset(self, start: dict[str, Any], preset: object) -> None:
-        """Start again, with the sliders where they are or where a preset has them."""
+        """Start again, with the rules of the sliders or of a preset."""
         rules = {k: v for k, v in self.sim.rules.items() if k in controls.SLIDER_RULES}
         if preset is not None:
-            start["plant"], rules = controls.PRESETS[
-                checks.choice("preset", preset, controls.PRESETS)
-            ]
-        base = defaults_of("rules") if self._given is None else self._given.rules
+            preset_name = checks.choice("preset", preset, controls.PRESETS)
+            start["plant"], rules = controls.PRESETS[preset_name]
+        base = defaults_of("rules") if self._original is None else self._original.rules
         rules = {k: v for k, v in rules.items() if np.ndim(v) == 0 or k == "institution"}
         rules = {k: v for k, v in rules.items() if (v == base[k]) is not True}
-        if self._given is None:
+        if self._original is None:
             start = self._start | start
-            fresh, script = Simulation(**start, **rules), Script(start | rules)
+            new_sim, script = Simulation(**start, **rules), Script(start | rules)
             self._start = start
         else:
-            fresh, script = self._given.copy(), Script(self._given)
+            new_sim, script = self._original.copy(), Script(self._original)
             if rules:
-                fresh.configure(**rules)
+                new_sim.configure(**rules)
                 script.configure(rules)
-        is_resized = fresh.shape != self.sim.shape
-        replace_state(self.sim, fresh)
+        is_resized = new_sim.shape != self.sim.shape
+        replace_state(self.sim, new_sim)
         self._script, self._run = script, self._run + 1
         if is_resized:
             self._scene = Scene(self.sim, self._scene.number + 1)
 
     def _plant(self, place: object, sect: object) -> str:
+        """Plant a radical at a position in the frame, and return a note for the page."""
         belief = 0.9 if checks.choice("sect", sect, ("red", "blue")) == "red" else -0.9
         at = self._scene.order.flat[checks.integer("plant", place, 0, self._scene.order.size - 1)]
         site, nodes = tuple(map(int, np.unravel_index(at, self.sim.shape))), self.sim.nodes
@@ -76,6 +77,7 @@ class Controller:
         )
 
     def _step(self, count: int) -> None:
+        """Take up to `count` steps, in growing strides, until the time for one answer is up."""
         deadline, stride = time.perf_counter() + _SECONDS, 1
         while count and (began := time.perf_counter()) < deadline:
             self.sim.step(stride := min(stride, count))
@@ -84,7 +86,8 @@ class Controller:
             stride *= 2 if time.perf_counter() - began < _SECONDS / 4 else 1
 
     def _handle(self, message: dict[str, Any], answer: dict[str, Any]) -> None:
-        # Changed from a notebook's cell, or played for very long: the script goes on from here.
+        # If a notebook cell has changed the simulation, or the script is very long, start a new
+        # script from the current state.
         if state_signature(self.sim) != self._signature or len(self._script.calls) > _MOST_CALLS:
             self._script = Script(self.sim.copy())
         steps = checks.integer("steps", message.get("steps", 0), 0, _MOST_STEPS)
@@ -107,15 +110,16 @@ class Controller:
             "radical_fraction": float(now.radical_fraction[-1]),
             "polarity": float(now.polarity[-1]),
             "values": controls.slider_values(rules),
-            "start": self._start if self._given is None else None,
+            "start": self._start if self._original is None else None,
             "method": rules["method"],
         }
 
     def answer(self, text: str | bytes) -> bytes:
-        """Act on a message, which is JSON.
+        """Act on a JSON message, and return the answer.
 
-        The answer is the length of some JSON in four bytes, that JSON, any network's places and
-        links, and a frame. A refusal is its "error", and leaves the run as it was.
+        The answer has four parts: the length of a JSON header in four bytes, that header, a
+        network's node positions and links if the page lacks them, and a frame. An invalid message
+        leaves the run as it was, and sets "error" in the header.
         """
         answer: dict[str, Any] = {}
         message, data = {}, b""
@@ -139,9 +143,9 @@ class Controller:
                     "palettes": palettes(),
                 }
             if message.get("scene") != self._scene.number:
-                answer["scene"], data = self._scene.described()
+                answer["scene"], data = self._scene.describe()
                 answer["scene"]["number"] = self._scene.number
-            words = json.dumps(answer | self._state()).encode()
-            # So that the numbers after it are aligned.
-            words += b" " * (-len(words) % 4)
-            return b"".join((len(words).to_bytes(4, "little"), words, data, self._scene.frame()))
+            header = json.dumps(answer | self._state()).encode()
+            # Pad the header, so that the numbers after it are aligned.
+            header += b" " * (-len(header) % 4)
+            return b"".join((len(header).to_bytes(4, "little"), header, data, self._scene.frame()))

@@ -9,7 +9,7 @@ from .._simulation import Institution
 from .._simulation.internal_api import PARAMETERS, checked, defaults_of, institutions_in
 from .._support import checks
 
-# The ends and the step of each slider.
+# Each slider's minimum, maximum and step.
 _SCALES = {
     "j_minus": (0, 0.15, 0.001),
     "j_plus": (0, 1.5, 0.01),
@@ -19,11 +19,13 @@ _SCALES = {
     "stance": (-1, 1, 0.01),
     "breadth": (0.2, 3, 0.01),
 }
-_OF_INSTITUTION = tuple(name for name in _SCALES if name in defaults_of("institution"))
-# Words, symbol and scale.
+_INSTITUTION_SLIDERS = tuple(name for name in _SCALES if name in defaults_of("institution"))
+# Each slider's label, symbol, minimum, maximum and step.
 SLIDERS = {
     name: (
-        ("institution's " * (name in _OF_INSTITUTION) + PARAMETERS[name].label).capitalize(),
+        (
+            ("institution's " if name in _INSTITUTION_SLIDERS else "") + PARAMETERS[name].label
+        ).capitalize(),
         PARAMETERS[name].symbol,
         *scale,
     )
@@ -32,7 +34,7 @@ SLIDERS = {
 SLIDER_RULES = {k: v for k, v in defaults_of("rules").items() if k in (*SLIDERS, "institution")}
 
 _PLANT = PARAMETERS["plant"].default
-# Each one's planted belief, and its rules.
+# Each preset's planted belief, and its rules.
 PRESETS: dict[str, tuple[float | None, dict[str, Any]]] = {
     "calm": (_PLANT, SLIDER_RULES | {"j_minus": 0.01, "j_plus": 0.1}),
     "seeded": (_PLANT, SLIDER_RULES),
@@ -53,7 +55,7 @@ def table(name: str, given: object, valid: Any) -> dict[str, Any]:
 
 
 def checked_start(given: object) -> dict[str, Any]:
-    """Read the settings that need a reset."""
+    """Check the settings of the start, which take effect on a reset."""
     readers = {
         "size": lambda value: checks.integer("size", value, 3, LARGEST_SIZE),
         "rng": lambda value: checks.integer("seed", value, 0, 10**15),
@@ -66,16 +68,18 @@ def checked_start(given: object) -> dict[str, Any]:
 def slider_values(rules: dict[str, Any]) -> dict[str, float | None]:
     """Return where each slider stands; None for a trait that differs by agent."""
     first = (*institutions_in(rules["institution"]), Institution(0))[0]
-    values = {name: (vars(first) if name in _OF_INSTITUTION else rules)[name] for name in SLIDERS}
+    values = {
+        name: (vars(first) if name in _INSTITUTION_SLIDERS else rules)[name] for name in SLIDERS
+    }
     return {name: None if isinstance(each, np.ndarray) else each for name, each in values.items()}
 
 
 def rule_changes(rules: dict[str, Any], given: object) -> dict[str, Any]:
-    """Turn moves of sliders into keywords of `configure`. They act on the first institution."""
-    present = slider_values(rules)
+    """Turn slider values into keywords of `configure`. Only the first institution is changed."""
+    current = slider_values(rules)
     values = {k: checks.number(k, v) for k, v in table("values", given, SLIDERS).items()}
-    changes: dict[str, Any] = {k: v for k, v in values.items() if v != present[k]}
-    if fields := {name: changes.pop(name) for name in _OF_INSTITUTION if name in changes}:
+    changes: dict[str, Any] = {k: v for k, v in values.items() if v != current[k]}
+    if fields := {name: changes.pop(name) for name in _INSTITUTION_SLIDERS if name in changes}:
         first, *others = institutions_in(rules["institution"]) or [Institution(0)]
         first = replace(first, **fields)
         changes["institution"] = [first, *others] if others else first

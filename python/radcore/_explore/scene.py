@@ -1,4 +1,4 @@
-"""A society as the bytes that the page draws."""
+"""Encodes a society as the bytes that the page draws."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from matplotlib.colors import to_hex
 from .._simulation import Simulation
 from .._simulation.internal_api import geometry_of, society_identity
 from ..plot._frames import Frames
-from ..plot._painting import colours_of
+from ..plot._painting import colours_of, pair_keys
 
 MOST_CELLS, MOST_NODES, _MOST_LINKS = 4_000_000, 100_000, 50_000
 # An agent's byte has its belief in the low bits, and its flag in the highest.
@@ -20,15 +20,15 @@ def palettes() -> dict[str, list[str]]:
     codes = np.arange(256)
     belief = np.where(codes % _RADICAL == _EMPTY, np.nan, codes % _RADICAL / _ZERO - 1)
     radical = np.where((codes >= _RADICAL) | np.isnan(belief), np.sign(belief), 2)
-    found = {}
+    by_field = {}
     for field, values in {"belief": belief, "radical": radical}.items():
         colours = colours_of(field)
-        found[field] = list(map(to_hex, colours["cmap"](colours["norm"](values))))
-    return found
+        by_field[field] = list(map(to_hex, colours["cmap"](colours["norm"](values))))
+    return by_field
 
 
 class Scene:
-    """Where a simulation's agents are drawn. `number` changes whenever that, or a link, does."""
+    """Where a simulation's agents are drawn. `number` goes up when that or any link changes."""
 
     def __init__(self, sim: Simulation, number: int) -> None:
         count, most = int(np.prod(sim.shape)), MOST_CELLS if len(sim.shape) == 2 else MOST_NODES
@@ -43,25 +43,24 @@ class Scene:
         self.order = frames.north_up(np.arange(count).reshape(sim.shape))
 
     def refresh(self) -> None:
-        """Notice other links."""
+        """Increase `number` if the links have changed."""
         if (society := society_identity(self._sim)) is not self._society:
             self._society, self.number = society, self.number + 1
 
-    def described(self) -> tuple[dict[str, Any], bytes]:
-        """Return the shape; for a network also its places, from 0 to 1, and its links."""
+    def describe(self) -> tuple[dict[str, Any], bytes]:
+        """Return a description for the header, and a network's positions (0 to 1) and links."""
         if self._places is None:
             return {"shape": self.order.shape}, b""
         places = self._places - (self._places.min(axis=0) + self._places.max(axis=0)) / 2
         places = places * (1, -1) / (2.1 * np.abs(places).max() or 1) + 0.5
-        pairs = np.sort(geometry_of(self._sim).links_by_frame[0], axis=1).astype(np.int64)
-        keys = np.unique(pairs[:, 0] * len(places) + pairs[:, 1])
+        keys = pair_keys(geometry_of(self._sim).links_by_frame[0], len(places))
         drawn = keys[:: len(keys) // _MOST_LINKS + 1]
         data = places.astype("<f4"), np.column_stack(np.divmod(drawn, len(places))).astype("<u4")
-        words = {"shape": self.order.shape, "links": len(drawn), "all_links": len(keys)}
-        return words, b"".join(each.tobytes() for each in data)
+        description = {"shape": self.order.shape, "links": len(drawn), "all_links": len(keys)}
+        return description, b"".join(each.tobytes() for each in data)
 
     def frame(self) -> bytes:
-        """Return a byte for each place. Rounding is away from 0, so that sects are kept."""
+        """Return a byte for each agent. Beliefs are rounded away from 0, so that sects are kept."""
         belief = self._sim.belief
         levels = _ZERO + np.copysign(np.ceil(np.abs(belief) * _ZERO), belief)
         codes = np.fmin(levels, _EMPTY).astype(np.uint8) + self._sim.radical * np.uint8(_RADICAL)

@@ -1,4 +1,4 @@
-"""Writes what was played as a Python script. Only numbers and our own words become code."""
+"""Records the explorer's actions as a Python script. No text from a user becomes code."""
 
 import base64
 import math
@@ -24,8 +24,9 @@ def _as_python(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_as_python, value))}]"
     if isinstance(value, Institution):
-        usual = vars(Institution(math.pi))
-        fields = {name: each for name, each in vars(value).items() if each != usual[name]}
+        # The strength has no default, so any value serves here. It is always written.
+        defaults = vars(Institution(math.pi))
+        fields = {name: each for name, each in vars(value).items() if each != defaults[name]}
         return f"rc.Institution({_keywords({'strength': value.strength} | fields)})"
     return 'float("inf")' if value == math.inf else repr(value)
 
@@ -44,41 +45,44 @@ def _as_base64(sim: Simulation) -> str:
 
 
 def _as_keywords(sim: Simulation) -> dict[str, Any] | None:
-    """Return the keywords that draw just this state, if it is the paper's usual start."""
+    """Return the keywords of `Simulation` that give exactly this state, or None if none do."""
     rules = non_default_rules(sim)
     has_traits = any(isinstance(each, np.ndarray) for each in rules.values())
     if sim.steps or sim.seed is None or sim.nodes or has_traits:
         return None
     keywords: dict[str, Any] = {"size": sim.shape, "rng": sim.seed, **rules, "dt": sim.dt}
-    return (
-        keywords if start_digest(Simulation(**keywords), True) == start_digest(sim, True) else None
-    )
+    rebuilt = start_digest(Simulation(**keywords), has_act=True)
+    return keywords if rebuilt == start_digest(sim, has_act=True) else None
 
 
 class Script:
-    """A start, which is the keywords of `Simulation` or a state, and the calls since."""
+    """A start, given as keywords of `Simulation` or as a simulation, and the calls made since."""
 
     def __init__(self, start: dict[str, Any] | Simulation) -> None:
         self._start = start
         self.calls: list[tuple[str, Any]] = []
 
     def step(self, count: int) -> None:
-        """Note steps."""
+        """Record steps, merging them with any just before."""
         if self.calls and self.calls[-1][0] == "step":
             count += self.calls.pop()[1]
         self.calls.append(("step", count))
 
     def configure(self, changes: dict[str, Any]) -> None:
-        """Note a change of rules. Of a paused drag, the first is kept too: it may be the upset."""
-        alike = [
+        """Record a change of rules.
+
+        Of several changes to the same rules with no step between, the first and the last are kept.
+        The first is needed because it is an upset even if the last restores the old value.
+        """
+        same_rules = [
             kind == "configure" and old.keys() == changes.keys() for kind, old in self.calls[-2:]
         ]
-        if alike == [True, True]:
+        if same_rules == [True, True]:
             self.calls.pop()
         self.calls.append(("configure", changes))
 
     def plant(self, site: tuple[int, ...], belief: float) -> None:
-        """Note a new radical, at a (row, col) or at the position of a node."""
+        """Record a new radical, at a (row, col) or at the position of a node."""
         where = f"sim.nodes[{site[0]}]" if len(site) == 1 else str(site)
         self.calls.append(("plant", f"{where}, {belief!r}"))
 

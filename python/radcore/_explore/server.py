@@ -1,4 +1,4 @@
-"""The explorer's page, from a server that only its own user can reach."""
+"""A local web server for the explorer, which only the user who started it can use."""
 
 import base64
 import hashlib
@@ -31,7 +31,7 @@ def _policy_hash(text: str) -> str:
 
 
 class Server(socketserver.ThreadingTCPServer):
-    """Listens on loopback. `address` is the page's, with its token."""
+    """Serves the page on loopback. `address` is its URL, with the secret token."""
 
     daemon_threads = True
     # On Windows this would let two servers share a port.
@@ -54,24 +54,26 @@ class Server(socketserver.ThreadingTCPServer):
         self.one_time_tokens: set[str] = set()
 
     def one_time_address(self) -> str:
-        """Return an address that leads to the page once: other users can read a command line."""
+        """Return a URL that works only once, since other users can read a command line."""
         self.one_time_tokens.add(token := secrets.token_urlsafe(24))
         return f"http://{self.hosts[0]}/?token={token}"
 
     def handle_error(self, request: Any, client_address: Any) -> None:
-        """Pass over a page that went away in the middle of an answer."""
+        """Ignore a page that was closed in the middle of an answer."""
         if not isinstance(sys.exception(), ConnectionError):
             super().handle_error(request, client_address)
 
 
 class _Handler(BaseHTTPRequestHandler):
+    """Answers GET with the page, and POST with the controller's answer to a message."""
+
     server: Server
     protocol_version = "HTTP/1.1"
     disable_nagle_algorithm = True
     timeout = 60
 
     def _token(self) -> str:
-        """Return the token of a request from our own host and origin; else nothing."""
+        """Return the request's token, or "" unless its host and origin are ours."""
         hosts, origins = self.headers.get_all("Host", []), self.headers.get_all("Origin", [])
         tokens = parse_qs(self.path.partition("?")[2]).get("token", [])
         is_local = (
@@ -93,7 +95,7 @@ class _Handler(BaseHTTPRequestHandler):
         return True
 
     def parse_request(self) -> bool:
-        """Refuse strangers before any method is looked at."""
+        """Refuse a request without the right token, whatever its method."""
         if not super().parse_request():
             return False
         token = self._token()
@@ -136,4 +138,4 @@ class _Handler(BaseHTTPRequestHandler):
             self._send(answer, "application/octet-stream")
 
     def log_message(self, format: str, *args: Any) -> None:
-        """Keep the token, and sixty lines a second, out of the terminal."""
+        """Log nothing, since each line would show the token and there are sixty a second."""

@@ -1,4 +1,4 @@
-"""A run as a film."""
+"""Animates the frames of a run."""
 
 from __future__ import annotations
 
@@ -17,12 +17,14 @@ from .._support.files import PathLike, atomic_write, path_of, require_writable
 from .._support.warn import warn
 from . import _style
 from ._frames import Frames
-from ._gif import FASTEST, write_gif
+from ._gif import MAX_GIF_FPS, write_gif
 from ._maps import FIELDS
 from ._painting import add_caption, add_colour_key, draw_frame, link_ends
 
 
 class _NotebookAnimation(animation.FuncAnimation):
+    """An animation that plays in a notebook."""
+
     def to_jshtml(self, *arguments: Any, **options: Any) -> str:
         """Keep every frame, where matplotlib would drop those past 20 MB."""
         with matplotlib.rc_context({"animation.embed_limit": math.inf}):
@@ -34,7 +36,7 @@ class _NotebookAnimation(animation.FuncAnimation):
 
 
 def writer_for(path: str) -> str:
-    """Name the writer that a film's path needs, if it can be written."""
+    """Return the writer for an animation's path. Raise if the file cannot be written."""
     suffix = os.path.splitext(path)[1].lower()
     if suffix not in (".gif", ".mp4"):
         raise ValueError(f"an animation's path must end in .gif or .mp4, not {path!r}")
@@ -84,8 +86,8 @@ def animate(
     """
     frames = Frames(source, checks.choice("field", field, FIELDS))
     fps, places = checks.number("fps", fps, 0.1, 100), frames.positions(pos)
-    named = None if path is None else path_of("path", path)
-    writer = None if named is None else writer_for(named)
+    path_text = None if path is None else path_of("path", path)
+    writer = None if path_text is None else writer_for(path_text)
     axes = _style.panel(ax, 2.8)
     figure: Any = axes.figure.figure
     colours = draw_frame(axes, frames, 0, places)
@@ -94,10 +96,11 @@ def animate(
     if ax is None:
         import matplotlib.pyplot as plt
 
-        # Laid out once, so that the picture holds still; closed, or a notebook shows it twice.
+        # Fix the layout, so that the picture holds still. Close the figure, or a notebook shows it
+        # twice.
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
-        if "inline" in plt.get_backend() or named is not None:
+        if "inline" in plt.get_backend() or path_text is not None:
             plt.close(figure)
 
     count, lines = len(frames.t), axes.collections[-2] if places is not None else None
@@ -110,17 +113,19 @@ def animate(
         title.set_text(frames.caption(frame))
         return [colours, title]
 
-    if named is not None and writer == "pillow":
-        if fps > FASTEST:
-            warn(f"a GIF cannot play at fps={fps:g}, so this one plays at {FASTEST}; an .mp4 can")
-        lowest: Any = lines if links_move else colours
+    if path_text is not None and writer == "pillow":
+        if fps > MAX_GIF_FPS:
+            warn(
+                f"a GIF cannot play at fps={fps:g}, so this one plays at {MAX_GIF_FPS}; an .mp4 can"
+            )
+        lowest_moving: Any = lines if links_move else colours
         captions = list(map(frames.caption, range(count)))
-        with atomic_write(named) as temporary:
-            write_gif(temporary, axes, title, colours, lowest.zorder, show, captions, fps)
+        with atomic_write(path_text) as temporary:
+            write_gif(temporary, axes, title, colours, lowest_moving.zorder, show, captions, fps)
     movie = _NotebookAnimation(figure, show, count, interval=1000 / fps)
-    if named is not None and writer == "ffmpeg":
-        with atomic_write(named) as temporary:
+    if path_text is not None and writer == "ffmpeg":
+        with atomic_write(path_text) as temporary:
             movie.save(temporary, writer)
-    # Or matplotlib would warn, when the film is dropped, that it was never rendered.
-    vars(movie)["_draw_was_started"] = named is not None
+    # Without this, matplotlib warns on garbage collection that the animation was never rendered.
+    vars(movie)["_draw_was_started"] = path_text is not None
     return movie

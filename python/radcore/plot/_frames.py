@@ -1,4 +1,4 @@
-"""What maps are drawn from: the present of a Simulation, or the frames of a run."""
+"""The data for maps: the current state of a Simulation, or the frames of a run."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -17,7 +17,7 @@ from ._layout import layout
 
 
 class Frames:
-    """One field over time. The field ``radical`` is the sect's sign, and 2 for a non-radical."""
+    """One field over time. The field ``radical`` is a radical's sign, and 2 for a non-radical."""
 
     def __init__(self, source: Simulation | Observables, field: str) -> None:
         if isinstance(source, Simulation):
@@ -55,7 +55,7 @@ class Frames:
         return np.asarray(self.north_up(values))
 
     def caption(self, frame: int) -> str:
-        """Give a frame's time."""
+        """Return a frame's time as a title."""
         return f"$t$ = {self.t[frame]:.6g}"
 
     def positions(self, pos: Any) -> Floats | None:
@@ -68,20 +68,23 @@ class Frames:
             return layout(len(self.nodes), self.links_by_frame[-1])
         pos = rows_by_node("pos", _points_in(pos), self.nodes, self._numbered)
         places = checks.array("pos", pos, (len(self.nodes), 2)).astype(np.float64)
-        if (lost := ~np.isfinite(places).all(axis=1)).any():
-            node = checks.short_repr(self.nodes[lost.argmax()])
-            raise ValueError(f"pos must be finite, not {places[lost][0].tolist()} at node {node}")
+        if (not_finite := ~np.isfinite(places).all(axis=1)).any():
+            node = checks.short_repr(self.nodes[not_finite.argmax()])
+            raise ValueError(
+                f"pos must be finite, not {places[not_finite][0].tolist()} at node {node}"
+            )
         return places
 
 
 def _xy(shape: Any) -> Any:
-    """Stand for a geometry by a point in it."""
+    """Return a point within a geometry. Anything else is returned as it is."""
     if shape is None or getattr(shape, "is_empty", False):
         return np.nan, np.nan
     return shape.representative_point().coords[0][:2] if hasattr(shape, "geom_type") else shape
 
 
 def _points_in(pos: Any) -> Any:
+    """Reduce the geometries in `pos` to (x, y)."""
     if hasattr(pos, "columns") and {"x", "y"} <= set(pos.columns):
         return pos[["x", "y"]]
     if hasattr(pos, "geom_type") and hasattr(pos, "index"):
@@ -90,7 +93,7 @@ def _points_in(pos: Any) -> Any:
 
 
 def _headings(crs: str | None) -> tuple[str, str]:
-    """Return where y and x point. Some national grids have them point south and west."""
+    """Return the directions of y and x. In some national grids they are south and west."""
     named = re.findall(r'AXIS\["[^"]*",\s*(north|south|east|west)\b', crs_as_wkt(crs) or "", re.I)
     headings = tuple(each.lower() for each in named[-2:])
     if headings == ("south", "west"):
@@ -101,11 +104,11 @@ def _headings(crs: str | None) -> tuple[str, str]:
 
 
 def _oriented(place: Place) -> tuple[dict[str, Floats], Callable[[Any], Any]]:
-    """Return a map's axes from north to south and from west to east, and what puts a frame so."""
+    """Return a map's axes from north to south and west to east, and a function to orient frames."""
     (y, x), headings = y_and_x(place), _headings(place["crs"])
     axes = {name: place["axes"][name].astype(np.float64) for name in (y, x)}
     if is_in_degrees(place):
-        # Across the date line, or across 0 where longitudes run to 360.
+        # Longitudes jump at the date line, or at 0 if they run to 360.
         axes[x] = np.unwrap(axes[x], period=360)
     pointing = dict(zip((y, x), headings, strict=True))
     down, across = (x, y) if headings[0] == "west" else (y, x)

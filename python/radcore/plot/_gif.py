@@ -11,18 +11,20 @@ from matplotlib.text import Text
 from numpy.typing import NDArray
 from PIL import Image
 
-# A GIF counts in hundredths of a second, and players slow anything shorter than two of them.
-FASTEST = 50
+# The highest frame rate. A GIF counts in hundredths of a second, and players slow down frames that
+# are shorter than two of them.
+MAX_GIF_FPS = 50
 
 
 class _Palette:
-    """One set of colours for the whole film, so that none flickers."""
+    """One palette for the whole animation, so that no colour flickers."""
 
     def __init__(self, picture: NDArray[np.uint8], colours: Any) -> None:
         scale = colours.cmap(np.append(np.linspace(0, 1, 192), np.nan), bytes=True)[:, :3]
         greys = np.repeat(np.linspace(0, 255, 18)[:, None], 3, axis=1)
         entries = np.unique(np.concatenate((scale, greys)).astype(np.uint8), axis=0)
-        # The rest goes to what else is in the picture, the commonest and worst served first.
+        # Fill the remaining entries with other colours of the picture, first those that are common
+        # and far from any entry.
         others, counts = np.unique(picture.view("<u4"), return_counts=True)
         others = others.view(np.uint8).reshape(-1, 4)[:, :3]
         errors = self._distances(others, entries).min(axis=1)
@@ -30,7 +32,7 @@ class _Palette:
             entries = np.vstack((entries, others[(errors * np.sqrt(counts)).argmax()]))
             errors = np.minimum(errors, self._distances(others, entries[-1:])[:, 0])
         self._entries = entries
-        # For each colour met so far, its entry plus one.
+        # A cache: for each RGB value seen so far, its palette entry plus one.
         self._known = np.zeros(2**24, np.uint16)
 
     @staticmethod
@@ -42,20 +44,23 @@ class _Palette:
     def image_of(self, picture: NDArray[np.uint8]) -> Image.Image:
         """Give each pixel the nearest colour."""
         keys = picture.view("<u4")[..., 0] & np.uint32(0xFFFFFF)
-        if not (found := self._known.take(keys)).all():
-            new = np.unique(keys[found == 0]).astype("<u4")
+        if not (entries := self._known.take(keys)).all():
+            new = np.unique(keys[entries == 0]).astype("<u4")
             nearest = self._distances(new.view(np.uint8).reshape(-1, 4), self._entries).argmin(
                 axis=1
             )
             self._known[new] = nearest + 1
-            found = self._known.take(keys)
-        image = Image.fromarray((found - 1).astype(np.uint8))
+            entries = self._known.take(keys)
+        image = Image.fromarray((entries - 1).astype(np.uint8))
         image.putpalette(self._entries.tobytes())
         return image
 
 
 def _split_title(axes: Axes, title: Text, symbol: str, undo: ExitStack) -> Text:
-    """Leave the symbol in a title, as mathematics is slow to set, and return the rest's place."""
+    """Split a title into its fixed symbol and a new Text for the number, and return that Text.
+
+    Mathematical text is slow to draw, so the symbol is drawn only once.
+    """
     side, box = title.get_horizontalalignment(), title.get_window_extent()
     place, base = title.get_transform().transform(title.get_position())
     style: Any = {"fontproperties": title.get_fontproperties(), "color": title.get_color()}
@@ -80,6 +85,7 @@ def _images(
     show: Callable[[int], object],
     captions: list[str],
 ) -> Iterator[Image.Image]:
+    """Yield the image of each frame, redrawing only the artists from z-order `lowest` up."""
     figure: Any = axes.figure.figure
     with ExitStack() as undo:
         undo.callback(figure.set_canvas, figure.canvas)
@@ -126,10 +132,10 @@ def write_gif(
     captions: list[str],
     fps: float,
 ) -> None:
-    """Film an Axes, in which `show` changes nothing below the z-order `lowest`."""
+    """Write a GIF of an Axes, in which `show` changes nothing below the z-order `lowest`."""
     first, *rest = _images(axes, title, colours, lowest, show, captions)
-    # Rounded as they add up, so that the whole film has the right length.
-    ends = np.round(np.arange(len(captions) + 1) * 100 / min(fps, FASTEST))
+    # Round the end times, not the durations, so that the total length is right.
+    ends = np.round(np.arange(len(captions) + 1) * 100 / min(fps, MAX_GIF_FPS))
     durations = (10 * np.diff(ends)).astype(int).tolist()
     options = {"duration": durations if rest else durations[0], "loop": 0, "optimize": False}
     first.save(path, "GIF", save_all=True, append_images=rest, **options)

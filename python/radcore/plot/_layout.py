@@ -1,7 +1,8 @@
 """Places a network's nodes, in time that grows with its links.
 
-networkx's spring layout costs the square of the nodes, and lets stray ones push the rest into a
-speck. Here each component is laid out by itself, by the same forces, and they are then shelved.
+networkx's spring layout takes time quadratic in the nodes, and lets stray nodes squeeze the rest
+into a speck. Here each component is laid out separately, by the same forces, and the components are
+then packed in rows.
 """
 
 from collections.abc import Callable
@@ -14,7 +15,8 @@ from .._support.checks import Floats
 
 _PIVOTS, _ROUNDS = 24, 80
 _MOST_PAIRWISE, _MOST_MESH = 400, 256
-# Smaller or later components are mere circles.
+# Components with fewer nodes than _SMALLEST, or beyond the largest _MOST_COMPONENTS, are drawn as
+# circles.
 _SMALLEST, _MOST_COMPONENTS = 5, 100
 
 # A point of the plane is a complex number here.
@@ -22,7 +24,7 @@ Points = NDArray[Any]
 
 
 def _by_distance(matrix: Any) -> Points:
-    """Start from the distances to a few far-flung nodes (Brandes and Pich's pivot MDS)."""
+    """Place nodes by their distances to a few far-apart ones (Brandes and Pich's pivot MDS)."""
     from scipy.sparse.csgraph import dijkstra
 
     rows, nearest = [], np.full(matrix.shape[0], np.inf)
@@ -37,12 +39,13 @@ def _by_distance(matrix: Any) -> Points:
 
 
 def _push(gaps: Points) -> Points:
+    """Return the repulsion across each gap between two nodes, which falls as 1 / distance."""
     force: Points = gaps / np.maximum(gaps.real**2 + gaps.imag**2, 1e-9)
     return force
 
 
 def _repulsion_on_a_mesh(count: int) -> Callable[[Points], Points]:
-    """Return what sums the pushes of all nodes, as a convolution."""
+    """Return a function that sums the repulsion of all nodes, as a convolution on a mesh."""
     side = min(_MOST_MESH, 2 ** int(np.ceil(np.log2(2 * np.sqrt(count)))))
     offsets = np.fft.fftfreq(2 * side, 0.5 / side)
     kernel = np.fft.fft2(_push(offsets[:, None] + 1j * offsets))
@@ -62,7 +65,7 @@ def _repulsion_on_a_mesh(count: int) -> Callable[[Points], Points]:
 
 
 def _by_force(matrix: Any) -> Points:
-    """Fruchterman and Reingold's forces, with an ideal length of 1."""
+    """Place nodes by Fruchterman and Reingold's forces, with an ideal link length of 1."""
     count, (source, target) = matrix.shape[0], matrix.nonzero()
     jitter = np.random.default_rng(0).normal(0, 0.01, (count, 2)) @ (1, 1j)
     points: Points = _by_distance(matrix) + jitter
@@ -79,12 +82,14 @@ def _by_force(matrix: Any) -> Points:
 
 
 def _in_a_disc(points: Points) -> Points:
-    """Fit points into a radius of 1, drawing in the few that lie far out."""
+    """Scale points to a radius of 1, pulling in the few that lie far out."""
     points = points - np.median(points.real) - 1j * np.median(points.imag)
     radii = np.abs(points)
-    usual = np.quantile(radii, 0.9)
-    drawn = np.minimum(radii, usual) + 0.3 * usual * np.tanh(np.maximum(radii / usual - 1, 0) / 0.3)
-    points = points * drawn / np.maximum(radii, 1e-9)
+    typical = np.quantile(radii, 0.9)
+    new_radii = np.minimum(radii, typical) + 0.3 * typical * np.tanh(
+        np.maximum(radii / typical - 1, 0) / 0.3
+    )
+    points = points * new_radii / np.maximum(radii, 1e-9)
     x, y = (part - (part.min() + part.max()) / 2 for part in (points.real, points.imag))
     fitted: Points = (x + 1j * y) / max(x.max(), y.max())
     return fitted

@@ -17,7 +17,7 @@ from . import _style
 from ._frames import Frames
 
 _MOST_LINKS = 100_000
-# More would make a PDF slow to open.
+# More links or nodes than this are rasterized, or a PDF would be slow to open.
 _MOST_VECTORS = 20_000
 _SHORT_UNITS = {"metre": "m", "meter": "m", "degree": "°", "foot": "ft", "us survey foot": "ft"}
 
@@ -50,14 +50,19 @@ def _draw_map(ax: Axes, frames: Frames, values: Floats) -> ScalarMappable:
     else:
         image = ax.pcolormesh(columns, rows, values, rasterized=True, **colours)
         ax.set(xlim=(columns[0], columns[-1]), ylim=(rows[-1], rows[0]))
-    # A degree of longitude is the shorter.
+    # A degree of longitude is shorter than one of latitude, by the cosine of the latitude.
     ax.set_aspect(1 / max(np.cos(np.radians(y.mean())), 0.05) if frames.is_in_degrees else 1)
     return image
 
 
+def pair_keys(links: Any, count: int) -> Any:
+    """Return ``low * count + high`` for each linked pair of nodes, once and in order."""
+    return np.unique(links.min(axis=1).astype(np.int64) * count + links.max(axis=1))
+
+
 def link_ends(links: Any, places: Floats) -> Any:
-    """Return a line for each linked pair."""
-    keys = np.unique(links.min(axis=1).astype(np.int64) * len(places) + links.max(axis=1))
+    """Return the two end points of a line for each linked pair."""
+    keys = pair_keys(links, len(places))
     if len(keys) > _MOST_LINKS:
         warn(f"of {len(keys):,} links, {_MOST_LINKS:,} chosen at random are drawn")
         keys = np.random.default_rng(0).choice(keys, _MOST_LINKS, replace=False)
@@ -81,7 +86,7 @@ def _draw_network(ax: Axes, frames: Frames, frame: int, places: Floats) -> Scala
     low, high = places.min(axis=0) - margin, places.max(axis=0) + margin
     if ax.has_data() and len(ax.collections) + len(ax.images) + len(ax.lines) > 1:
         low, high = np.minimum(low, ax.dataLim.min), np.maximum(high, ax.dataLim.max)
-    outline = min(np.sqrt(area) / 15, 0.3)  # or it would hide the colour of small nodes
+    outline = min(np.sqrt(area) / 15, 0.3)  # thin, or it would hide the colour of small nodes
     style = {"s": area, "edgecolors": "0.3", "lw": outline, "zorder": 3, **colours_of(frames.field)}
     nodes = ax.scatter(places[:, 0], places[:, 1], c=frames.values(frame), **style)
     nodes.set_rasterized(len(places) > _MOST_VECTORS)
@@ -90,7 +95,7 @@ def _draw_network(ax: Axes, frames: Frames, frame: int, places: Floats) -> Scala
 
 
 def add_caption(ax: Axes, frames: Frames, frame: int) -> Text:
-    """Give the time as the title, on whichever side the user's settings put it."""
+    """Set the frame's time as the title, on whichever side the user's settings put it."""
     return ax.set_title(frames.caption(frame), fontsize=_style.font_size(ax))
 
 
@@ -109,8 +114,8 @@ def draw_frame(ax: Axes, frames: Frames, frame: int, places: Floats | None) -> S
 
 
 def add_colour_key(ax: Axes, colours: ScalarMappable, field: str) -> None:
-    """Explain the colours beside an Axes."""
-    # Beside a flat picture, a bar of its height would have no room for words.
+    """Add a colour bar beside an Axes."""
+    # Beside a wide, flat picture, a bar of the same height would have no room for its labels.
     height = max(1.0, 0.45 / ax.get_data_ratio())
     if field != "radical":
         ticks = [-1, 0, 1] if field == "belief" else None

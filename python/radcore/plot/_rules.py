@@ -33,14 +33,16 @@ def influence(institution: Institution | Sequence[Institution], *, ax: Axes | No
     >>> import radcore as rc
     >>> ax = rc.plot.influence([rc.Institution(2), rc.Institution(2, stance=-0.5)])
     """
-    several = institutions_in(institution)
-    if not several:
+    institutions = institutions_in(institution)
+    if not institutions:
         raise ValueError(f"institution must hold at least one Institution, not {institution!r}")
     ax, beliefs, lines, labels = _style.panel(ax), np.linspace(-1, 1, 401), [], []
-    for position, each in enumerate(several):
-        style, felt = _style.line_style(position), each(beliefs)
-        lines += ax.plot(beliefs, felt, **style)
-        ax.fill_between(beliefs, np.minimum(felt, 0), color=style["color"], alpha=0.15, lw=0)
+    for position, each in enumerate(institutions):
+        style, added_tension = _style.line_style(position), each(beliefs)
+        lines += ax.plot(beliefs, added_tension, **style)
+        ax.fill_between(
+            beliefs, np.minimum(added_tension, 0), color=style["color"], alpha=0.15, lw=0
+        )
         fields = ("strength", "stance", "breadth")
         labels.append(", ".join(f"{_style.symbol(k)} = {getattr(each, k):.3g}" for k in fields))
     ax.axhline(0, color="0.5", linewidth=0.6)

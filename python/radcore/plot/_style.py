@@ -18,7 +18,7 @@ from .._support.checks import Floats
 
 COLUMN, PAGE = 3.4, 7.0  # inches
 RED, BLUE, NEITHER, MISSING = "#b2182b", "#2166ac", "#404040", "#c8c8c8"
-# Okabe and Ito's colours, which colour-blind readers can tell apart; dashes serve in greyscale.
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes help in greyscale.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", ":", "-.")
 _OWN_FIGURE_ID = "radcore"
@@ -29,7 +29,7 @@ _SYMBOLS = {
     name: f"${each.symbol.translate(_TEX)}$" for name, each in PARAMETERS.items() if each.symbol
 }
 _SYMBOLS |= {"t": "$t$", "t80": "$T_{80}$"}
-# The rules that have a symbol go by that alone, since their words are too long for an axis.
+# A rule with a symbol is labelled by that alone, since its words are too long for an axis.
 _NAMES = {
     name: f"{each.label} {_SYMBOLS.get(name, '')}".strip()
     for name, each in PARAMETERS.items()
@@ -52,12 +52,12 @@ def escape_math(text: object) -> str:
 
 
 def symbol(name: str) -> str:
-    """Give a quantity's short label."""
+    """Return a quantity's short label."""
     return _SYMBOLS.get(name) or _NAMES.get(name) or escape_math(name)
 
 
 def title(name: str) -> str:
-    """Give a quantity's full label."""
+    """Return a quantity's full label."""
     return _NAMES.get(name) or symbol(name)
 
 
@@ -68,7 +68,7 @@ def line_style(position: int, markers: bool = False) -> dict[str, Any]:
 
 
 def edges(centres: Floats) -> Floats:
-    """Bound each cell halfway to its neighbours."""
+    """Return the edges of cells with these centres, halfway between neighbours."""
     if len(centres) == 1:
         half = (abs(centres[0]) or 1) / 2
         return np.array([centres[0] - half, centres[0] + half])
@@ -77,7 +77,7 @@ def edges(centres: Floats) -> Floats:
 
 
 def set_small_fonts(ax: Axes) -> None:
-    """Set type that reads well at column width."""
+    """Set font sizes that read well at column width."""
     ax.tick_params(labelsize=8, length=2.5)
     for axis in (ax.xaxis, ax.yaxis):
         axis.label.set_fontsize(9)
@@ -93,10 +93,10 @@ def panels(ax: Any, shape: tuple[int, int], size: tuple[float, float]) -> NDArra
         for each in ax.flat:
             set_small_fonts(each)
             each.figure.set_gid(_OWN_FIGURE_ID)
-    found = np.ravel(np.array(ax, object))
-    if len(found) != count or not all(isinstance(each, Axes) for each in found):
+    axes = np.ravel(np.array(ax, object))
+    if len(axes) != count or not all(isinstance(each, Axes) for each in axes):
         raise ValueError(f"ax must be {count} matplotlib Axes or None, not {checks.short_repr(ax)}")
-    return found
+    return axes
 
 
 def enlarge_figure(ax: Axes, width: float, height: float) -> None:
@@ -109,8 +109,8 @@ def enlarge_figure(ax: Axes, width: float, height: float) -> None:
 
 def panel(ax: Axes | None, height: float = 2.5) -> Axes:
     """Return the caller's Axes, or that of a new figure."""
-    found: Axes = panels(ax, (1, 1), (COLUMN, height))[0]
-    return found
+    axes: Axes = panels(ax, (1, 1), (COLUMN, height))[0]
+    return axes
 
 
 def font_size(ax: Axes) -> float:
@@ -123,7 +123,7 @@ def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], **opt
     size = font_size(ax) - 1
     options = {"fontsize": size, "title_fontsize": size, "frameon": False, **options}
     if len(labels) > 8 or max(map(len, labels), default=0) > 30:
-        # Below the Axes, since within them it would hide the curves.
+        # Put a large legend below the Axes, where it does not hide the curves.
         columns = max(1, min(len(labels) // 4, 50 // (max(map(len, labels)) + 7)))
         below = ax.transAxes + ScaledTranslation(0, -size / 18, ax.figure.dpi_scale_trans)
         options |= {"loc": "upper center", "ncols": columns}
@@ -137,7 +137,7 @@ def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], **opt
 def add_colorbar(
     ax: Axes, colours: ScalarMappable, label: str, height: float = 1, **options: Any
 ) -> Colorbar:
-    """Add a colour bar, whose height is in that of the Axes."""
+    """Add a colour bar, whose `height` is a multiple of that of the Axes."""
     room = ax.inset_axes((1.04, (1 - height) / 2, 0.05, height))
     bar = ax.figure.colorbar(colours, cax=room, **options)
     bar.set_label(label, fontsize=font_size(ax))

@@ -19,7 +19,10 @@ _SHARES = ("radical_fraction", "takeoff")
 
 
 def _on_grid(dataset: xr.Dataset, axes: list[str], may_tie: bool) -> xr.Dataset:
-    """Make dimensions of the columns of a DataFrame's points, unless several of them tie."""
+    """Turn the columns of a table of points into dimensions.
+
+    If several points have the same values, return the dataset as it is if `may_tie`, or raise.
+    """
     columns = [name for name in axes if dataset[name].dims == ("point",) and name != "point"]
     if not columns:
         return dataset
@@ -37,13 +40,15 @@ def _statistics(
     axes: list[str],
     t: float | None,
     takeoff: float,
+    *,
     may_tie: bool = False,
 ) -> tuple[xr.Dataset, str]:
-    """Reduce one variable to mean, std, low and high over the plot's axes; and label it."""
+    """Return a variable's centre, std, low and high over the plot's axes, and its label."""
     require_sweep(dataset)
     dataset = unrecorded_as_nan(without_frames(dataset))
     variables = [str(name) for name in dataset.data_vars if name != "done"]
-    variables += ["t_stop"] * ("t_stop" in dataset.coords)
+    if "t_stop" in dataset.coords:
+        variables.append("t_stop")
     value = checks.choice("variable", value, [*variables, "takeoff"])
     chosen = dataset[["radical_fraction" if value == "takeoff" else value]]
     valid = [str(k) for k, v in chosen.coords.items() if v.ndim and "replicate" not in v.dims]
@@ -62,33 +67,33 @@ def _statistics(
             "takeoff needs a radical_fraction from 0 to 1, but this one is a difference or has "
             "been rescaled; plot the sweep itself"
         )
-    # Only the share of runs that took off depends on it.
+    # Only the share of runs that took off depends on the takeoff threshold.
     summary = summarize(chosen, takeoff=takeoff if value == "takeoff" else 0)
     kinds = ("share", "low", "high") if value == "takeoff" else ("mean", "std", "low", "high")
-    found = xr.Dataset({kind: summary[f"{value}_{kind}"] for kind in kinds})
-    found.attrs["range"] = (0, 1) if value == "takeoff" else range_of(value, chosen)
-    found = _on_grid(found.rename({kinds[0]: "centre"}), axes, may_tie)
-    dims = list(dict.fromkeys(found[name].dims[0] for name in axes))
-    for dim, size in found.sizes.items():
+    statistics = xr.Dataset({kind: summary[f"{value}_{kind}"] for kind in kinds})
+    statistics.attrs["range"] = (0, 1) if value == "takeoff" else range_of(value, chosen)
+    statistics = _on_grid(statistics.rename({kinds[0]: "centre"}), axes, may_tie)
+    dims = list(dict.fromkeys(statistics[name].dims[0] for name in axes))
+    for dim, size in statistics.sizes.items():
         if dim not in dims and size > 1:
             raise ValueError(
                 f"the dataset also varies over {dim!r}: plot by it, or pick a value with "
                 f"dataset.sel({{{dim!r}: ...}})"
             )
-    found = found.squeeze([name for name in found.dims if name not in dims])
-    numeric = [name for name in axes if _ticks.is_numeric(found[name])]
-    return (found.sortby(numeric) if numeric else found).transpose(*dims), label
+    statistics = statistics.squeeze([name for name in statistics.dims if name not in dims])
+    numeric = [name for name in axes if _ticks.is_numeric(statistics[name])]
+    return (statistics.sortby(numeric) if numeric else statistics).transpose(*dims), label
 
 
-def _groups(found: xr.Dataset, by: str | None) -> dict[str, Any]:
+def _groups(statistics: xr.Dataset, by: str | None) -> dict[str, Any]:
     """Return the selection that makes each curve, by its label."""
     if by is None:
         return {"": {}}
-    values, dim = found[by].to_numpy().tolist(), found[by].dims[0]
+    values, dim = statistics[by].to_numpy().tolist(), statistics[by].dims[0]
     distinct = {repr(each): each for each in values}
     labels = _ticks.texts(list(distinct.values()))
     labels = labels if len(set(labels)) == len(labels) else list(map(_style.escape_math, distinct))
-    if dim in found["centre"].dims[:-1]:
+    if dim in statistics["centre"].dims[:-1]:
         return {label: {dim: at} for at, label in enumerate(labels)}
     keys = np.array(list(map(repr, values)))
     return {label: {dim: keys == key} for label, key in zip(labels, distinct, strict=True)}
@@ -143,21 +148,24 @@ def curve(
     """
     if error is not None:
         checks.choice("error", error, ("std", "ci"))
-    found, label = _statistics(dataset, y, [x] if by is None else [by, x], t, takeoff, True)
+    statistics, label = _statistics(
+        dataset, y, [x] if by is None else [by, x], t, takeoff, may_tie=True
+    )
     ax, handles = _style.panel(ax), []
-    found[" place"] = found[x].dims, _ticks.places(ax, "x", found[x])
-    groups = _groups(found, by)
+    # The leading space keeps this name apart from any of the user's.
+    statistics[" place"] = statistics[x].dims, _ticks.places(ax, "x", statistics[x])
+    groups = _groups(statistics, by)
     for position, chosen in enumerate(groups.values()):
-        group = found.isel(chosen)
+        group = statistics.isel(chosen)
         places = group[" place"].to_numpy()
         centre, low, high = (group[kind].to_numpy() for kind in ("centre", "low", "high"))
         if error == "std" and "std" in group:
             low, high = (
-                np.clip(centre + side * group["std"].to_numpy(), *found.attrs["range"])
+                np.clip(centre + side * group["std"].to_numpy(), *statistics.attrs["range"])
                 for side in (-1, 1)
             )
         has_ties = len(np.unique(places)) < len(places)
-        is_named = not _ticks.is_numeric(found[x])
+        is_named = not _ticks.is_numeric(statistics[x])
         style = _style.line_style(position, markers=len(places) <= 40 or has_ties or is_named)
         style |= {"linestyle": "none"} if has_ties else {}
         if error is not None and "marker" in style:
@@ -218,14 +226,14 @@ def heatmap(
     >>> ds = rc.sweep(axes, size=15, replicates=3, until=2, method="graded", rng=1)
     >>> ax = rc.plot.heatmap(ds, "j_plus", "ratio", "takeoff")
     """
-    found, label = _statistics(dataset, value, [y, x], t, takeoff)
+    statistics, label = _statistics(dataset, value, [y, x], t, takeoff)
     ax = _style.panel(ax, 2.7)
-    edges = _ticks.cell_edges(ax, "x", found[x]), _ticks.cell_edges(ax, "y", found[y])
-    # A difference or a percentage keeps the name.
-    is_share = value in _SHARES and not (abs(found["centre"] - 0.5) > 0.5 + 1e-9).any()
+    edges = _ticks.cell_edges(ax, "x", statistics[x]), _ticks.cell_edges(ax, "y", statistics[y])
+    # A difference or a percentage keeps the name of a share, so check the values too.
+    is_share = value in _SHARES and not (abs(statistics["centre"] - 0.5) > 0.5 + 1e-9).any()
     low, high = SHARE if is_share else (None, None)
     colours = colormaps["viridis"].with_extremes(bad=_style.MISSING)
-    cells = np.ma.masked_invalid(found["centre"].to_numpy())
+    cells = np.ma.masked_invalid(statistics["centre"].to_numpy())
     # Rasterized, since PDF and SVG viewers show seams between cells.
     mesh = ax.pcolormesh(*edges, cells, cmap=colours, vmin=low, vmax=high, rasterized=True)
     if colorbar:

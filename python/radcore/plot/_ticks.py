@@ -1,4 +1,4 @@
-"""Puts the values of a sweep's axis along that of a plot."""
+"""Places the values of a sweep's axis along an axis of a plot, and labels them."""
 
 import math
 import re
@@ -12,17 +12,17 @@ from .._support.checks import Floats
 from . import _style
 
 _LONGEST = 40
-# An institution's fields that say nothing.
+# The fields of an Institution that are at their defaults, which labels leave out.
 _DEFAULT_FIELDS = re.compile(r", (start=0|stop=inf|sway=0)(\.0)?(?=[,)])")
 
 
 def is_numeric(coordinate: xr.DataArray) -> bool:
-    """Tell whether values can stand at their own places."""
+    """Return whether values are finite numbers, which can be plotted to scale."""
     return coordinate.dtype.kind in "iuf" and bool(np.isfinite(coordinate).all())
 
 
 def texts(values: list[Any]) -> list[str]:
-    """Word values briefly, and still apart."""
+    """Return short labels for values, or full ones if the short ones would not be distinct."""
     full = [
         ("None" if np.isnan(v) else f"{v:.4g}") if isinstance(v, float) else str(v) for v in values
     ]
@@ -36,7 +36,7 @@ def texts(values: list[Any]) -> list[str]:
 
 
 def _name_ticks(ax: Axes, which: str, labels: list[str]) -> None:
-    """Wrap, turn, make room for or thin out labels, so that none is printed over another."""
+    """Set tick labels without overlap: wrap them, enlarge the figure, or rotate and thin them."""
     axis, line = getattr(ax, f"{which}axis"), _style.font_size(ax) / 72
 
     def room() -> float:
@@ -78,7 +78,7 @@ def places(ax: Axes, which: str, coordinate: xr.DataArray) -> Floats:
 
 
 def cell_edges(ax: Axes, which: str, coordinate: xr.DataArray) -> Floats:
-    """Label an axis, and bound its cells: geometrically if the values or the axis are so."""
+    """Label an axis, and return its cells' edges. Geometric values get a logarithmic axis."""
     centres = places(ax, which, coordinate)
     edges = _style.edges(centres)
     if centres[0] <= 0 or len(centres) == 1:
@@ -90,6 +90,6 @@ def cell_edges(ax: Axes, which: str, coordinate: xr.DataArray) -> Floats:
     if getattr(ax, f"get_{which}scale")() == "log":
         return np.exp(_style.edges(np.log(centres)))
     if edges[0] <= 0:
-        # Above 0, in case the axis is made logarithmic later.
+        # Keep the first edge above 0, in case the axis is made logarithmic later.
         edges[0] = centres[0] ** 2 / edges[1]
     return edges

@@ -1,4 +1,4 @@
-// The observables over time. Old points are thinned, so that a long play takes no more memory.
+// Plots the observables over time. Old points are thinned out, so that memory stays bounded.
 
 const MOST_POINTS = 600;
 const SERIES = { radical_fraction: ["radical fraction", "#d55e00"], polarity: ["polarity", "#3d9bd6"] };

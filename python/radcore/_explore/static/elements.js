@@ -1,6 +1,6 @@
 // These files are joined into one module, in the order of assets.py.
 
-// Children that are strings stay text, whatever they hold.
+// Creates an element. String children become text, never HTML.
 function make(tag, attributes = {}, ...children) {
   const node = ["svg", "polyline"].includes(tag)
     ? document.createElementNS("http://www.w3.org/2000/svg", tag)

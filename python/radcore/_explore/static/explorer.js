@@ -1,6 +1,7 @@
-// Asks for each frame, one at a time. `ask` takes JSON and promises the controller's answer.
+// The explorer. It requests one frame at a time: `ask` takes a JSON message, and returns a promise
+// of the controller's answer.
 
-const LONGEST_FRAME = 0.1; // seconds of play that one message may make up for
+const LONGEST_FRAME = 0.1; // the most seconds of real time that one message catches up on
 
 function unpack(buffer) {
   let at = 4 + new DataView(buffer).getUint32(0, true);
@@ -16,13 +17,13 @@ function unpack(buffer) {
 
 class Explorer {
   constructor(parent, ask) {
-    Object.assign(this, { ask, queue: [{ hello: true }], playing: false, speed: 1, owed: 0, frames: 0 });
+    Object.assign(this, { ask, queue: [{ hello: true }], playing: false, speed: 1, stepsOwed: 0, frames: 0 });
     this.message = make("p", { class: "message", role: "status" }, "Starting…");
-    // A notebook would take the keys for its own shortcuts.
+    // Keep key presses from a notebook, which would take them for its shortcuts.
     const quiet = { "data-lm-suppress-shortcuts": "true", onkeydown: (event) => event.stopPropagation() };
     this.root = make("div", { class: "radcore", ...quiet }, this.message);
     parent.append(this.root);
-    this.pump();
+    this.sendQueued();
   }
 
   build(offer) {
@@ -62,10 +63,10 @@ class Explorer {
       this.script,
     );
     this.root.append(view, this.panel.node);
-    this.say("");
+    this.showMessage("");
   }
 
-  say(words, isError = false) {
+  showMessage(words, isError = false) {
     setText(this.message, words);
     this.message.classList.toggle("error", isError);
   }
@@ -73,39 +74,39 @@ class Explorer {
   play(playing) {
     Object.assign(this, { playing, clock: performance.now() });
     if (this.playButton) setText(this.playButton, playing ? "Pause" : "Play");
-    this.pump();
+    this.sendQueued();
   }
 
   change(name, value) {
-    // A drag outruns the answers, so only its latest place is kept.
+    // A slider moves faster than answers arrive, so only its latest value is queued.
     const last = this.queue.at(-1);
     if (last?.values && name in last.values) last.values[name] = value;
     else this.send({ values: { [name]: value } });
   }
 
   send(message) {
-    this.say("");
+    this.showMessage("");
     this.queue.push(message);
-    this.pump();
+    this.sendQueued();
   }
 
   stepsDue() {
     const now = performance.now();
-    this.owed += (Math.min((now - this.clock) / 1000, LONGEST_FRAME) * this.speed) / this.dt;
+    this.stepsOwed += (Math.min((now - this.clock) / 1000, LONGEST_FRAME) * this.speed) / this.dt;
     this.clock = now;
-    const steps = Math.floor(this.owed);
-    this.owed -= steps;
+    const steps = Math.floor(this.stepsOwed);
+    this.stepsOwed -= steps;
     return Math.min(steps, 100000);
   }
 
-  async pump() {
+  async sendQueued() {
     if (this.busy) return;
     this.busy = true;
     try {
       while (this.queue.length || this.playing) {
         const message = { ...this.queue.shift(), scene: this.sceneNumber };
         if (this.playing && !message.reset) message.steps ??= this.stepsDue();
-        // A hidden page is never painted, and so asks for no more.
+        // A hidden page is never painted, so it stops requesting frames.
         const painted = new Promise(requestAnimationFrame);
         this.show(unpack(await this.ask(JSON.stringify(message))));
         if (this.playing && !this.queue.length) await painted;
@@ -113,7 +114,7 @@ class Explorer {
     } catch (error) {
       this.queue = [];
       this.play(false);
-      this.say(`The explorer does not answer: ${error.message}`, true);
+      this.showMessage(`The explorer does not answer: ${error.message}`, true);
     } finally {
       this.busy = false;
     }
@@ -125,7 +126,7 @@ class Explorer {
       const { number, links, all_links } = state.scene;
       this.sceneNumber = number;
       for (const picture of this.pictures) picture.setScene(state.scene);
-      if (links < all_links) this.say(`${links} of the ${all_links} links are drawn`);
+      if (links < all_links) this.showMessage(`${links} of the ${all_links} links are drawn`);
     }
     this.dt = state.dt;
     for (const picture of this.pictures) picture.draw(state.frame);
@@ -133,7 +134,7 @@ class Explorer {
     this.panel.show(state, Object.assign({}, ...this.queue.map((each) => each.values)));
     setText(this.time, `t = ${(state.steps * state.dt).toFixed(state.dt < 0.01 ? 3 : 2)}`);
     this.root.dataset.frames = ++this.frames;
-    if (state.error || state.note) this.say(state.error ?? state.note, "error" in state);
+    if (state.error || state.note) this.showMessage(state.error ?? state.note, "error" in state);
     if (state.script) this.copy(state.script);
   }
 
@@ -141,11 +142,11 @@ class Explorer {
     Object.assign(this.script, { value: script, hidden: false });
     try {
       await navigator.clipboard.writeText(script);
-      this.say("The script is on the clipboard");
+      this.showMessage("The script is on the clipboard");
     } catch {
       this.script.focus();
       this.script.select();
-      this.say("The script is selected below, ready to copy");
+      this.showMessage("The script is selected below, ready to copy");
     }
   }
 }

@@ -1,4 +1,4 @@
-// The door of the local server.
+// The entry point for the page of the local server.
 
 new Explorer(document.querySelector("main"), async (text) => {
   const response = await fetch(location.href, { method: "POST", body: text });

@@ -3,18 +3,18 @@
 function slider(words, [min, max, step], oninput, shown = brief) {
   const input = make("input", { type: "range", min, max, step, "aria-label": words });
   const text = make("span", { class: "value" });
-  const say = (value) => {
+  const showValue = (value) => {
     setText(text, value === null ? "by agent" : shown(value));
     input.setAttribute("aria-valuetext", text.textContent);
   };
   input.addEventListener("input", () => {
-    say(input.valueAsNumber);
+    showValue(input.valueAsNumber);
     oninput(input.valueAsNumber);
   });
   function set(value) {
     input.disabled = value === null;
     if (value !== null) Object.assign(input, { min: Math.min(min, value), max: Math.max(max, value), value });
-    say(value);
+    showValue(value);
   }
   return { node: make("label", { class: "slider" }, make("span", {}, words), text, input), input, set };
 }
@@ -65,7 +65,7 @@ class Panel {
     this.pending(true);
   }
 
-  // `unsent` are the sliders that have moved since the state was asked for.
+  // `unsent` holds the sliders that have moved since this state was requested.
   show(state, unsent) {
     for (const [name, each] of this.sliders) if (!(name in unsent)) each.set(state.values[name]);
     this.start.disabled = !state.start;

@@ -1,4 +1,4 @@
-// One picture of the society. A frame has a byte for each place, which indexes the palette.
+// One picture of the society. A frame has a byte for each agent, which indexes the palette.
 
 const NETWORK_PIXELS = 800;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };

@@ -1,13 +1,14 @@
-// The door of a notebook. All views of a widget hear every answer, so each question has an id.
+// The entry point for the notebook widget. All views of a widget receive every answer, so each
+// request has an id.
 
 export default {
   render({ model, el }) {
     let awaited;
-    const hear = (content, [bytes]) => {
+    const onAnswer = (content, [bytes]) => {
       if (content.id !== awaited?.id) return;
       awaited.resolve(bytes.buffer.slice(bytes.byteOffset, bytes.byteOffset + bytes.byteLength));
     };
-    model.on("msg:custom", hear);
+    model.on("msg:custom", onAnswer);
     const ask = (text) =>
       new Promise((resolve) => {
         awaited = { id: String(Math.random()), resolve };
@@ -16,7 +17,7 @@ export default {
     const explorer = new Explorer(el, ask);
     return () => {
       explorer.play(false);
-      model.off("msg:custom", hear);
+      model.off("msg:custom", onAnswer);
     };
   },
 };
