@@ -25,7 +25,9 @@ def _pad_to_stated_size(path: str) -> None:
     """Pad a truncated file with zeros to the size in its header, so that SQLite reads it."""
     with open(path, "r+b") as opened:
         header = opened.read(32)
-        stated = (int.from_bytes(header[16:18]) or 1) * int.from_bytes(header[28:32])
+        # SQLite writes its largest page size as 1.
+        page_size = 65536 if header[16:18] == b"\0\1" else int.from_bytes(header[16:18])
+        stated = page_size * int.from_bytes(header[28:32])
         if os.path.getsize(path) < stated < 2**40:
             opened.truncate(stated)
 
