@@ -14,7 +14,7 @@ import radcore as rc
 from cases import KINDS, assert_same_state
 
 pytestmark = pytest.mark.filterwarnings("ignore::radcore.ConvergenceWarning")
-DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[2] / "data"
 
 
 @pytest.fixture

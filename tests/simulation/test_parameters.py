@@ -9,7 +9,7 @@ import radcore as rc
 from public import FUNCTIONS, defaults_in
 from radcore._simulation.parameters import PARAMETERS, defaults_of
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[2] / "docs"
 OWN_DEFAULTS = {
     # None tells that no ratio was given beside beliefs.
     ("Simulation.from_graph", "ratio"): "None",
