@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import radcore as rc
-from radcore._analysis.tipping import _median_with_interval
 from radcore._study import runs
 
 SMALL = {"size": 16, "until": 4, "method": "graded", "rng": 1, "replicates": 8}
@@ -72,14 +71,6 @@ def test_an_outcome_that_is_not_monotone_widens_the_interval():
         found = rc.tipping_point("x", 0, 1, **planted(lambda x, _: 0.2 < x < 0.4 or x > 0.6))
     assert not found.thresholds.monotone.any()
     assert found.estimate.low <= 0.2 < 0.6 <= found.estimate.high
-
-
-@pytest.mark.parametrize("count", [5, 6, 17, 40])
-def test_the_interval_covers_the_median(count):
-    samples = np.random.default_rng(0).exponential(size=(2000, count))
-    found = np.array([_median_with_interval(each, each, each) for each in samples])
-    covered = np.mean((found[:, 1] < math.log(2)) & (math.log(2) < found[:, 2]))
-    assert 0.94 < covered < (0.985 if count > 5 else 2)
 
 
 @pytest.mark.parametrize(

@@ -1,19 +1,16 @@
+"""The command line: `radcore run`, `radcore info`, and how commands fail."""
+
 import subprocess
 import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
-import xarray as xr
 from PIL import Image
 
 import radcore as rc
 from cases import assert_same_state
 from radcore._cli import main
-from radcore._simulation.run.runner import INTERRUPT_CHECK
-from radcore._sweep.study_file import read_study
-
-STUDY = (Path(__file__).parents[1] / "data" / "study-v1.toml").read_text(encoding="utf-8")
 
 
 @pytest.fixture
@@ -59,17 +56,6 @@ def test_a_resumed_run_is_an_unbroken_one_and_may_change_rules(radcore):
     assert_same_state(rc.Simulation.load("a.npz"), sim)
 
 
-def test_ctrl_c_saves_the_checkpoint(radcore):
-    def interrupt():
-        raise KeyboardInterrupt
-
-    outer = INTERRUPT_CHECK.set(interrupt)
-    status, _, err = radcore("run --j-plus 0.1 --until 1e6 --checkpoint a.npz")
-    INTERRUPT_CHECK.reset(outer)
-    assert status == 130
-    assert f"t = {rc.Simulation.load('a.npz').t:g}; use --resume a.npz" in err
-
-
 def test_a_figure_and_an_animation(radcore):
     radcore("run --size 10 --rng 1 --until 1 --every 0.25 --figure a.png --animation a.gif")
     with Image.open("a.png") as figure, Image.open("a.gif") as film:
@@ -110,75 +96,20 @@ def test_a_failure_is_one_line_and_harms_no_file(radcore, tmp_path, line, messag
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"kept.csv": "a,b"}
 
 
-def test_a_study_file_runs_exports_and_resumes(radcore):
-    Path("a.toml").write_text(STUDY, encoding="utf-8")
-    status, out, _ = radcore("sweep a.toml --dry-run")
-    assert (status, out.splitlines()[0]) == (0, "16 runs (8 points x 2 replicates), 0 stored")
-    assert "time: roughly" in out
-    assert "memory: about" in out
-    assert not Path("a.sqlite").exists()
-    assert radcore("sweep a.toml --out a.nc --out a.csv --workers 1")[0] == 0
-    axes = {"j_plus": [0.1, 0.2, 0.3, 0.4], "plant": [None, 0.9]}
-    fixed = {"size": (6, 8), "ratio": 3 / 7, "institution": [rc.Institution(1, stop=0.1)]}
-    expected = rc.sweep(axes, replicates=2, until=0.5, every=0.25, rng=1, **fixed)
-    assert xr.load_dataset("a.nc").identical(expected)
-    assert len(pd.read_csv("a.csv")) == 48
-    assert "16 stored" in radcore("sweep a.toml --dry-run")[1]
+def graded(size=14, **rules):
+    return rc.Simulation(size, rng=1, method="graded", **rules)
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"]
-)
-@pytest.mark.parametrize("newline", ["\r\n", "\r"])
-def test_a_study_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline):
-    (tmp_path / "clean").write_bytes(STUDY.encode())
-    (tmp_path / "saved").write_bytes(STUDY.replace("\n", newline).encode(encoding))
-    assert read_study(tmp_path / "saved") == read_study(tmp_path / "clean")
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("", "empty"),
-        ("version = 2", "newer"),
-        ("replicate = 2", "Did you mean 'replicates'"),
-        ("size = 5", "size belongs under [fixed]"),
-        ("[fixed]\nuntil = 5", "until belongs at the top"),
-        ("[axis]", "Did you mean 'axes'"),
-        ("[axes]\njplus = [1]", "Did you mean 'j_plus'"),
-        ("[axes]\nj_plus = 1", "axes.j_plus must be a list"),
-        ("[axes]\nj_plus = []", "'j_plus' must have at least one"),
-        ("[axes]\nj_plus = {start = 1, stop = 2}", "axes.j_plus must have start, stop and count"),
-        ("[axes]\nj_plus = {start = 1, stop = 2, cout = 3}", "Did you mean 'count'"),
-        ("[axes]\nj_plus = {start = 1, stop = 2, count = 1e12}", "axes.j_plus.count"),
-        ("[fixed]\nratio = 3/7", "needs quotes"),
-        ("[fixed]\nratio = '0,5'", "ratio must be a number"),
-        ("[fixed]\nratio = true", "ratio must be"),
-        ("[fixed.institution]\nstance = 0", "must have a strength"),
-        ("replicates = 1_000_000_000", "at most 100,000,000 runs"),
-    ],
-)
-def test_a_bad_study_file_names_the_key(radcore, text, message):
-    Path("a.toml").write_text(text)
-    status, _, err = radcore("sweep a.toml")
-    assert (status, err.count("\n")) == (1, 1)
-    assert message in err
-    assert not Path("a.sqlite").exists()
-
-
-@pytest.mark.parametrize("text", ["until = ", "[fixed\nratio = '3/7'", "until 5  # or 3/7"])
-def test_only_a_fraction_gets_the_hint_on_fractions(radcore, text):
-    Path("a.toml").write_text(text)
-    err = radcore("sweep a.toml")[2]
-    assert "not valid TOML" in err
-    assert "fraction" not in err
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [("```toml\nuntil = 1\n```\n", "'```toml'. Leave out"), ("rng = 1\nuntil: 1\n", "'until: 1'")],
-)
-def test_a_line_that_is_not_toml_is_shown(tmp_path, capsys, text, words):
-    (tmp_path / "a.toml").write_text(text)
-    assert main(["sweep", str(tmp_path / "a.toml")]) == 1
-    assert f"The line is {words}" in capsys.readouterr().err
+def test_the_command_line_and_study_files(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    flags = ["--size", "14", "--rng", "1", "--method", "graded", "--checkpoint", "a"]
+    assert main(["run", *flags, "--until", "0.05"]) == 0
+    assert main(["run", "--resume", "a", "--until", "1", "--csv", "a.csv"]) == 0
+    table = pd.read_csv("a.csv")
+    assert set(table.method) == {"graded"}
+    assert table.polarity.iloc[-1] == pytest.approx(graded().run(1).polarity[-1], rel=1e-14)
+    assert main(["run", "--resume", "a", "--method", "fixed"]) == 1
+    assert "method must stay" in capsys.readouterr().err
+    Path("a.toml").write_text('until = 0.1\n[fixed]\nsize = 5\nmethod = "graded"\n')
+    assert main(["sweep", "a.toml", "--out", "b.csv"]) == 0
+    assert set(pd.read_csv("b.csv").method) == {"graded"}

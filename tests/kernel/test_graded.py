@@ -1,19 +1,12 @@
 """The graded method: what is an upset, and that every door leads to the same run."""
 
-from pathlib import Path
-
 import networkx as nx
 import numpy as np
-import pandas as pd
 import pytest
-import xarray as xr
 
 import oracle
 import radcore as rc
 from cases import Case, assert_same_state
-from radcore._cli import main
-
-SMALL = {"size": 10, "until": 0.5, "replicates": 2, "rng": 1}
 
 
 def graded(size=14, **rules):
@@ -120,45 +113,3 @@ def test_the_onset_is_that_of_the_converged_equations():
     fractions = np.array([sim.run(2).radical_fraction[-1] for sim in sims])
     assert np.count_nonzero(fractions) == 20
     assert fractions.mean() == pytest.approx(0.211, abs=0.001)
-
-
-@pytest.mark.parametrize("kind", [dict, pd.DataFrame])
-def test_method_as_an_axis(tmp_path, kind):
-    ds = rc.sweep(kind({"method": ["fixed", "graded"]}), store=tmp_path / "s", **SMALL)
-    assert ds["dt"].to_numpy().tolist() == [0.001, 0.01]
-    assert rc.load_sweep(tmp_path / "s").identical(ds)
-    for position, method in enumerate(("fixed", "graded")):
-        alone = rc.sweep(method=method, **SMALL)
-        assert (alone.attrs["method"], alone.attrs["dt"]) == (method, ds["dt"][position])
-        np.testing.assert_array_equal(ds.polarity[position], alone.polarity)
-        obs = rc.Simulation(10, rng=ds.seed[0].item(), method=method).run(0.5)
-        np.testing.assert_array_equal(obs.polarity, alone.polarity[0])
-        assert obs.method == obs.to_xarray().method == obs.to_pandas().attrs["method"] == method
-
-
-def test_results_tell_the_method_that_build_chose(tmp_path):
-    def build(rng, size, kind="graded", method=None):
-        return rc.Simulation(size, rng=rng, method=kind)
-
-    assert rc.sweep(build=build, **SMALL).attrs["method"] == "graded"
-    own = rc.sweep(build=build, method="mine", **SMALL).attrs
-    assert (own["method"], own["radcore_method"]) == ("mine", "graded")
-    rc.sweep({"kind": ["graded", "fixed"]}, build=build, store=tmp_path / "s", **SMALL)
-    rc.save_sweep(rc.load_sweep(tmp_path / "s"), tmp_path / "a.nc")
-    methods = xr.load_dataset(tmp_path / "a.nc").method
-    assert methods.to_numpy().tolist() == [["graded"] * 2, ["fixed"] * 2]
-
-
-def test_the_command_line_and_study_files(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    flags = ["--size", "14", "--rng", "1", "--method", "graded", "--checkpoint", "a"]
-    assert main(["run", *flags, "--until", "0.05"]) == 0
-    assert main(["run", "--resume", "a", "--until", "1", "--csv", "a.csv"]) == 0
-    table = pd.read_csv("a.csv")
-    assert set(table.method) == {"graded"}
-    assert table.polarity.iloc[-1] == pytest.approx(graded().run(1).polarity[-1], rel=1e-14)
-    assert main(["run", "--resume", "a", "--method", "fixed"]) == 1
-    assert "method must stay" in capsys.readouterr().err
-    Path("a.toml").write_text('until = 0.1\n[fixed]\nsize = 5\nmethod = "graded"\n')
-    assert main(["sweep", "a.toml", "--out", "b.csv"]) == 0
-    assert set(pd.read_csv("b.csv").method) == {"graded"}

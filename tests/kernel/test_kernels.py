@@ -13,6 +13,7 @@ from radcore._support import kernels
 pytestmark = pytest.mark.filterwarnings("ignore::radcore.ConvergenceWarning")
 
 SEEDS = range(int(os.environ.get("RADCORE_TEST_CASES", "16")))
+CALM = {"j_minus": 0.01, "j_plus": 0.1}
 WORKLOADS = {
     "seeded": {},
     "calm": {"j_minus": 0.01, "j_plus": 0.1},
@@ -223,3 +224,9 @@ def test_agents_with_traits_are_still_skipped(simd):
     Case(sim, oracle.torus(*shape)).check_steps(200)
     assert sim.radical[9, 9]
     assert sim._runner.engine.duties()[1] > 0.95 * above.size
+
+
+def test_the_kernel_returns_to_python_long_before_a_long_run_ends():
+    engine = rc.Simulation(300, rng=1, **CALM)._runner.engine
+    engine.advance(10**9, 10**9)
+    assert 0 < engine.steps * 300**2 < 10**8

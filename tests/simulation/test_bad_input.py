@@ -8,7 +8,6 @@ import pytest
 
 import radcore as rc
 from cases import assert_same_state
-from radcore._support import kernels
 
 ZEROS = np.zeros((3, 4))
 
@@ -148,9 +147,3 @@ def test_a_refusal_leaves_a_generator_untouched():
     with refused(["dt"]):
         rc.Simulation(rng=rng, dt=1)
     assert rng.random() == np.random.default_rng(1).random()
-
-
-def test_an_instruction_set_that_is_not_there(monkeypatch):
-    monkeypatch.setattr(kernels, "SIMD", "avx1024")
-    with refused(["RADCORE_SIMD", "baseline", "avx1024"]):
-        rc.Simulation(3)

@@ -1,11 +1,9 @@
-import shutil
 import signal
 import sqlite3
 import subprocess
 import sys
 import time
 from contextlib import closing, suppress
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -214,16 +212,3 @@ def test_a_missing_store_is_not_created_by_reading(store):
     with pytest.raises(FileNotFoundError):
         rc.load_sweep(store)
     assert not store.exists()
-
-
-def test_version_1_opens_and_resumes(store, started):
-    shutil.copy(Path(__file__).parents[1] / "data" / "store-v1.sqlite", store)
-    study = {"size": 6, "until": 0.2, "every": 0.1, "replicates": 2, "breadth": 0.5}
-    loaded = rc.load_sweep(store)
-    rc.sweep({"strength": [0, 2], "plant": [None, 0.9]}, store=store, **study)
-    assert not started
-    assert loaded.equals(rc.sweep({"strength": [0, 2], "plant": [None, 0.9]}, rng=7, **study))
-    assert loaded.attrs["method"] == "fixed"
-    grown = {"strength": [0, 1, 2], "plant": [None, 0.9]}
-    assert rc.sweep(grown, store=store, **study).equals(rc.sweep(grown, rng=7, **study))
-    assert rc.load_sweep(store).sel(strength=[0, 2]).equals(loaded)

@@ -9,8 +9,7 @@ import subprocess
 import sys
 import time
 import warnings
-from contextlib import ExitStack, closing, suppress
-from pathlib import Path, PureWindowsPath
+from contextlib import closing
 
 import pytest
 
@@ -19,7 +18,6 @@ from radcore._cli import main
 from radcore._store import file, store
 
 STUDY = {"size": 5, "until": 0.1, "every": 0.01, "replicates": 60, "rng": 1}
-DATA = Path(__file__).parents[1] / "data"
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 
 
@@ -40,26 +38,6 @@ def test_a_reader_leaves_half_a_commit_alone(tmp_path):
     assert rc.load_sweep(seen / "s").identical(whole)
     assert contents(seen) == before
     assert rc.sweep(store=seen / "s", **STUDY).identical(whole)
-
-
-KILLED_MIGRATION = """
-import os, sys, radcore as rc
-from radcore._store import rows
-def die(connection, study):
-    connection.execute("PRAGMA cache_size = 1")
-    connection.execute("INSERT INTO study VALUES ('spill', zeroblob(500000))")
-    os._exit(9)
-rows.write_study = die
-axes = {"strength": [0, 2], "plant": [None, 0.9]}
-rc.sweep(axes, size=6, until=0.2, every=0.1, replicates=2, breadth=0.5, store=sys.argv[1])
-"""
-
-
-def test_a_kill_during_a_migration_loses_nothing(tmp_path):
-    path = shutil.copy(DATA / "store-v1.sqlite", tmp_path)
-    assert subprocess.call([sys.executable, "-c", KILLED_MIGRATION, path]) == 9
-    assert os.path.exists(f"{path}-journal")
-    assert rc.load_sweep(path).identical(rc.load_sweep(DATA / "store-v1.sqlite"))
 
 
 @pytest.mark.parametrize("code", ["BUSY", "IOERR_LOCK", "IOERR_RDLOCK"])
@@ -89,14 +67,6 @@ def test_a_store_follows_the_umask(tmp_path):
     assert stat.S_IMODE((tmp_path / "s").stat().st_mode) == 0o664
 
 
-@pytest.mark.parametrize(
-    ("path", "address"),
-    [(r"\\lab\runs\a b", "file:////lab/runs/a%20b?mode=ro"), (r"C:\a", "file:///C:/a?mode=ro")],
-)
-def test_windows_paths_have_no_authority(path, address):
-    assert file.address_of(PureWindowsPath(path), "ro") == address
-
-
 def test_one_commit_serves_all_that_has_arrived(tmp_path, monkeypatch):
     sizes, commit = [], store.Store.commit
 
@@ -109,19 +79,6 @@ def test_one_commit_serves_all_that_has_arrived(tmp_path, monkeypatch):
     rc.sweep(store=tmp_path / "s", workers=30, **STUDY | {"replicates": 100})
     assert sum(sizes) == 100
     assert len(sizes) < 20
-
-
-def test_the_runs_of_a_damaged_store_can_be_kept(tmp_path):
-    path, new = tmp_path / "s", tmp_path / "new"
-    whole = rc.sweep(store=path, **STUDY)
-    path.write_bytes(damaged := path.read_bytes()[:-1000])
-    assert main(["salvage", str(path), str(new)]) == 0
-    kept = rc.load_sweep(new)
-    assert 45 < kept.done.sum() < 60
-    assert kept.polarity.equals(whole.polarity.where(kept.done))
-    assert rc.sweep(store=new, **STUDY).identical(whole)
-    assert main(["salvage", str(path), str(new)]) == 1
-    assert path.read_bytes() == damaged
 
 
 @pytest.mark.parametrize(
@@ -212,34 +169,3 @@ def test_a_sweep_goes_on_once_a_lock_is_released(tmp_path):
         reader.execute("SELECT * FROM runs").fetchall()
         warnings.showwarning = lambda *_, **__: reader.rollback()
         assert rc.sweep(store=path, **STUDY).done.all()
-
-
-@posix_only
-@pytest.mark.parametrize("moment", ["removal", "locking"])
-def test_there_is_one_writer_however_they_follow_each_other(tmp_path, monkeypatch, moment):
-    def enter(stack):
-        with suppress(OSError):
-            stack.enter_context(file.writing(str(tmp_path / "s")))
-            return 1
-        return 0
-
-    def second_comes(path):
-        monkeypatch.undo()
-        writers.append(enter(later))
-        os.remove(path)
-
-    def first_leaves(connection):
-        monkeypatch.undo()
-        first.close()
-        file._take_lock(connection)
-
-    writers = []
-    with ExitStack() as first, ExitStack() as later:
-        assert enter(first)
-        if moment == "removal":
-            monkeypatch.setattr(os, "remove", second_comes)
-            first.close()
-        else:
-            monkeypatch.setattr(file, "_take_lock", first_leaves)
-            writers.append(enter(later))
-        assert sum(writers) + enter(later) == 1

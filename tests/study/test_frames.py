@@ -1,13 +1,20 @@
-"""A flag that is False for want of a record or of an agent is told from a pacified one."""
+"""The frames of a sweep with `fields=True`, and the masks that say where they count."""
 
+import sqlite3
+import tracemalloc
+from contextlib import closing
+
+import networkx as nx
 import numpy as np
 import pytest
 import xarray as xr
 from matplotlib.figure import Figure
 
 import radcore as rc
+from radcore._support import machine
 
 CELLS = ["row", "col"]
+SMALL = {"size": (8, 9), "until": 3, "every": 0.5, "dt": 0.01, "replicates": 3, "rng": 1}
 
 
 @pytest.fixture(params=["memory", "store"])
@@ -56,3 +63,42 @@ def test_a_measure_keeps_the_name_of_a_mask():
     ds = rc.sweep(size=3, until=0, fields=True, measure=lambda sim: {"recorded": 7})
     assert (ds.recorded == 7).all()
     assert ds.radcore_recorded.all()
+
+
+def test_a_lost_frame_or_another_study_is_not_served(tmp_path):
+    ds = rc.sweep(**SMALL, fields=True, store=(store := tmp_path / "a.sqlite"))
+    with closing(sqlite3.connect(store)) as connection, connection:
+        connection.execute("DELETE FROM frames WHERE record = 2")
+    with pytest.raises(ValueError, match="damaged"):
+        ds.belief.load()
+    store.unlink()
+    rc.sweep(**SMALL, j_plus=0.5, fields=True, store=store)
+    with pytest.raises(ValueError, match="no longer holds"):
+        ds.belief.load()
+
+
+def test_frames_of_networks_go_by_node():
+    def build(rng, order):
+        return rc.Simulation.from_graph(
+            nx.path_graph(order), {"a": 0.1, "b": 0.2, "c": 0.3, "d": 0}
+        )
+
+    ds = rc.sweep({"order": ["abc", "cab"]}, build=build, until=0, replicates=1, fields=True)
+    assert (ds.belief.sel(node="c") == 0.3).all()
+    with pytest.raises(ValueError, match="same cells or nodes"):
+        rc.sweep({"order": ["abc", "abd"]}, build=build, until=0, fields=True)
+
+
+def test_fields_too_large_to_hold_are_refused_or_left_in_the_store(tmp_path, monkeypatch):
+    def peak(replicates):
+        tracemalloc.start()
+        rc.sweep(**study, replicates=replicates, store=tmp_path / f"{replicates}.sqlite")
+        found = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return found
+
+    study = {"size": 100, "until": 0.01, "every": 0.001, "fields": True, "workers": 1}
+    monkeypatch.setattr(machine, "usable_memory", lambda: 7e7)
+    with pytest.raises(MemoryError, match="or give a store"):
+        rc.sweep(**study, replicates=80)
+    assert peak(80) < peak(8) + 3e6

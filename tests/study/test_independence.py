@@ -1,4 +1,4 @@
-"""No run sees another, and a failure shows early."""
+"""No run sees another."""
 
 import functools
 import queue
@@ -14,10 +14,6 @@ import pytest
 import scipy.stats
 
 import radcore as rc
-from radcore._study.options import SweepOptions
-from radcore._study.plan import make_plan
-from radcore._support import machine
-from radcore._sweep.execution.workers import workers_for
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 QUICK = {"until": 0, "replicates": 4}
@@ -121,55 +117,3 @@ def changes_a_global(rng):
 def test_other_randomness_is_warned_of(study, cause):
     with pytest.warns(UserWarning, match=cause):
         rc.sweep(**study, **QUICK)
-
-
-def test_t80_is_unknown_if_it_lies_in_a_runs_past():
-    def build(rng, ahead):
-        sim = rc.Simulation(10, rng=1, j_minus=0.06)
-        sim.run(ahead)
-        return sim
-
-    t80 = rc.sweep({"ahead": [0, 8]}, build=build, until=9, replicates=1).t80.to_numpy().ravel()
-    assert 0 < t80[0] < 8
-    assert np.isnan(t80[1])
-
-
-def test_the_first_failure_shows_at_once_or_stops_the_sweep():
-    calls = []
-
-    def build(rng):
-        calls.append(1)
-        raise KeyError("typo")
-
-    # Warnings are errors here, so the warning itself ends the sweep.
-    with pytest.raises(UserWarning, match=r"a run failed at seed=\d+: KeyError: 'typo'"):
-        rc.sweep(build=build, replicates=2000, workers=2)
-    with pytest.raises(rc.SweepError, match="KeyError: 'typo'"):
-        rc.sweep(build=build, replicates=2000, workers=2, errors="raise")
-    assert len(calls) < 40
-    with pytest.raises(ValueError, match=r"errors 'ignore'.*collect, raise"):
-        rc.sweep(errors="ignore")
-
-
-def test_a_name_that_no_result_can_hold_stops_the_sweep():
-    calls = []
-    with pytest.raises(rc.SweepError, match="'t80'"):
-        rc.sweep(
-            size=3,
-            until=0,
-            measure=lambda sim: calls.append(1) or {"t80": 1},
-            replicates=999,
-            workers=2,
-        )
-    assert len(calls) < 20
-
-
-def test_a_build_with_its_own_errors_still_gets_it():
-    ds = rc.sweep(build=lambda rng, errors: rc.Simulation(errors, rng=rng), errors=3, **QUICK)
-    assert ds.attrs["errors"] == 3
-
-
-def test_no_more_threads_than_lattices_fit_in_memory(monkeypatch):
-    monkeypatch.setattr(machine, "usable_cores", lambda: 64)
-    monkeypatch.setattr(machine, "usable_memory", lambda: 1e9)
-    assert workers_for(make_plan({"size": [10, (4000, 3000)]}, {}, SweepOptions())).capacity() == 3

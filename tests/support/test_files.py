@@ -1,4 +1,4 @@
-"""What a killed writer leaves behind."""
+"""Writing files: what a killed writer leaves behind, and paths that are refused early."""
 
 import os
 import subprocess
@@ -7,6 +7,8 @@ import sys
 import pytest
 
 import radcore as rc
+from radcore._cli import main
+from radcore._support import files
 
 # Stops with its scratch file written, until it is killed or its input ends.
 SLOW_WRITER = """
@@ -39,3 +41,21 @@ def test_a_save_that_is_under_way_is_left_alone(tmp_path):
         rc.Simulation(3).save(tmp_path / "a.npz")
     assert child.returncode == 0
     assert rc.Simulation.load(tmp_path / "a.npz").shape == (4, 4)
+
+
+def test_a_folder_that_takes_no_new_file_is_found_before_the_run(tmp_path, monkeypatch, capsys):
+    def refuse(*_):
+        raise PermissionError(13, "Permission denied")
+
+    path = tmp_path / "a.npz"
+    rc.Simulation(3).save(path)
+    monkeypatch.setattr(files, "open", refuse, raising=False)
+    monkeypatch.setattr(rc.Simulation, "run", lambda *_, **__: pytest.fail("it ran"))
+    assert main(["run", "--checkpoint", str(path)]) == 1
+    assert "its folder takes no new file" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["x" * 300, "folder/"])
+def test_an_impossible_name_is_found_before_the_run(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(rc.Simulation, "run", lambda *_, **__: pytest.fail("it ran"))
+    assert main(["run", "--checkpoint", f"{tmp_path}/{name}"]) == 1

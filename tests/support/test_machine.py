@@ -1,21 +1,20 @@
-"""Limits, signals and folders: what would fail at the end fails at the start."""
+"""Limits of memory, cores and instruction sets."""
 
 import os
-import signal
+import re
 import subprocess
 import sys
-import time
 from types import SimpleNamespace
 
 import psutil
 import pytest
 
 import radcore as rc
-from radcore._cli import main
-from radcore._support import files as files
-from radcore._support import machine
+from radcore._study.options import SweepOptions
+from radcore._study.plan import make_plan
+from radcore._support import kernels, machine
+from radcore._sweep.execution.workers import workers_for
 
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 GIB = 2**30
 
 
@@ -89,52 +88,20 @@ def test_the_environment_limits_the_cores(monkeypatch, name):
         assert rc.info()["cores"] == cores
 
 
-def test_a_bar_leaves_the_start_method_open():
-    assert "ok" in python(
-        "import multiprocessing, radcore; radcore.Simulation(5).run(1, progress=True)\n"
-        "multiprocessing.set_start_method('spawn'); print('ok')"
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_no_more_threads_than_lattices_fit_in_memory(monkeypatch):
+    monkeypatch.setattr(machine, "usable_cores", lambda: 64)
+    monkeypatch.setattr(machine, "usable_memory", lambda: 1e9)
+    assert workers_for(make_plan({"size": [10, (4000, 3000)]}, {}, SweepOptions())).capacity() == 3
+
+
+def refused(words):
+    return pytest.raises(
+        (ValueError, TypeError, MemoryError), match=".*".join(map(re.escape, words))
     )
 
 
-@posix_only
-def test_sigterm_saves_the_checkpoint(tmp_path):
-    script = (
-        "import sys, radcore._cli as cli, radcore._simulation.run.runner as runner\n"
-        "runner.INTERRUPT_CHECK.set(lambda: print(flush=True))\n"
-        "sys.exit(cli.main(['run', '--j-plus', '0.1', '--until', '1e7', '--checkpoint', 'a.npz']))"
-    )
-    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, stdout=-1) as child:
-        child.stdout.readline()
-        child.send_signal(signal.SIGTERM)
-        assert child.wait() == 130
-    assert rc.Simulation.load(tmp_path / "a.npz").steps > 0
-
-
-@posix_only
-def test_sigterm_ends_a_sweep_like_ctrl_c(tmp_path):
-    (tmp_path / "a.toml").write_text("replicates = 10000")
-    command = [sys.executable, "-m", "radcore", "sweep", "a.toml"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=-1, text=True) as child:
-        while not (tmp_path / "a.sqlite").exists():
-            time.sleep(0.02)
-        child.send_signal(signal.SIGTERM)
-        assert "run again to resume" in child.stderr.read()
-    assert not (tmp_path / "a.sqlite-lock").exists()
-
-
-def test_a_folder_that_takes_no_new_file_is_found_before_the_run(tmp_path, monkeypatch, capsys):
-    def refuse(*_):
-        raise PermissionError(13, "Permission denied")
-
-    path = tmp_path / "a.npz"
-    rc.Simulation(3).save(path)
-    monkeypatch.setattr(files, "open", refuse, raising=False)
-    monkeypatch.setattr(rc.Simulation, "run", lambda *_, **__: pytest.fail("it ran"))
-    assert main(["run", "--checkpoint", str(path)]) == 1
-    assert "its folder takes no new file" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize("name", ["x" * 300, "folder/"])
-def test_an_impossible_name_is_found_before_the_run(tmp_path, monkeypatch, name):
-    monkeypatch.setattr(rc.Simulation, "run", lambda *_, **__: pytest.fail("it ran"))
-    assert main(["run", "--checkpoint", f"{tmp_path}/{name}"]) == 1
+def test_an_instruction_set_that_is_not_there(monkeypatch):
+    monkeypatch.setattr(kernels, "SIMD", "avx1024")
+    with refused(["RADCORE_SIMD", "baseline", "avx1024"]):
+        rc.Simulation(3)

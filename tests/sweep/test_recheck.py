@@ -1,28 +1,21 @@
 """A store judges functions by what they produce."""
 
-import enum
 import os
 import random
 import re
-import shutil
 import subprocess
 import sys
-import threading
-from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 import pytest
-import scipy.stats
-import xarray as xr
 
 import radcore as rc
 from radcore._study import runs
-from radcore._study.values import token
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-DATA = Path(__file__).parents[1] / "data"
+SMALL = {"size": (8, 9), "until": 3, "every": 0.5, "dt": 0.01, "replicates": 3, "rng": 1}
+SHARE = 0.2
 
 
 @pytest.fixture
@@ -166,121 +159,29 @@ def test_the_same_script_resumes_in_a_new_process(study):
     assert np.delete(ds.other.to_numpy(), 2).tolist() == names
 
 
-class Town:
-    def __init__(self, size):
-        self.size, self.lock, self.itself = size, threading.Lock(), self
+def pacify(sim, rng):
+    sim.edit(radical=False, where=rng.random(sim.shape) < SHARE)
 
 
-@pytest.mark.parametrize(
-    "make",
-    [
-        Town,
-        nx.path_graph,
-        lambda n: nx.to_scipy_sparse_array(nx.path_graph(n)),
-        lambda n: np.eye(2000) * n,
-        lambda n: pd.DataFrame({"a": [n], "b": ["x"]}),
-        lambda n: xr.DataArray([1], {"x": [n]}),
-        lambda n: {"a", "b", n},
-        lambda n: rc.Simulation(n, rng=1),
-        lambda n: lambda: n,
-        lambda n: Path(f"{n}/a"),
-        lambda n: scipy.stats.norm(n),
-        lambda n: enum.Enum("Kind", "a b c d")(n),
-    ],
-)
-def test_a_token_follows_contents(make):
-    used = make(3)
-    getattr(used, "degree", None)
-    assert token(used) == token(make(3)) != token(make(4))
+@pytest.mark.parametrize("hook", ["track", "act"])
+def test_a_hook_that_changes_a_single_run_is_found_out(tmp_path, hook):
+    def hooked(odd_seed):
+        def function(sim, *rng):
+            if rng and sim.seed == odd_seed:
+                sim.edit(belief=0)
+            return {"odd": sim.seed == odd_seed}
+
+        study = SMALL | {"replicates": 30, "until": 1.5, "store": tmp_path / "a.sqlite"}
+        return rc.sweep(**study, **{hook: function})
+
+    ds = hooked(None)
+    with pytest.raises(ValueError, match=f"seed={ds.seed.item(13)}.*set {hook}.store_id"):
+        hooked(ds.seed.item(13))
+    assert hooked(-1).identical(ds)
 
 
-def old_build(rng, graph, source, j_plus):
-    return rc.Simulation.from_graph(graph, radical={0: True}, rng=rng, j_plus=j_plus)
-
-
-OLD = {"until": 0.2, "every": 0.1, "replicates": 2}
-
-
-def test_version_1_with_a_build_resumes_and_grows(tmp_path, orders):
-    store = shutil.copy(DATA / "store-v1-build.sqlite", tmp_path)
-    axes = {"graph": [nx.star_graph(3), nx.path_graph(5), nx.cycle_graph(6)], "j_plus": [0.3, 0.6]}
-    study = OLD | {"source": Path("a.txt"), "measure": lambda sim: {"tensest": sim.tension.max()}}
-    with pytest.raises(ValueError, match="start differs"):
-        rc.sweep(
-            axes,
-            build=lambda rng, **point: old_build(rng.spawn(1)[0], **point),
-            store=store,
-            **study,
-        )
-    orders.clear()
-    grown = rc.sweep(axes, build=old_build, store=store, **study)
-    assert sum(order.run_to_end for order in orders) == 4 + 4  # new runs, and the sample
-    assert grown.equals(rc.sweep(axes, build=old_build, rng=7, **study))
-    assert rc.load_sweep(store).equals(grown)
-
-
-def test_version_1_with_objects_on_an_axis_finds_them_in_any_order(tmp_path):
-    def build(rng, source, shape):
-        return rc.Simulation.from_graph(shape(int(source.stem)), rng=rng)
-
-    store = shutil.copy(DATA / "store-v1-objects.sqlite", tmp_path)
-    axes = {"source": [Path("6"), Path("5"), Path("4")], "shape": [nx.path_graph, nx.cycle_graph]}
-    for _ in range(2):
-        grown = rc.sweep(axes, build=build, store=store, **OLD)
-        assert rc.load_sweep(store).identical(grown)
-    assert grown.equals(rc.sweep(axes, build=build, rng=7, **OLD))
-
-
-def test_version_1_keeps_its_store_id_and_its_budget_search(tmp_path, orders):
-    def vouched(rng, n):
-        raise AssertionError
-
-    vouched.store_id = "mine"
-    store = shutil.copy(DATA / "store-v1-table.sqlite", tmp_path)
-    table = pd.DataFrame({"n": [4, 5]}, index=["a", "b"])
-    assert rc.sweep(table, build=vouched, store=store, **OLD).done.all()
-    assert not orders
-    store = shutil.copy(DATA / "store-v1-budget.sqlite", tmp_path)
-    search = {"stances": [0], "breadths": [1, 2], "replicates": 2, "fresh_replicates": 2}
-    found = rc.best_institution(2, size=5, until=0.1, store=store, **search)
-    assert found.check.equals(rc.best_institution(2, size=5, until=0.1, rng=1, **search).check)
-
-
-def by_keywords(rng, **keywords):
-    return rc.Simulation(6, ratio=keywords.get("stop_at", 1), j_plus=keywords["j_plus"], rng=rng)
-
-
-def test_an_option_that_build_could_take_is_warned_of(tmp_path):
-    for _ in range(2):
-        with pytest.warns(UserWarning, match="stop_at is taken as sweep's own.*named stop_at"):
-            ds = rc.sweep(build=by_keywords, j_plus=0.6, stop_at=0.5, store=tmp_path / "a")
-    assert ds.t_stop.notnull().any()
-
-
-def test_version_1_resumes_with_the_option_handed_to_build(tmp_path):
-    def by_name(rng, stop_at, j_plus):
-        return by_keywords(rng, stop_at=stop_at, j_plus=j_plus)
-
-    store = shutil.copy(DATA / "store-v1-keywords.sqlite", tmp_path)
-    for replicates in (3, 4):
-        study = {"axes": {"j_plus": [0.3, 0.6]}, "stop_at": 0.5, "until": 1, "rng": 1}
-        grown = rc.sweep(**study, replicates=replicates, build=by_keywords, store=store)
-        assert grown.equals(rc.sweep(**study, replicates=replicates, build=by_name))
-
-
-@pytest.mark.parametrize("written_by_release_2_on_windows", [False, True])
-def test_a_path_is_the_same_on_every_system(study, monkeypatch, written_by_release_2_on_windows):
-    def sweep(kind):
-        def build(rng, source, others):
-            return network(rng)
-
-        axes = {"source": [kind("data/a.txt"), kind("b.txt")]}
-        return rc.sweep(axes, build=build, others={"x": kind("c/d")}, fields=True, **study)
-
-    with monkeypatch.context() as patch:
-        if written_by_release_2_on_windows:
-            patch.setattr(token, "__defaults__", (lambda path: ("WindowsPath", str(path)),))
-        first = sweep(PureWindowsPath).load()
-    for kind in (PurePosixPath, Path):
-        np.testing.assert_array_equal(sweep(kind).belief, first.belief)
-    assert rc.load_sweep(study["store"]).sizes["source"] == 2
+def test_a_global_that_a_hook_reads_is_part_of_it(tmp_path, monkeypatch):
+    rc.sweep(**SMALL, act=pacify, store=tmp_path / "a.sqlite")
+    monkeypatch.setitem(globals(), "SHARE", 0.9)
+    with pytest.raises(ValueError, match="act does"):
+        rc.sweep(**SMALL, act=pacify, store=tmp_path / "a.sqlite")

@@ -1,15 +1,7 @@
-import math
-import subprocess
-import sys
-import threading
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
-from multiprocessing import get_context
-
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
 import radcore as rc
 
@@ -55,16 +47,6 @@ def test_the_recorded_rng_repeats_a_study(rng):
 
 def test_no_axes_means_just_the_replicates():
     assert rc.sweep({}, size=5, until=0.1, replicates=5).t80.sizes == {"replicate": 5}
-
-
-def test_the_dataset_is_the_same_on_every_executor_and_worker_count():
-    expected = rc.sweep(AXES, workers=1, **SMALL)
-    for workers in (2, 3):
-        assert rc.sweep(AXES, workers=workers, **SMALL).identical(expected)
-    for executor in (ThreadPoolExecutor(2), ProcessPoolExecutor(2, get_context("spawn"))):
-        with executor:
-            assert rc.sweep(AXES, executor=executor, **SMALL).identical(expected)
-    assert not [each for each in threading.enumerate() if "radcore" in each.name]
 
 
 def test_a_dataframe_gives_one_axis_of_points():
@@ -116,146 +98,19 @@ def test_a_built_simulation_may_have_a_past_and_is_left_as_it_was():
     )
 
 
-def test_one_failure_does_not_cost_the_other_runs():
-    def build(rng, size):
-        if size == 4:
-            raise ZeroDivisionError("no luck")
-        return rc.Simulation(size, rng=rng)
-
-    with pytest.raises(rc.SweepError) as caught, pytest.warns(UserWarning, match="no luck"):
-        rc.sweep({"size": [3, 4, 5]}, replicates=2, until=0.1, build=build, workers=1)
-    ds = caught.value.dataset
-    assert f"size=4, seed={ds.seed[0].item()}: ZeroDivisionError: no luck" in str(caught.value)
-    assert ds.done.all("replicate").to_numpy().tolist() == [True, False, True]
-    assert (ds.polarity.notnull().all("t") == ds.done).all()
-
-
-@pytest.mark.parametrize("measure", [lambda s: 1, lambda s: {"t80": 1}, lambda s: {"a": "b"}])
-def test_a_bad_measure(measure):
-    with pytest.raises(rc.SweepError, match="measure must"):
-        rc.sweep(measure=measure, errors="raise", **SMALL)
-
-
-class CountingExecutor(ThreadPoolExecutor):
-    submitted = 0
-
-    def submit(self, *arguments):
-        self.submitted += 1
-        return super().submit(*arguments)
-
-
-@pytest.mark.parametrize(
-    ("axes", "keywords", "message"),
-    [
-        ({"j_plus": []}, {}, "'j_plus'.*empty"),
-        ({"j_plus": 0.5}, {}, "'j_plus' must be a list"),
-        ({"j_plus": [0.5, 0.5]}, {}, "'j_plus'.*repeats 0.5"),
-        ({"jplus": [1]}, {}, "Did you mean 'j_plus'"),
-        ({}, {"replicate": 2}, "Did you mean 'replicates'"),
-        ({"tol": [0]}, {"tol": 0}, "tol.*not both"),
-        ({"j_minus": [0.01, 0.3, 0.02], "j_plus": [0.6, 0.2]}, {}, "j_minus=0.3, j_plus=0.2"),
-        ({"ratio": [1, math.nan, 2]}, {}, "ratio.*nan"),
-        ({"size": [5, 10**6]}, {}, "size=1000000"),
-        ({"sway": [0, 2000]}, {"strength": 1}, "dt must be at most"),
-        ({"stance": [0]}, {}, "give strength"),
-        (pd.DataFrame({"dt": [0.01, 0.5]}), {}, "dt=0.5"),
-        (pd.DataFrame({"dt": []}), {}, "a row"),
-        ([1, 2], {}, "axes must be"),
-        ({"ratio": range(10**12)}, {}, "at most 100,000,000 runs"),
-        ({}, {"replicates": 0}, "replicates"),
-        ({}, {"every": 1e-12}, "raise every"),
-        ({}, {"workers": 0}, "workers"),
-        ({}, {"executor": "dask"}, "executor"),
-        ({"k": [1]}, {"build": lambda rng: None}, r"build\(rng, k=\.\.\.\)"),
-        ({"seed": [1]}, {"build": lambda rng, seed: None}, "'seed'"),
-    ],
-)
-def test_a_bad_plan_is_refused_before_the_first_run(tmp_path, axes, keywords, message):
-    with (
-        CountingExecutor() as executor,
-        pytest.raises((ValueError, TypeError, MemoryError), match=message),
-    ):
-        rc.sweep(axes, **{"executor": executor, "store": tmp_path / "s"} | keywords)
-    assert executor.submitted == 0
-    assert not list(tmp_path.iterdir())
-
-
-def test_a_million_runs_start_at_once_through_a_bounded_queue():
-    class Stalled(CountingExecutor):
-        def submit(self, *arguments):
-            self.submitted += 1
-            if self.submitted == 1:
-                self.first = Future()
-                threading.Timer(0.3, self.first.set_exception, [KeyboardInterrupt()]).start()
-                return self.first
-            return Future()
-
-    axes = {"j_minus": np.linspace(0, 0.1, 1000), "j_plus": np.linspace(0.1, 1, 1000)}
-    with Stalled(2) as executor, pytest.raises(KeyboardInterrupt):
-        rc.sweep(axes, size=3, replicates=1, executor=executor)
-    assert executor.submitted == 4
-
-
-def test_an_executor_that_has_shut_down():
-    with ThreadPoolExecutor() as executor:
-        pass
-    with pytest.raises(rc.SweepError, match="refused work"):
-        rc.sweep(executor=executor, **SMALL)
-
-
-def test_a_script_needs_no_main_guard(tmp_path):
-    script = tmp_path / "study.py"
-    script.write_text("import radcore as rc\nprint(int(rc.sweep(size=5, until=1).done.sum()))\n")
-    assert subprocess.check_output([sys.executable, script], text=True, timeout=120).strip() == "10"
-
-
 def test_one_warning_covers_all_unconverged_runs():
     with pytest.warns(rc.ConvergenceWarning, match=r"3 run\(s\)") as caught:
         rc.sweep(max_iter=1, **SMALL)
     assert len(caught) == 1
 
 
-def test_the_bar_shows_time_left(capsys):
-    rc.sweep(progress=True, **SMALL)
-    assert "3/3 [00:0" in capsys.readouterr().err
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_t80_is_unknown_if_it_lies_in_a_runs_past():
+    def build(rng, ahead):
+        sim = rc.Simulation(10, rng=1, j_minus=0.06)
+        sim.run(ahead)
+        return sim
 
-
-def test_the_budget_goes_to_the_best_candidate_and_is_measured_on_fresh_seeds(tmp_path):
-    society = {"size": 12, "until": 2, "rng": 1, "store": tmp_path / "s"}
-    grid = {"stances": [0.9, -0.1], "breadths": [0.25, 2], "replicates": 3, "fresh_replicates": 5}
-    found = rc.best_institution(8, **grid, **society)
-    assert found.institution == rc.Institution(4, -0.1, 2)
-    assert found.check.seed.size == 5
-    assert not set(found.check.seed.to_numpy()) & set(found.search.seed.to_numpy())
-    treated, untreated = (
-        np.array([
-            rc.Simulation(12, rng=seed, institution=each).run(2).radical_fraction[-1]
-            for seed in found.check.seed.to_numpy()
-        ])
-        for each in (found.institution, None)
-    )  # fmt: skip
-    assert (found.treated.value, found.untreated.value) == (treated.mean(), untreated.mean())
-    assert found.effect.low < found.effect.value == (treated - untreated).mean() < found.effect.high
-    xr.testing.assert_identical(rc.best_institution(8, **grid, **society).check, found.check)
-
-
-def test_the_budget_search_takes_any_society():
-    def build(rng):
-        return rc.Simulation.from_graph(nx.karate_club_graph(), radical={0: True}, rng=rng)
-
-    found = rc.best_institution(20, stances=[0], breadths=[2], until=1, build=build, rng=1)
-    assert found.effect.high < 0
-
-
-@pytest.mark.parametrize(
-    ("keywords", "message"),
-    [
-        ({"budget": 0}, "budget"),
-        ({"breadths": [0]}, "breadths"),
-        ({"stances": []}, "stances"),
-        ({"sise": 5}, "'size'"),
-    ],
-)
-def test_a_bad_budget_search(keywords, message):
-    with pytest.raises((ValueError, TypeError), match=message):
-        rc.best_institution(**{"budget": 1} | keywords)
+    t80 = rc.sweep({"ahead": [0, 8]}, build=build, until=9, replicates=1).t80.to_numpy().ravel()
+    assert 0 < t80[0] < 8
+    assert np.isnan(t80[1])

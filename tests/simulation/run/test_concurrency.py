@@ -78,9 +78,3 @@ def test_threads_work_in_a_child_after_fork(eager_threads, tmp_path):
     os.waitpid(child, 0)
     sim.step(50)
     assert_same_state(rc.Simulation.load(tmp_path / "child.npz"), sim)
-
-
-def test_the_kernel_returns_to_python_long_before_a_long_run_ends():
-    engine = rc.Simulation(300, rng=1, **CALM)._runner.engine
-    engine.advance(10**9, 10**9)
-    assert 0 < engine.steps * 300**2 < 10**8
