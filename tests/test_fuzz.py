@@ -4,6 +4,7 @@ RADCORE_FUZZ_CASES sets the number of damaged copies of each file.
 """
 
 import os
+import re
 from pathlib import Path
 
 import networkx as nx
@@ -12,9 +13,7 @@ import pytest
 
 import radcore as rc
 from cases import assert_same_state
-from radcore._study.options import SweepOptions
-from radcore._study.plan import make_plan
-from radcore._sweep.study_file import read_study
+from command_line import radcore
 
 CASES = int(os.environ.get("RADCORE_FUZZ_CASES", "250"))
 DATA = Path(__file__).parent / "data"
@@ -103,15 +102,14 @@ def test_stores_of_version_1_never_crash(tmp_path):
         assert found is None or found.done.sum() <= 8, seed
 
 
-def test_study_files(tmp_path):
+def test_study_files(tmp_path, monkeypatch):
     """A changed digit is another valid study, so this asks only for a plan or a message."""
+    monkeypatch.chdir(tmp_path)
     path = tmp_path / "study.toml"
     path.write_bytes((DATA / "study-v1.toml").read_bytes())
     for seed in damaged_copies(path):
-        try:
-            axes, fixed, settings = read_study(path)
-            settings.pop("rng", None)
-            outcome = make_plan(axes, fixed, SweepOptions(**settings)).layout.points
-        except (ValueError, TypeError, MemoryError) as error:
-            outcome = " " in str(error)
-        assert outcome, seed
+        status, out, err = radcore("sweep study.toml --dry-run")
+        if status:
+            assert re.match(r"radcore: error: (study\.toml: \S+ |.* of memory)", err), seed
+        else:
+            assert re.match(r"[1-9][\d,]* runs ", out), seed

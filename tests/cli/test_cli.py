@@ -10,22 +10,12 @@ from PIL import Image
 
 import radcore as rc
 from cases import assert_same_state
-from radcore._cli import main
+from command_line import main, radcore
 
 
-@pytest.fixture
-def radcore(capsys, tmp_path, monkeypatch):
-    """Run a command line in an empty folder; return its status, output and errors."""
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        try:
-            status = main(line.split())
-        except SystemExit as exit:
-            status = exit.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_info_as_a_real_process():
@@ -33,7 +23,7 @@ def test_info_as_a_real_process():
     assert f"version: {rc.__version__}\nsimd: {rc.info()['simd']}\n" in printed
 
 
-def test_the_printed_seed_repeats_the_run(radcore):
+def test_the_printed_seed_repeats_the_run():
     flags = "--size 8x9 --ratio 1/3 --plant none --j-minus 0.1 --strength 1 --stance -0.5"
     status, out, _ = radcore(f"run {flags} --until 1 --every 0.25 --csv a.csv")
     seed = int(out.split("seed")[1].split()[0])
@@ -46,7 +36,7 @@ def test_the_printed_seed_repeats_the_run(radcore):
     assert table.equals(sim.run(1, every=0.25).to_pandas())
 
 
-def test_a_resumed_run_is_an_unbroken_one_and_may_change_rules(radcore):
+def test_a_resumed_run_is_an_unbroken_one_and_may_change_rules():
     radcore("run --size 12 --seed 1 --strength 1 --until 0.1 --checkpoint a.npz")
     assert radcore("run --resume a.npz --stance 0.2 --until 1 --checkpoint a.npz")[0] == 0
     sim = rc.Simulation(12, rng=1, institution=rc.Institution(1))
@@ -56,7 +46,7 @@ def test_a_resumed_run_is_an_unbroken_one_and_may_change_rules(radcore):
     assert_same_state(rc.Simulation.load("a.npz"), sim)
 
 
-def test_a_figure_and_an_animation(radcore):
+def test_a_figure_and_an_animation():
     radcore("run --size 10 --rng 1 --until 1 --every 0.25 --figure a.png --animation a.gif")
     with Image.open("a.png") as figure, Image.open("a.gif") as film:
         assert (figure.width, film.n_frames) == (1400, 5)
@@ -87,7 +77,7 @@ def test_a_figure_and_an_animation(radcore):
         ("paper --out kept.csv", "kept.csv"),
     ],
 )
-def test_a_failure_is_one_line_and_harms_no_file(radcore, tmp_path, line, message):
+def test_a_failure_is_one_line_and_harms_no_file(tmp_path, line, message):
     Path("kept.csv").write_text("a,b")
     status, out, err = radcore(line)
     assert status != 0
@@ -100,8 +90,7 @@ def graded(size=14, **rules):
     return rc.Simulation(size, rng=1, method="graded", **rules)
 
 
-def test_the_command_line_and_study_files(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def test_the_graded_method_in_flags_and_study_files(capsys):
     flags = ["--size", "14", "--rng", "1", "--method", "graded", "--checkpoint", "a"]
     assert main(["run", *flags, "--until", "0.05"]) == 0
     assert main(["run", "--resume", "a", "--until", "1", "--csv", "a.csv"]) == 0

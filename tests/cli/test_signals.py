@@ -4,24 +4,26 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partialmethod
 
 import pytest
 
 import radcore as rc
-from radcore._cli import main
-from radcore._simulation.run.runner import INTERRUPT_CHECK
+from command_line import radcore
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+LONG_RUN = "run --j-plus 0.1 --until 1e7 --checkpoint a.npz"
+PRINTING_AS_IT_RUNS = """
+import functools, runpy, radcore as rc
+rc.Simulation.run = functools.partialmethod(rc.Simulation.run, act=lambda *_: print(flush=True))
+runpy.run_module("radcore", run_name="__main__")
+"""
 
 
 @posix_only
 def test_sigterm_saves_the_checkpoint(tmp_path):
-    script = (
-        "import sys, radcore._cli as cli, radcore._simulation.run.runner as runner\n"
-        "runner.INTERRUPT_CHECK.set(lambda: print(flush=True))\n"
-        "sys.exit(cli.main(['run', '--j-plus', '0.1', '--until', '1e7', '--checkpoint', 'a.npz']))"
-    )
-    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, stdout=-1) as child:
+    command = [sys.executable, "-c", PRINTING_AS_IT_RUNS, *LONG_RUN.split()]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=-1) as child:
         child.stdout.readline()
         child.send_signal(signal.SIGTERM)
         assert child.wait() == 130
@@ -40,27 +42,12 @@ def test_sigterm_ends_a_sweep_like_ctrl_c(tmp_path):
     assert not (tmp_path / "a.sqlite-lock").exists()
 
 
-@pytest.fixture
-def radcore(capsys, tmp_path, monkeypatch):
-    """Run a command line in an empty folder; return its status, output and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        try:
-            status = main(line.split())
-        except SystemExit as exit:
-            status = exit.code
-        return status, *capsys.readouterr()
-
-    return run
-
-
-def test_ctrl_c_saves_the_checkpoint(radcore):
-    def interrupt():
+def test_ctrl_c_saves_the_checkpoint(tmp_path, monkeypatch):
+    def interrupt(sim, rng):
         raise KeyboardInterrupt
 
-    outer = INTERRUPT_CHECK.set(interrupt)
-    status, _, err = radcore("run --j-plus 0.1 --until 1e6 --checkpoint a.npz")
-    INTERRUPT_CHECK.reset(outer)
-    assert status == 130
-    assert f"t = {rc.Simulation.load('a.npz').t:g}; use --resume a.npz" in err
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(rc.Simulation, "run", partialmethod(rc.Simulation.run, act=interrupt))
+    status, _, err = radcore(LONG_RUN)
+    assert (status, rc.Simulation.load("a.npz").t) == (130, 1)
+    assert "t = 1; use --resume a.npz" in err

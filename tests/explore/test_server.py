@@ -10,7 +10,7 @@ from contextlib import closing
 
 import pytest
 
-from radcore._cli import main
+from command_line import main
 from radcore._explore.server import Server
 from serving import serving
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from radcore._cli import main
+from command_line import main
 from radcore._paper import scale
 from radcore._paper.checks import check, verdict
 from radcore._paper.claims import CLAIMS

@@ -1,7 +1,7 @@
 """`radcore salvage`."""
 
 import radcore as rc
-from radcore._cli import main
+from command_line import main
 
 STUDY = {"size": 5, "until": 0.1, "every": 0.01, "replicates": 60, "rng": 1}
 

@@ -14,7 +14,7 @@ from contextlib import closing
 import pytest
 
 import radcore as rc
-from radcore._cli import main
+from command_line import main
 from radcore._store import file, store
 
 STUDY = {"size": 5, "until": 0.1, "every": 0.01, "replicates": 60, "rng": 1}

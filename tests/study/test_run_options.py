@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 import radcore as rc
-from radcore._cli import main
+from command_line import main
 
 SMALL = {"size": (8, 9), "until": 3, "every": 0.5, "dt": 0.01, "replicates": 3, "rng": 1}
 SHARE = 0.2

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import radcore as rc
-from radcore._cli import main
+from command_line import main
 from radcore._support import files
 
 # Stops with its scratch file written, until it is killed or its input ends.

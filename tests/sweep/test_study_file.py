@@ -7,28 +7,25 @@ import pytest
 import xarray as xr
 
 import radcore as rc
-from radcore._cli import main
-from radcore._sweep.study_file import read_study
+from command_line import main, radcore
 
 STUDY = (Path(__file__).parents[1] / "data" / "study-v1.toml").read_text(encoding="utf-8")
 
 
-@pytest.fixture
-def radcore(capsys, tmp_path, monkeypatch):
-    """Run a command line in an empty folder; return its status, output and errors."""
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def run(line):
-        try:
-            status = main(line.split())
-        except SystemExit as exit:
-            status = exit.code
-        return status, *capsys.readouterr()
 
-    return run
+@pytest.fixture(scope="module")
+def expected():
+    """The same study, from Python."""
+    axes = {"j_plus": [0.1, 0.2, 0.3, 0.4], "plant": [None, 0.9]}
+    fixed = {"size": (6, 8), "ratio": 3 / 7, "institution": [rc.Institution(1, stop=0.1)]}
+    return rc.sweep(axes, replicates=2, until=0.5, every=0.25, rng=1, **fixed)
 
 
-def test_a_study_file_runs_exports_and_resumes(radcore):
+def test_a_study_file_runs_exports_and_resumes(expected):
     Path("a.toml").write_text(STUDY, encoding="utf-8")
     status, out, _ = radcore("sweep a.toml --dry-run")
     assert (status, out.splitlines()[0]) == (0, "16 runs (8 points x 2 replicates), 0 stored")
@@ -36,9 +33,6 @@ def test_a_study_file_runs_exports_and_resumes(radcore):
     assert "memory: about" in out
     assert not Path("a.sqlite").exists()
     assert radcore("sweep a.toml --out a.nc --out a.csv --workers 1")[0] == 0
-    axes = {"j_plus": [0.1, 0.2, 0.3, 0.4], "plant": [None, 0.9]}
-    fixed = {"size": (6, 8), "ratio": 3 / 7, "institution": [rc.Institution(1, stop=0.1)]}
-    expected = rc.sweep(axes, replicates=2, until=0.5, every=0.25, rng=1, **fixed)
     assert xr.load_dataset("a.nc").identical(expected)
     assert len(pd.read_csv("a.csv")) == 48
     assert "16 stored" in radcore("sweep a.toml --dry-run")[1]
@@ -48,10 +42,10 @@ def test_a_study_file_runs_exports_and_resumes(radcore):
     "encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"]
 )
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
-def test_a_study_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline):
-    (tmp_path / "clean").write_bytes(STUDY.encode())
-    (tmp_path / "saved").write_bytes(STUDY.replace("\n", newline).encode(encoding))
-    assert read_study(tmp_path / "saved") == read_study(tmp_path / "clean")
+def test_a_study_file_reads_the_same_however_it_was_saved(expected, encoding, newline):
+    Path("a.toml").write_bytes(STUDY.replace("\n", newline).encode(encoding))
+    assert radcore("sweep a.toml")[0] == 0
+    assert rc.load_sweep("a.sqlite").identical(expected)
 
 
 @pytest.mark.parametrize(
@@ -76,7 +70,7 @@ def test_a_study_file_reads_the_same_however_it_was_saved(tmp_path, encoding, ne
         ("replicates = 1_000_000_000", "at most 100,000,000 runs"),
     ],
 )
-def test_a_bad_study_file_names_the_key(radcore, text, message):
+def test_a_bad_study_file_names_the_key(text, message):
     Path("a.toml").write_text(text)
     status, _, err = radcore("sweep a.toml")
     assert (status, err.count("\n")) == (1, 1)
@@ -85,7 +79,7 @@ def test_a_bad_study_file_names_the_key(radcore, text, message):
 
 
 @pytest.mark.parametrize("text", ["until = ", "[fixed\nratio = '3/7'", "until 5  # or 3/7"])
-def test_only_a_fraction_gets_the_hint_on_fractions(radcore, text):
+def test_only_a_fraction_gets_the_hint_on_fractions(text):
     Path("a.toml").write_text(text)
     err = radcore("sweep a.toml")[2]
     assert "not valid TOML" in err

@@ -13,7 +13,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import radcore as rc
-from radcore._cli import main
+from command_line import main
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 PATH = nx.path_graph("abc")

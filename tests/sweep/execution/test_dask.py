@@ -13,7 +13,7 @@ import networkx as nx
 import pytest
 
 import radcore as rc
-from radcore._cli import main
+from command_line import main
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
