@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import radcore as rc
-from radcore._study import runs
+from counting import counting_runs
 
 SMALL = {"size": 16, "until": 4, "method": "graded", "rng": 1, "replicates": 8}
 
@@ -45,13 +45,14 @@ def test_it_agrees_with_a_plain_grid():
     np.testing.assert_allclose(found.thresholds, took_off.idxmax("j_plus") - 0.0125, atol=0.0126)
 
 
-def test_it_resumes_without_a_run_and_on_an_executor(tmp_path, monkeypatch):
+def test_it_resumes_without_a_run_and_on_an_executor(tmp_path):
     study = SMALL | {"rng": None, "store": tmp_path / "a.sqlite", "stop_at": 0.1}
     with ThreadPoolExecutor(2) as pool:
         first = rc.tipping_point("j_plus", 0.1, 0.9, executor=pool, **study)
     assert rc.load_sweep(study["store"]).done.sum() == first.thresholds.attrs["runs"]
-    monkeypatch.setattr(runs, "run_one", None)
-    assert rc.tipping_point("j_plus", 0.1, 0.9, **study).thresholds.identical(first.thresholds)
+    again, runs = counting_runs(rc.tipping_point, "j_plus", 0.1, 0.9, **study)
+    assert again.thresholds.identical(first.thresholds)
+    assert runs == 0
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,9 @@ import pandas as pd
 import pytest
 
 import radcore as rc
-from radcore._study import runs
+from counting import counting_runs
 
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 DATA = Path(__file__).parents[1] / "data"
 OLD = {"until": 0.2, "every": 0.1, "replicates": 2}
 
@@ -22,21 +23,13 @@ def store(tmp_path):
     return tmp_path / "a #%20'; ü.sqlite"
 
 
-@pytest.fixture
-def started(monkeypatch):
-    """The runs that are computed, and not served from a store."""
-    log, run_one = [], runs.run_one
-    monkeypatch.setattr(runs, "run_one", lambda *given: log.append(given) or run_one(*given))
-    return log
-
-
-def test_version_1_opens_and_resumes(store, started):
+def test_version_1_opens_and_resumes(store):
     shutil.copy(DATA / "store-v1.sqlite", store)
     study = {"size": 6, "until": 0.2, "every": 0.1, "replicates": 2, "breadth": 0.5}
     loaded = rc.load_sweep(store)
-    rc.sweep({"strength": [0, 2], "plant": [None, 0.9]}, store=store, **study)
-    assert not started
-    assert loaded.equals(rc.sweep({"strength": [0, 2], "plant": [None, 0.9]}, rng=7, **study))
+    axes = {"strength": [0, 2], "plant": [None, 0.9]}
+    assert counting_runs(rc.sweep, axes, store=store, **study)[1] == 0
+    assert loaded.equals(rc.sweep(axes, rng=7, **study))
     assert loaded.attrs["method"] == "fixed"
     grown = {"strength": [0, 1, 2], "plant": [None, 0.9]}
     assert rc.sweep(grown, store=store, **study).equals(rc.sweep(grown, rng=7, **study))
@@ -63,22 +56,20 @@ def test_a_kill_during_a_migration_loses_nothing(tmp_path):
     assert rc.load_sweep(path).identical(rc.load_sweep(DATA / "store-v1.sqlite"))
 
 
-@pytest.fixture
-def orders(monkeypatch):
-    log, run_one = [], runs.run_one
-    monkeypatch.setattr(runs, "run_one", lambda *given: log.append(given[2]) or run_one(*given))
-    return log
-
-
 def old_build(rng, graph, source, j_plus):
     return rc.Simulation.from_graph(graph, radical={0: True}, rng=rng, j_plus=j_plus)
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
-def test_version_1_with_a_build_resumes_and_grows(tmp_path, orders):
+def test_version_1_with_a_build_resumes_and_grows(tmp_path):
+    measured = []
+
+    def measure(sim):
+        measured.append(1)
+        return {"tensest": sim.tension.max()}
+
     store = shutil.copy(DATA / "store-v1-build.sqlite", tmp_path)
     axes = {"graph": [nx.star_graph(3), nx.path_graph(5), nx.cycle_graph(6)], "j_plus": [0.3, 0.6]}
-    study = OLD | {"source": Path("a.txt"), "measure": lambda sim: {"tensest": sim.tension.max()}}
+    study = OLD | {"source": Path("a.txt"), "measure": measure}
     with pytest.raises(ValueError, match="start differs"):
         rc.sweep(
             axes,
@@ -86,14 +77,13 @@ def test_version_1_with_a_build_resumes_and_grows(tmp_path, orders):
             store=store,
             **study,
         )
-    orders.clear()
+    measured.clear()
     grown = rc.sweep(axes, build=old_build, store=store, **study)
-    assert sum(order.run_to_end for order in orders) == 4 + 4  # new runs, and the sample
+    assert len(measured) == 4 + 4  # new runs, and the sample
     assert grown.equals(rc.sweep(axes, build=old_build, rng=7, **study))
     assert rc.load_sweep(store).equals(grown)
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
 def test_version_1_with_objects_on_an_axis_finds_them_in_any_order(tmp_path):
     def build(rng, source, shape):
         return rc.Simulation.from_graph(shape(int(source.stem)), rng=rng)
@@ -106,16 +96,16 @@ def test_version_1_with_objects_on_an_axis_finds_them_in_any_order(tmp_path):
     assert grown.equals(rc.sweep(axes, build=build, rng=7, **OLD))
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
-def test_version_1_keeps_its_store_id_and_its_budget_search(tmp_path, orders):
+def test_version_1_keeps_its_store_id_and_its_budget_search(tmp_path):
     def vouched(rng, n):
         raise AssertionError
 
     vouched.store_id = "mine"
     store = shutil.copy(DATA / "store-v1-table.sqlite", tmp_path)
     table = pd.DataFrame({"n": [4, 5]}, index=["a", "b"])
-    assert rc.sweep(table, build=vouched, store=store, **OLD).done.all()
-    assert not orders
+    ds, runs = counting_runs(rc.sweep, table, build=vouched, store=store, **OLD)
+    assert ds.done.all()
+    assert runs == 0
     store = shutil.copy(DATA / "store-v1-budget.sqlite", tmp_path)
     search = {"stances": [0], "breadths": [1, 2], "replicates": 2, "fresh_replicates": 2}
     found = rc.best_institution(2, size=5, until=0.1, store=store, **search)

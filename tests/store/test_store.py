@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import radcore as rc
-from radcore._study import runs
+from counting import counting_runs
 
 SMALL = {"size": 8, "until": 0.5, "replicates": 2}
 AXES = {"j_plus": [0.2, 0.6], "ratio": [0.5, 1]}
@@ -22,29 +22,22 @@ def store(tmp_path):
     return tmp_path / "a #%20'; ü.sqlite"
 
 
-@pytest.fixture
-def started(monkeypatch):
-    """The runs that are computed, and not served from a store."""
-    log, run_one = [], runs.run_one
-    monkeypatch.setattr(runs, "run_one", lambda *given: log.append(given) or run_one(*given))
-    return log
-
-
-def test_a_stored_study_loads_and_is_not_run_again(store, started):
+def test_a_stored_study_loads_and_is_not_run_again(store):
     options = {"every": 0.2, "measure": lambda sim: {"x'); --": np.inf, "y": np.nan}, **SMALL}
-    ds = rc.sweep(AXES, store=store, **options)
-    assert ds.identical(rc.sweep(AXES, store=store, **options))
-    assert len(started) == 8 + 4  # some are done again, to check the measure
+    ds, runs = counting_runs(rc.sweep, AXES, store=store, **options)
+    again, reruns = counting_runs(rc.sweep, AXES, store=store, **options)
+    assert ds.identical(again)
+    assert (runs, reruns) == (8, 4)  # some are done again, to check the measure
     assert ds.identical(rc.load_sweep(store))
     assert ds.identical(rc.sweep(AXES, rng=ds.attrs["rng"], **options))
     assert list(store.parent.iterdir()) == [store]
 
 
-def test_a_grown_study_reuses_its_runs_without_an_rng(store, started):
-    first = rc.sweep(AXES, store=store, **SMALL)
+def test_a_grown_study_reuses_its_runs_without_an_rng(store):
+    first, runs = counting_runs(rc.sweep, AXES, store=store, **SMALL)
     axes, options = {"ratio": [1.0, 2, 0.5], "j_plus": [0.6, 0.2]}, SMALL | {"replicates": 3}
-    grown = rc.sweep(axes, store=store, threads=2, dt=0.001, **options)
-    assert len(started) == 18
+    grown, more = counting_runs(rc.sweep, axes, store=store, threads=2, dt=0.001, **options)
+    assert (runs, more) == (8, 10)
     assert grown.identical(rc.sweep(axes, rng=first.attrs["rng"], **options))
 
 
@@ -58,13 +51,13 @@ def test_a_smaller_or_other_study_loses_nothing(store):
     assert loaded.sel(j_plus=[0.2, 0.6]).identical(whole)
 
 
-def test_a_table_grows_too(store, started):
+def test_a_table_grows_too(store):
     first = rc.sweep(pd.DataFrame({"tol": [0, 0.1, 0]}), store=store, **SMALL)
     assert rc.load_sweep(store).identical(first)
-    started.clear()
+    table = pd.DataFrame({"tol": [0.2, 0]})
     with pytest.warns(UserWarning, match="other values at point 0.*numbered from 3"):
-        second = rc.sweep(pd.DataFrame({"tol": [0.2, 0]}), store=store, **SMALL)
-    assert len(started) == 2
+        second, runs = counting_runs(rc.sweep, table, store=store, **SMALL)
+    assert runs == 2
     np.testing.assert_array_equal(second.polarity[1], first.polarity[0])
     assert rc.load_sweep(store).done.all()
     assert rc.load_sweep(store).tol.to_numpy().tolist() == [0, 0.1, 0, 0.2]
@@ -119,7 +112,7 @@ def stored_runs(store):
 
 @posix_only
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
-def test_after_a_kill_only_the_rest_is_run(store, started, name):
+def test_after_a_kill_only_the_rest_is_run(store, name):
     study = {"axes": {"j_plus": [0.1, 0.15]}, "size": 40, "until": 20, "replicates": 40}
     with subprocess.Popen([sys.executable, "-c", STUDY, store], stderr=subprocess.DEVNULL) as child:
         while stored_runs(store) < 3:
@@ -131,8 +124,8 @@ def test_after_a_kill_only_the_rest_is_run(store, started, name):
     partial = rc.load_sweep(store)
     assert 3 <= partial.done.sum() < 80
     assert (partial.polarity.notnull().all("t") == partial.done).all()
-    resumed = rc.sweep(**study, store=store)
-    assert len(started) == 80 - partial.done.sum()
+    resumed, runs = counting_runs(rc.sweep, **study, store=store)
+    assert runs == 80 - partial.done.sum()
     assert resumed.done.all()
     assert resumed.polarity.where(partial.done).equals(partial.polarity)
 

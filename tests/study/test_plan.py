@@ -1,20 +1,12 @@
 """A study is checked as a whole before its first run."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
 
 import radcore as rc
-
-
-class CountingExecutor(ThreadPoolExecutor):
-    submitted = 0
-
-    def submit(self, *arguments):
-        self.submitted += 1
-        return super().submit(*arguments)
+from counting import CountingExecutor
 
 
 @pytest.mark.parametrize(

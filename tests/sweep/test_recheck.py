@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 
 import radcore as rc
-from radcore._study import runs
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 SMALL = {"size": (8, 9), "until": 3, "every": 0.5, "dt": 0.01, "replicates": 3, "rng": 1}
@@ -21,13 +20,6 @@ SHARE = 0.2
 @pytest.fixture
 def study(tmp_path):
     return {"until": 0.1, "replicates": 6, "store": tmp_path / "s"}
-
-
-@pytest.fixture
-def orders(monkeypatch):
-    log, run_one = [], runs.run_one
-    monkeypatch.setattr(runs, "run_one", lambda *given: log.append(given[2]) or run_one(*given))
-    return log
 
 
 def network(rng, nodes=4, share=0.1, radical=0, **rules):
@@ -44,16 +36,27 @@ def network(rng, nodes=4, share=0.1, radical=0, **rules):
         ({"tol": 0.1}, "rules"),
     ],
 )
-def test_another_start_is_refused_unless_vouched_for(study, orders, change, part):
-    outside = {}
+def test_another_start_is_refused_unless_vouched_for(study, change, part):
+    outside, calls = {}, []
 
     def build(rng):
         return network(rng, **outside)
 
+    def same_start(rng):
+        calls.append("build")
+        return network(rng, threads=2)
+
+    def measure(sim):
+        calls.append("measure")
+        return {}
+
+    # With a store_id it is not checked itself, and only tells which runs went to the end.
+    measure.store_id = "log"
+    study["measure"] = measure
     first = rc.sweep(build=build, **study)
-    orders.clear()
-    assert rc.sweep(build=lambda rng: network(rng, threads=2), **study).identical(first)
-    assert [order.run_to_end for order in orders] == [False] * 3
+    calls.clear()
+    assert rc.sweep(build=same_start, **study).identical(first)
+    assert calls == ["build"] * 3
     outside |= change
     before = study["store"].read_bytes()
     with pytest.raises(ValueError, match=rf"seed=\d+, the start differs in its {part} ") as caught:

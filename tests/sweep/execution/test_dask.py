@@ -47,7 +47,8 @@ def test_the_dataset_is_the_local_one(client):
 def test_the_command_line_takes_a_scheduler(client, tmp_path, monkeypatch):
     (tmp_path / "a.toml").write_text("until = 1\nrng = 1\n[fixed]\nsize = 8\n")
     expected = rc.sweep(until=1, rng=1, size=8)
-    monkeypatch.setattr("radcore._study.runs.run_one", None)
+    # No run can then be made in this process.
+    monkeypatch.setattr(rc.Simulation, "__init__", None)
     assert main(["sweep", str(tmp_path / "a.toml"), "--scheduler", client.scheduler.address]) == 0
     assert rc.load_sweep(tmp_path / "a.sqlite").identical(expected)
 

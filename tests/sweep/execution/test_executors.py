@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import radcore as rc
+from counting import CountingExecutor
 
 SMALL = {"size": 12, "until": 1, "replicates": 3, "rng": 1}
 AXES = {"strength": [0, 2], "stance": [-0.5, 0, 0.5]}
@@ -23,14 +24,6 @@ def test_the_dataset_is_the_same_on_every_executor_and_worker_count():
         with executor:
             assert rc.sweep(AXES, executor=executor, **SMALL).identical(expected)
     assert not [each for each in threading.enumerate() if "radcore" in each.name]
-
-
-class CountingExecutor(ThreadPoolExecutor):
-    submitted = 0
-
-    def submit(self, *arguments):
-        self.submitted += 1
-        return super().submit(*arguments)
 
 
 def test_a_million_runs_start_at_once_through_a_bounded_queue():
