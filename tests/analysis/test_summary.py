@@ -7,7 +7,6 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import radcore as rc
-from radcore._analysis.intervals import t_quantile
 
 
 @pytest.fixture(scope="module")
@@ -19,8 +18,10 @@ def ds():
 @pytest.mark.parametrize("freedom", [1, 2, 3, 4, 9, 30, 999, 100_000])
 @pytest.mark.parametrize("confidence", [0.5, 0.95, 0.999])
 def test_the_t_quantile_is_scipys(freedom, confidence):
-    expected = scipy.stats.t.ppf((1 + confidence) / 2, freedom)
-    assert t_quantile(confidence, freedom) == pytest.approx(expected, rel=1e-8)
+    sample = np.linspace(-0.5, 0.5, freedom + 1)
+    summary = rc.summarize(xr.Dataset({"x": ("replicate", sample)}), confidence=confidence)
+    quantile = (summary.x_high - summary.x_mean).item() / scipy.stats.sem(sample)
+    assert quantile == pytest.approx(scipy.stats.t.ppf((1 + confidence) / 2, freedom), rel=1e-8)
 
 
 def test_the_summary_is_scipys_over_the_finished_runs():

@@ -13,8 +13,6 @@ from matplotlib.figure import Figure
 from PIL import Image, ImageSequence
 
 import radcore as rc
-from radcore.plot import _painting
-from radcore.plot._layout import layout
 
 TINY = {"size": 6, "until": 0.5, "replicates": 4, "rng": 1}
 INSTITUTIONS = [rc.Institution(1), rc.Institution(2, -0.5), rc.Institution(3, 0.25, 2, sway=1)]
@@ -99,16 +97,17 @@ def test_no_node_is_clipped_on_wide_positions():
 @pytest.mark.parametrize("side", [12, 40])
 def test_a_layout_unfolds_a_mesh(side):
     graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side))
-    places, truth = layout(side**2, np.array(graph.edges)), np.array(list(np.ndindex(side, side)))
+    nodes = rc.plot.network(rc.Simulation.from_graph(graph)).collections[-1]
+    places, truth = np.array(nodes.get_offsets()), np.array(list(np.ndindex(side, side)))
     far = (np.linalg.norm(each[:, None] - each[::7], axis=2).ravel() for each in (places, truth))
     assert np.corrcoef(*far)[0, 1] > 0.97
 
 
-def test_of_too_many_links_a_sample_is_drawn(monkeypatch):
-    monkeypatch.setattr(_painting, "_MOST_LINKS", 20)
-    with pytest.warns(UserWarning, match="of 78 links, 20"):
-        ax = rc.plot.network(rc.Simulation.from_graph(nx.karate_club_graph()))
-    assert len(ax.collections[0].get_segments()) == 20
+def test_of_too_many_links_a_sample_is_drawn():
+    sim = rc.Simulation.from_graph(1 - np.eye(450), normalize=True)
+    with pytest.warns(UserWarning, match="of 101,025 links, 100,000"):
+        ax = rc.plot.network(sim, pos=nx.circular_layout(sim.nodes))
+    assert len(ax.collections[0].get_paths()) == 100_000
 
 
 @pytest.mark.parametrize("kind", ["lattice", "rewired"])

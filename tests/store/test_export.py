@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 import xarray as xr
 
@@ -119,7 +120,10 @@ def test_netcdf_on_a_full_disk_leaves_the_old_file(tmp_path):
 
 
 def test_netcdf_too_large_for_memory_needs_room_on_the_disk(ds, tmp_path, monkeypatch):
-    monkeypatch.setattr("radcore._store.export.how_many_fit", lambda *_: 1)
+    # Free memory is not looked up for a dataset much smaller than these 24 MB.
+    ds = ds.assign(large=("cell", np.zeros(3_000_000)))
+    memory = psutil.virtual_memory()._replace(available=ds.nbytes)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: memory)
     rc.save_sweep(ds, tmp_path / "a.nc")
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=100))
     with pytest.raises(OSError, match="no room"):

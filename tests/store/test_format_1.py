@@ -37,13 +37,15 @@ def test_version_1_opens_and_resumes(store):
 
 
 KILLED_MIGRATION = """
-import os, sys, radcore as rc
-from radcore._store import rows
-def die(connection, study):
-    connection.execute("PRAGMA cache_size = 1")
-    connection.execute("INSERT INTO study VALUES ('spill', zeroblob(500000))")
-    os._exit(9)
-rows.write_study = die
+import functools, os, sqlite3, sys, radcore as rc
+class Dying(sqlite3.Connection):
+    def executemany(self, statement, rows):
+        if "INTO study" in statement:
+            self.execute("PRAGMA cache_size = 1")
+            self.execute("INSERT INTO study VALUES ('spill', zeroblob(500000))")
+            os._exit(9)
+        return super().executemany(statement, rows)
+sqlite3.connect = functools.partial(sqlite3.connect, factory=Dying)
 axes = {"strength": [0, 2], "plant": [None, 0.9]}
 rc.sweep(axes, size=6, until=0.2, every=0.1, replicates=2, breadth=0.5, store=sys.argv[1])
 """

@@ -15,7 +15,6 @@ import pytest
 
 import radcore as rc
 from command_line import main
-from radcore._store import file, store
 
 STUDY = {"size": 5, "until": 0.1, "every": 0.01, "replicates": 60, "rng": 1}
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
@@ -45,13 +44,15 @@ def test_a_file_system_without_locks_is_named(tmp_path, monkeypatch, code):
     """SQLite reports ENOLCK as busy, and ENOSYS as an I/O error."""
 
     class Lockless(sqlite3.Connection):
-        def execute(self, *_):
+        def execute(self, statement, *_):
+            if statement.startswith("PRAGMA trusted_schema"):  # which needs no lock
+                return
             error = sqlite3.OperationalError("no lock")
             error.sqlite_errorcode = getattr(sqlite3, f"SQLITE_{code}")
             raise error
 
     rc.sweep(store=tmp_path / "s", **STUDY)
-    monkeypatch.setattr(file, "connect", lambda *_, **__: Lockless(":memory:"))
+    monkeypatch.setattr(sqlite3, "connect", lambda *_, **__: Lockless(":memory:"))
     for call in (lambda: rc.sweep(store=tmp_path / "s"), lambda: rc.load_sweep(tmp_path / "s")):
         with pytest.raises(OSError, match=r"file system.* does not support locks"):
             call()
@@ -68,14 +69,22 @@ def test_a_store_follows_the_umask(tmp_path):
 
 
 def test_one_commit_serves_all_that_has_arrived(tmp_path, monkeypatch):
-    sizes, commit = [], store.Store.commit
+    sizes, pending, connect = [], [], sqlite3.connect
 
-    def slowly(self, runs):
-        sizes.append(len(runs))
-        time.sleep(0.1)
-        commit(self, runs)
+    def commit_slowly(statement):
+        if "INTO runs" in statement:
+            pending.append(statement)
+        elif statement == "COMMIT" and pending:
+            sizes.append(len(pending))
+            pending.clear()
+            time.sleep(0.1)
 
-    monkeypatch.setattr(store.Store, "commit", slowly)
+    def traced(*arguments, **options):
+        connection = connect(*arguments, **options)
+        connection.set_trace_callback(commit_slowly)
+        return connection
+
+    monkeypatch.setattr(sqlite3, "connect", traced)
     rc.sweep(store=tmp_path / "s", workers=30, **STUDY | {"replicates": 100})
     assert sum(sizes) == 100
     assert len(sizes) < 20

@@ -6,12 +6,12 @@ from contextlib import closing
 
 import networkx as nx
 import numpy as np
+import psutil
 import pytest
 import xarray as xr
 from matplotlib.figure import Figure
 
 import radcore as rc
-from radcore._support import machine
 
 CELLS = ["row", "col"]
 SMALL = {"size": (8, 9), "until": 3, "every": 0.5, "dt": 0.01, "replicates": 3, "rng": 1}
@@ -98,7 +98,8 @@ def test_fields_too_large_to_hold_are_refused_or_left_in_the_store(tmp_path, mon
         return found
 
     study = {"size": 100, "until": 0.01, "every": 0.001, "fields": True, "workers": 1}
-    monkeypatch.setattr(machine, "usable_memory", lambda: 7e7)
+    memory = psutil.virtual_memory()._replace(available=7e7)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: memory)
     with pytest.raises(MemoryError, match="or give a store"):
         rc.sweep(**study, replicates=80)
     assert peak(80) < peak(8) + 3e6

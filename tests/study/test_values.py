@@ -12,7 +12,6 @@ import scipy.stats
 import xarray as xr
 
 import radcore as rc
-from radcore._study.values import token
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -39,7 +38,14 @@ class Town:
         lambda n: enum.Enum("Kind", "a b c d")(n),
     ],
 )
-def test_a_token_follows_contents(make):
+def test_a_store_knows_a_value_by_its_contents(tmp_path, make):
+    def build(rng, value):
+        return rc.Simulation(3, rng=rng)
+
+    study = {"build": build, "until": 0, "replicates": 1, "store": tmp_path / "s"}
     used = make(3)
     getattr(used, "degree", None)
-    assert token(used) == token(make(3)) != token(make(4))
+    first = rc.sweep(value=used, **study)
+    assert rc.sweep(value=make(3), **study).identical(first)
+    with pytest.raises(ValueError, match="another study: value was"):
+        rc.sweep(value=make(4), **study)

@@ -3,12 +3,12 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import radcore as rc
 from command_line import main
-from radcore._support import files
 
 # Stops with its scratch file written, until it is killed or its input ends.
 SLOW_WRITER = """
@@ -44,12 +44,14 @@ def test_a_save_that_is_under_way_is_left_alone(tmp_path):
 
 
 def test_a_folder_that_takes_no_new_file_is_found_before_the_run(tmp_path, monkeypatch, capsys):
-    def refuse(*_):
-        raise PermissionError(13, "Permission denied")
+    def refuse_new(file, *arguments, **options):
+        if Path(file).parent == tmp_path and not os.path.exists(file):
+            raise PermissionError(13, "Permission denied")
+        return real_open(file, *arguments, **options)
 
-    path = tmp_path / "a.npz"
+    path, real_open = tmp_path / "a.npz", open
     rc.Simulation(3).save(path)
-    monkeypatch.setattr(files, "open", refuse, raising=False)
+    monkeypatch.setattr("builtins.open", refuse_new)
     monkeypatch.setattr(rc.Simulation, "run", lambda *_, **__: pytest.fail("it ran"))
     assert main(["run", "--checkpoint", str(path)]) == 1
     assert "its folder takes no new file" in capsys.readouterr().err

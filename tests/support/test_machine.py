@@ -12,7 +12,7 @@ import pytest
 import radcore as rc
 from radcore._study.options import SweepOptions
 from radcore._study.plan import make_plan
-from radcore._support import kernels, machine
+from radcore._support import machine
 from radcore._sweep.execution.workers import workers_for
 
 GIB = 2**30
@@ -95,13 +95,9 @@ def test_no_more_threads_than_lattices_fit_in_memory(monkeypatch):
     assert workers_for(make_plan({"size": [10, (4000, 3000)]}, {}, SweepOptions())).capacity() == 3
 
 
-def refused(words):
-    return pytest.raises(
-        (ValueError, TypeError, MemoryError), match=".*".join(map(re.escape, words))
-    )
-
-
 def test_an_instruction_set_that_is_not_there(monkeypatch):
-    monkeypatch.setattr(kernels, "SIMD", "avx1024")
-    with refused(["RADCORE_SIMD", "baseline", "avx1024"]):
-        rc.Simulation(3)
+    monkeypatch.setenv("RADCORE_SIMD", "avx1024")
+    printed = python(
+        "import radcore\ntry: radcore.Simulation(3)\nexcept ValueError as error: print(error)"
+    )
+    assert re.search("RADCORE_SIMD.*baseline.*avx1024", printed)
