@@ -60,7 +60,7 @@ def test_a_summary_overwrites_none_of_the_users_names():
     assert summary.takeoff_high <= 1
 
 
-def test_a_share_of_nothing_still_has_an_interval(ds):
+def test_a_share_of_zero_still_has_an_interval(ds):
     summary = rc.summarize(ds).isel(plant=0, ratio=1, size=0, t=-1)
     assert (summary.takeoff_share, summary.takeoff_low) == (0, 0)
     assert summary.takeoff_high > 0.5

@@ -10,7 +10,7 @@ from counting import counting_runs
 SMALL = {"size": 16, "until": 4, "method": "graded", "rng": 1, "replicates": 8}
 
 
-def planted(takes_off):
+def known_outcome(takes_off):
     """Return a build whose outcome is a known function of x and of one draw."""
 
     def build(rng, x):
@@ -26,7 +26,7 @@ def draws_of(found):
 
 @pytest.mark.parametrize("rises", [True, False])
 def test_each_seeds_threshold_is_found_in_either_direction(rises):
-    found = rc.tipping_point("x", 0.2, 0.9, **planted(lambda x, draw: (x > draw) == rises))
+    found = rc.tipping_point("x", 0.2, 0.9, **known_outcome(lambda x, draw: (x > draw) == rises))
     draws = draws_of(found)
     expected = np.where(draws < 0.2, -np.inf, np.where(draws > 0.9, np.inf, draws))
     np.testing.assert_allclose(found.thresholds, expected, atol=0.7 / 256)
@@ -69,7 +69,7 @@ def test_a_point_outside_the_range_is_said_to_be(name, low, high, side):
 
 def test_an_outcome_that_is_not_monotone_widens_the_interval():
     with pytest.warns(UserWarning, match="for 40 of 40 seeds, .* not monotone"):
-        found = rc.tipping_point("x", 0, 1, **planted(lambda x, _: 0.2 < x < 0.4 or x > 0.6))
+        found = rc.tipping_point("x", 0, 1, **known_outcome(lambda x, _: 0.2 < x < 0.4 or x > 0.6))
     assert not found.thresholds.monotone.any()
     assert found.estimate.low <= 0.2 < 0.6 <= found.estimate.high
 
@@ -90,7 +90,7 @@ def test_bad_arguments(arguments, keywords, words):
 
 def test_a_dip_within_the_range_is_not_said_to_lie_outside():
     with pytest.warns(UserWarning, match="not monotone") as caught:
-        found = rc.tipping_point("x", 0, 1, **planted(lambda x, _: not 0.6 < x < 0.9))
+        found = rc.tipping_point("x", 0, 1, **known_outcome(lambda x, _: not 0.6 < x < 0.9))
     assert len(caught) == 1
     assert found.estimate.value == pytest.approx(0.6, abs=0.01)
     assert found.estimate.high == math.inf

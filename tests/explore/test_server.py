@@ -49,7 +49,7 @@ def test_its_own_page_is_served_on_loopback(server):
         ("/?token={}", {"Origin": "null"}),
     ],
 )
-def test_strangers_are_refused(server, method, path, headers):
+def test_a_wrong_token_host_or_origin_is_refused(server, method, path, headers):
     port = server.server_address[1]
     assert status(port, method, path.format(server.token), '{"steps": 1}', **headers) == 403
     assert server.controller.sim.steps == 0

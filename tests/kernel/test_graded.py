@@ -1,4 +1,4 @@
-"""The graded method: what is an upset, and that every door leads to the same run."""
+"""The graded method: its steps, what counts as an upset, and its accuracy."""
 
 import networkx as nx
 import numpy as np

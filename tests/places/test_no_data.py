@@ -35,7 +35,7 @@ def test_a_valid_value_that_means_no_data_is_warned_of(attrs):
     assert belief.isnull()[0].to_numpy().tolist() == [False, True, True]
 
 
-def test_so_is_a_belief():
+def test_a_valid_belief_that_means_no_data_is_warned_of():
     with pytest.warns(UserWarning, match="of belief hold -1"):
         assert empty_in(raster([-1, 0, 0.5], _FillValue=-1)) == [True, False, False]
     assert not any(empty_in(raster([-0.5, 0, 0.5], _FillValue=-1)))

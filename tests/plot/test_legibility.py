@@ -124,7 +124,7 @@ def test_a_gif_shows_what_matplotlib_would_draw(tmp_path, kind):
         figure = rc.plot.belief(obs, t=t, pos=pos).figure
         figure.canvas.draw()
         still = np.array(figure.canvas.buffer_rgba(), int)[..., :3]
-        # Below the title, which a film holds still.
+        # Below the title, which an animation holds still.
         assert np.quantile(np.abs(frames[frame] - still)[45:], 0.999) <= 12
 
 
@@ -138,14 +138,14 @@ def test_a_gif_has_the_right_length_or_says_so(tmp_path, recwarn, fps, milliseco
     assert any("plays at 50" in str(each.message) for each in recwarn) == (fps > 50)
 
 
-def test_a_notebook_film_keeps_every_frame():
+def test_a_notebook_animation_keeps_every_frame():
     film = rc.plot.animate(rc.Simulation(5).run(0.3, every=0.1, fields=True))
     with mpl.rc_context({"animation.embed_limit": 0.001}):
         assert film._repr_html_().count("data:image/png") == 4
 
 
 @pytest.mark.parametrize(("side", "third"), [("left", 0), ("center", 1), ("right", 2)])
-def test_a_film_has_one_title_wherever_the_settings_put_it(tmp_path, side, third):
+def test_an_animation_has_one_title_wherever_the_settings_put_it(tmp_path, side, third):
     obs, figure = rc.Simulation(5, rng=1).run(1, fields=True), Figure((6, 6))
     with matplotlib.rc_context({"axes.titlelocation": side}):
         rc.plot.animate(obs, tmp_path / "a.gif", ax=(ax := figure.subplots()))

@@ -60,7 +60,7 @@ def test_a_marked_site_is_drawn_in_its_place_and_colour(draw):
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("column", "row")
 
 
-def test_a_zealot_who_is_not_radical_is_white():
+def test_an_extreme_believer_who_is_not_radical_is_white():
     assert hue(rendered(plot.radical(rc.Simulation.from_state(np.ones((3, 3)))), 1, 1)) == "white"
 
 

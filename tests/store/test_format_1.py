@@ -99,13 +99,13 @@ def test_version_1_with_objects_on_an_axis_finds_them_in_any_order(tmp_path):
 
 
 def test_version_1_keeps_its_store_id_and_its_budget_search(tmp_path):
-    def vouched(rng, n):
+    def build(rng, n):
         raise AssertionError
 
-    vouched.store_id = "mine"
+    build.store_id = "mine"
     store = shutil.copy(DATA / "store-v1-table.sqlite", tmp_path)
     table = pd.DataFrame({"n": [4, 5]}, index=["a", "b"])
-    ds, runs = counting_runs(rc.sweep, table, build=vouched, store=store, **OLD)
+    ds, runs = counting_runs(rc.sweep, table, build=build, store=store, **OLD)
     assert ds.done.all()
     assert runs == 0
     store = shutil.copy(DATA / "store-v1-budget.sqlite", tmp_path)

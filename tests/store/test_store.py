@@ -177,7 +177,7 @@ def execute(path, statement):
 
 
 @pytest.mark.parametrize(
-    ("spoil", "message"),
+    ("damage", "message"),
     [
         (lambda path: path.write_text("my,precious\n1,2\n" * 20), "not a radcore sweep store"),
         (lambda path: path.write_text("x"), "not a radcore sweep store"),
@@ -190,9 +190,9 @@ def execute(path, statement):
         (lambda path: execute(path, "DELETE FROM study"), "damaged"),
     ],
 )
-def test_a_file_that_is_not_a_store_is_left_alone(store, spoil, message):
+def test_a_file_that_is_not_a_store_is_left_alone(store, damage, message):
     rc.sweep(store=store, **SMALL)
-    spoil(store)
+    damage(store)
     before = store.read_bytes()
     with pytest.raises(ValueError, match=message):
         rc.load_sweep(store)

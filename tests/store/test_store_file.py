@@ -24,7 +24,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-def test_a_reader_leaves_half_a_commit_alone(tmp_path):
+def test_a_reader_leaves_an_unfinished_commit_alone(tmp_path):
     """To a reader that sees no lock, a live journal looks like the one that a kill leaves."""
     whole, seen = rc.sweep(store=tmp_path / "s", **STUDY), tmp_path / "seen"
     seen.mkdir()
@@ -163,7 +163,7 @@ rc.sweep(size=3, until=0, measure=measure, workers=1, store=sys.argv[1])
 
 
 @posix_only
-def test_a_wait_for_a_lock_is_said_and_ends_on_ctrl_c(tmp_path):
+def test_a_wait_for_a_lock_is_warned_of_and_ends_on_ctrl_c(tmp_path):
     command = [sys.executable, "-c", WAITING, tmp_path / "s"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as child:
         assert "waiting for another program to release its lock" in child.stderr.readline()

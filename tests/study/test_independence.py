@@ -51,7 +51,7 @@ def test_each_run_has_its_own_graph(given):
     assert len(graph) == 34
 
 
-def test_processes_too_and_what_cannot_reach_them_fails_once():
+def test_processes_get_copies_too_and_what_cannot_be_pickled_fails_once():
     study = {"build": without_hub, "graph": nx.karate_club_graph(), "until": 0}
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         assert (
@@ -70,7 +70,7 @@ def test_each_run_has_its_own_array(form):
     assert (rc.sweep(build=build, belief=form([1.0, 0.5]), **QUICK).mean_belief == 0.5).all()
 
 
-def test_what_counts_by_its_identity_is_not_copied():
+def test_an_object_that_compares_by_identity_is_not_copied():
     node, log = object(), queue.Queue()
 
     def build(rng, graph, log):

@@ -65,13 +65,13 @@ def test_processes_stores_and_salvage_give_the_same(tmp_path):
     "change",
     [{"act": None}, {"track": None}, {"act_every": 1}, {"stop_at": 0.5}, {"fields": False}],
 )
-def test_another_way_of_running_is_another_study(tmp_path, change):
+def test_a_store_refuses_other_run_options(tmp_path, change):
     rc.sweep(**SMALL, **HOOKS, store=tmp_path / "a.sqlite")
     with pytest.raises(ValueError, match=f"another study: .*{next(iter(change))} was"):
         rc.sweep(**SMALL, **HOOKS | change, store=tmp_path / "a.sqlite")
 
 
-def test_an_act_that_draws_elsewhere_is_warned_of():
+def test_an_act_that_uses_the_global_generator_is_warned_of():
     with pytest.warns(UserWarning, match="act draws on numpy.random"):
         rc.sweep(**SMALL, act=lambda sim, rng: np.random.random())  # noqa: NPY002
 

@@ -1,4 +1,4 @@
-"""A hook that remembers something does not carry it from one run to the next in silence."""
+"""A hook's state is copied for each run, or else is warned of."""
 
 import functools
 import itertools
@@ -49,7 +49,7 @@ def test_each_run_gets_the_object_as_it_was_given(form, tmp_path):
     assert not act.used
 
 
-def test_so_do_track_measure_and_build():
+def test_track_measure_and_build_are_copied_too():
     assert (rc.sweep(**STUDY, track=Counter()).calls == [1, 2]).all()
     assert (rc.sweep(**STUDY, measure=Counter()).calls == 1).all()
     ds = rc.sweep(build=Counter().build, until=0, measure=lambda sim: {"side": sim.shape[0]})
@@ -125,12 +125,12 @@ def by_global(sim, rng):
         (lambda: by_global, "ROUNDS"),
     ],
 )
-def test_what_has_no_copy_and_changes_is_warned_of(make, name):
+def test_shared_state_that_changes_is_warned_of(make, name):
     with pytest.warns(UserWarning, match=f"act uses {name}, which all runs share"):
         rc.sweep(**STUDY, act=make())
 
 
-def test_in_other_processes_too():
+def test_shared_state_is_warned_of_in_other_processes_too():
     with (
         ProcessPoolExecutor(1, get_context("spawn")) as pool,
         pytest.warns(UserWarning, match="act uses ROUNDS"),

@@ -36,7 +36,7 @@ def network(rng, nodes=4, share=0.1, radical=0, **rules):
         ({"tol": 0.1}, "rules"),
     ],
 )
-def test_another_start_is_refused_unless_vouched_for(study, change, part):
+def test_another_start_is_refused_unless_build_has_the_store_id(study, change, part):
     outside, calls = {}, []
 
     def build(rng):
@@ -167,7 +167,7 @@ def pacify(sim, rng):
 
 
 @pytest.mark.parametrize("hook", ["track", "act"])
-def test_a_hook_that_changes_a_single_run_is_found_out(tmp_path, hook):
+def test_a_hook_that_changes_a_single_run_is_detected(tmp_path, hook):
     def hooked(odd_seed):
         def function(sim, *rng):
             if rng and sim.seed == odd_seed:

@@ -77,7 +77,7 @@ def test_rewiring_has_its_rate_and_conserves_links(kind, normalize):
     np.testing.assert_allclose(sim.tension, afresh.tension, rtol=1e-12)
 
 
-def test_the_new_end_is_uniform_among_strangers_of_the_sect():
+def test_the_new_end_is_uniform_among_unlinked_agents_of_the_sect():
     graph, belief = nx.DiGraph([(0, 6), (0, 2), (0, 4), (1, 0)]), dict.fromkeys(range(7), 0.5)
     graph.add_nodes_from([3, 5])
     found = Counter()
@@ -101,7 +101,7 @@ def test_a_link_stays_if_it_has_nowhere_to_go_or_is_walled():
         assert set(sim.to_networkx().edges) == links
 
 
-def test_no_agent_grows_too_heavy_for_the_step():
+def test_rewiring_keeps_every_weight_sum_stable_for_the_step():
     graph = nx.random_regular_graph(4, 200, seed=1)
     sim = rc.Simulation.from_graph(
         graph, rewiring=5, rng=1, **STILL | {"dt": 0.2, "event_every": 0.2}

@@ -75,7 +75,7 @@ def test_a_graph_of_ours_keeps_its_weights_and_normalize(normalize):
     np.testing.assert_array_equal(sim.tension, plain.tension)
 
 
-def test_links_may_be_added_but_normalize_is_not_lost_in_silence():
+def test_links_may_be_added_but_normalize_is_not_dropped_without_a_warning():
     sim = rc.Simulation.from_graph(nx.path_graph(3), normalize=True)
     (graph := sim.to_networkx()).add_edge(0, 2)
     sim.relink(graph)

@@ -163,13 +163,13 @@ def test_shared_randomness_is_warned_of_on_a_cluster_too(client):
 
 
 def test_a_cluster_that_loses_all_its_workers_ends_the_sweep(monkeypatch, tmp_path):
-    def deadly(rng, k):
+    def build_or_exit(rng, k):
         if k % 4 == 3:
             os._exit(1)
         return rc.Simulation(3, rng=rng)
 
     monkeypatch.setattr("radcore._sweep.execution.cluster._QUIET_SECONDS", 0)
-    study = {"build": deadly, "until": 0, "replicates": 1, "store": tmp_path / "a"}
+    study = {"build": build_or_exit, "until": 0, "replicates": 1, "store": tmp_path / "a"}
     with (
         # Dask then gives up on a worker before it has started again.
         dask.config.set({"distributed.deploy.lost-worker-timeout": "0s"}),
@@ -182,17 +182,19 @@ def test_a_cluster_that_loses_all_its_workers_ends_the_sweep(monkeypatch, tmp_pa
     assert 3 <= caught.value.dataset.done.sum() == rc.load_sweep(tmp_path / "a").done.sum()
 
 
-def test_a_cluster_that_may_still_grow_is_waited_for_aloud(monkeypatch):
+def test_a_cluster_that_may_still_grow_is_waited_for_with_a_warning(monkeypatch):
     monkeypatch.setattr("radcore._sweep.execution.cluster._QUIET_SECONDS", 0)
-    said = []
+    messages = []
     with (
         distributed.LocalCluster(n_workers=0, threads_per_worker=1, **LOOPBACK) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
         warnings.catch_warnings(action="always", category=UserWarning),
     ):
-        warnings.showwarning = lambda words, *_, **__: said.append(str(words)) or cluster.scale(1)
+        warnings.showwarning = lambda words, *_, **__: (
+            messages.append(str(words)) or cluster.scale(1)
+        )
         assert rc.sweep(size=3, until=0, executor=client).done.all()
-    assert sum("the sweep waits for one" in each for each in said) == 1
+    assert sum("the sweep waits for one" in each for each in messages) == 1
 
 
 def test_a_client_that_is_closed_ends_the_sweep():

@@ -31,14 +31,14 @@ def client():
         yield client
 
 
-def despite_kills(client, store, **study):
+def sweep_with_kills(client, store, **study):
     """Kill every worker once a run is stored. Till then, those workers finish just one each."""
     client.wait_for_workers(2)
-    doomed, done = list(client.run(os.getpid).values()), []
+    to_kill, done = list(client.run(os.getpid).values()), []
 
     def measure(sim):
         worker = distributed.get_worker()
-        while os.getpid() in doomed and getattr(worker, "has_run", False):
+        while os.getpid() in to_kill and getattr(worker, "has_run", False):
             time.sleep(0.05)
         worker.has_run = True
         return {}
@@ -48,7 +48,7 @@ def despite_kills(client, store, **study):
             time.sleep(0.05)
             if store.exists() and store.stat().st_size:
                 done.append(int(rc.load_sweep(store).done.sum()))
-        for each in doomed:
+        for each in to_kill:
             psutil.Process(each).kill()
 
     client.run(lambda dask_worker: setattr(dask_worker, "has_run", False))
@@ -68,7 +68,7 @@ def test_a_geopackage_to_frames_that_lie_in_place(client, tmp_path):
     areas.to_file(tmp_path / "a.gpkg")
     land = rc.Territory(gpd.read_file(tmp_path / "a.gpkg"), 1000)
     study = {"build": build, "land": land, "until": 0.1, "fields": True, "replicates": 4, "rng": 1}
-    ds = despite_kills(client, tmp_path / "a.sqlite", axes={"j_plus": [0.3, 0.6]}, **study)
+    ds = sweep_with_kills(client, tmp_path / "a.sqlite", axes={"j_plus": [0.3, 0.6]}, **study)
     rc.save_sweep(ds, tmp_path / "a.nc")
     with rasterio.open(f'netcdf:"{tmp_path / "a.nc"}":belief') as file:
         places = rasterio.warp.transform(
@@ -85,5 +85,5 @@ def test_graphml_to_a_stored_sweep(client, tmp_path):
 
     nx.write_graphml(nx.karate_club_graph(), tmp_path / "a.graphml")
     study = {"build": build, "graph": nx.read_graphml(tmp_path / "a.graphml"), "until": 1, "rng": 1}
-    ds = despite_kills(client, tmp_path / "a.sqlite", axes={"j_plus": [0.3, 0.6]}, **study)
+    ds = sweep_with_kills(client, tmp_path / "a.sqlite", axes={"j_plus": [0.3, 0.6]}, **study)
     assert rc.load_sweep(tmp_path / "a.sqlite").identical(ds)
