@@ -185,16 +185,20 @@ def test_a_cluster_that_loses_all_its_workers_ends_the_sweep(monkeypatch, tmp_pa
 def test_a_cluster_that_may_still_grow_is_waited_for_with_a_warning(monkeypatch):
     monkeypatch.setattr("radcore._sweep.execution.cluster._QUIET_SECONDS", 0)
     messages = []
+
+    def start_a_worker_when_asked(words, *_, **__):
+        if "the sweep waits for one" in str(words):
+            messages.append(words)
+            cluster.scale(1)
+
     with (
         distributed.LocalCluster(n_workers=0, threads_per_worker=1, **LOOPBACK) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
         warnings.catch_warnings(action="always", category=UserWarning),
     ):
-        warnings.showwarning = lambda words, *_, **__: (
-            messages.append(str(words)) or cluster.scale(1)
-        )
+        warnings.showwarning = start_a_worker_when_asked
         assert rc.sweep(size=3, until=0, executor=client).done.all()
-    assert sum("the sweep waits for one" in each for each in messages) == 1
+    assert len(messages) == 1
 
 
 def test_a_client_that_is_closed_ends_the_sweep():
