@@ -214,10 +214,13 @@ def test_a_client_that_is_closed_ends_the_sweep():
 def test_dasks_own_limit_ends_the_wait_for_a_cluster_known_by_its_address():
     if "no-workers-timeout" not in dask.config.get("distributed.scheduler"):
         pytest.skip("this Dask has no such limit")
+    # An older scheduler shuts down instead of failing the tasks.
+    fails_tasks = hasattr(distributed.scheduler, "NoWorkerError")
+    said = "no worker is left" if fails_tasks else "cancelled a run|cannot be reached"
     with (
         dask.config.set({"distributed.scheduler.no-workers-timeout": "1s"}),
         distributed.LocalCluster(n_workers=0, **LOOPBACK) as cluster,
         distributed.Client(cluster.scheduler_address, set_as_default=False) as client,
-        pytest.raises(rc.SweepError, match="no worker is left"),
+        pytest.raises(rc.SweepError, match=said),
     ):
         rc.sweep(size=3, until=0, executor=client)

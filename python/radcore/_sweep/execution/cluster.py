@@ -38,6 +38,9 @@ def _may_gain_a_worker(cluster: Any, waited: float) -> bool:
         return True
     if type(cluster).__name__ == "LocalCluster" and waited > _STARTING_SECONDS:
         return False
+    # Dask lists a worker only once it has started, and holds this lock until then.
+    if (lock := getattr(cluster, "_lock", None)) and lock.locked():
+        return True
     states = [getattr(each.status, "name", "") for each in list(cluster.workers.values())]
     # One that has never been given a size may be about to get one.
     is_unsized = not cluster.worker_spec and waited < _STARTING_SECONDS

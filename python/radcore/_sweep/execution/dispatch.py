@@ -134,7 +134,8 @@ class Dispatch:
             raise error
         if type(error).__name__ in ("NoWorkerError", "NoValidWorkerError"):
             raise ExecutorError(f"no worker is left: {error}") from error
-        if isinstance(error, CancelledError):
+        # asyncio has a class of that name too, but is slow to import.
+        if type(error).__name__ == "CancelledError" or isinstance(error, CancelledError):
             raise ExecutorError(f"the executor cancelled a run: {error}") from error
         if isinstance(error, BrokenExecutor):
             raise ExecutorError(f"the executor broke: {error}") from error
