@@ -81,6 +81,9 @@ def require_writable(path: str) -> None:
     temporary = temporary_path_beside(path)
     if not os.path.exists(path) and not os.path.isdir(os.path.dirname(temporary)):
         raise FileNotFoundError(errno.ENOENT, "its folder does not exist", path)
+    if os.name == "nt" and len(os.path.basename(path)) > 255:
+        # Windows may report such a file as merely absent.
+        raise OSError(errno.ENAMETOOLONG, "its name is too long", path)
     with suppress(FileNotFoundError):
         # This also refuses a name that is too long.
         mode = os.stat(path).st_mode
