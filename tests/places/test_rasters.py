@@ -10,7 +10,8 @@ from PIL import Image
 import radcore as rc
 from cases import assert_same_state
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+# Older matplotlib calls names that pyparsing has deprecated, with a UserWarning.
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:'.*' .*deprecated.* use '")
 
 
 @pytest.fixture

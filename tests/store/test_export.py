@@ -113,6 +113,8 @@ except OSError as error:
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits")
 def test_netcdf_on_a_full_disk_leaves_the_old_file(tmp_path):
+    import h5netcdf  # noqa: F401  (its absence would not show through the child process)
+
     (tmp_path / "a.nc").write_text("old")
     printed = subprocess.check_output([sys.executable, "-B", "-c", FULL_DISK], cwd=tmp_path)
     assert b"File too large: 'a.nc'" in printed
@@ -132,7 +134,9 @@ def test_netcdf_too_large_for_memory_needs_room_on_the_disk(ds, tmp_path, monkey
 
 
 @pytest.mark.parametrize("name", ["red/blue", "x" * 256, "é" * 128], ids=["stroke", "long", "wide"])
-@pytest.mark.parametrize("write", [rc.save_sweep, lambda ds, path: ds.to_netcdf(path)])
+@pytest.mark.parametrize(
+    "write", [rc.save_sweep, lambda ds, path: ds.to_netcdf(path, engine="h5netcdf")]
+)
 def test_any_tracked_name_reaches_netcdf(tmp_path, name, write):
     how = {"until": 0, "track": lambda sim: {name: 1, name + "2": 2}}
     for dataset in (rc.Simulation(3).run(**how).to_xarray(), rc.sweep(size=3, **how)):

@@ -50,7 +50,9 @@ def _contents_of(value: Any) -> Any:
     if hasattr(value, "tocoo"):
         entries = value.tocoo()
         return entries.shape, entries.row, entries.col, entries.data
-    if type(value).__module__.startswith("pandas") and hasattr(value, "to_dict"):
+    # The block manager of pandas 2.1 has `to_dict` too.
+    is_table = hasattr(type(value), "to_dict") and hasattr(type(value), "to_numpy")
+    if is_table and type(value).__module__.startswith("pandas"):
         return value.index.tolist(), list(getattr(value, "columns", ())), value.to_numpy()
     return None
 

@@ -42,7 +42,7 @@ def _as_text(values: Any) -> Any:
     if len(set(texts)) < len(set(labels)):
         # 1 and "1" must stay apart.
         texts = [_text(repr(each)) for each in labels]
-    return np.array(texts, object).reshape(values.shape)
+    return np.array(texts, str).reshape(values.shape)
 
 
 def _is_valid_name(name: Hashable) -> bool:
@@ -93,7 +93,8 @@ def netcdf_compatible(dataset: xr.Dataset) -> xr.Dataset:
             name
         ] = value
     for name, variable in dataset.coords.items():
-        if _holds_objects(variable):
+        # Beside pandas 3, xarray up to 2025.7 cannot write even text that is held as objects.
+        if variable.dtype == object or _holds_objects(variable):
             labels = variable.to_index() if variable.ndim == 1 else variable
             converted.coords[name] = variable.dims, _as_text(labels.to_numpy()), variable.attrs
     for name in [each for each in converted.variables if isinstance(each, str)]:

@@ -27,7 +27,7 @@ BELIEF = np.arange(12).reshape(3, 4) / 20
         dict,
         pd.Series,
         lambda values: pd.Series(values).to_frame(),
-        lambda values: pd.Series(values).rename_axis("id").to_xarray(),
+        lambda values: xr.DataArray.from_series(pd.Series(values).rename_axis("id")),
     ],
 )
 def test_values_follow_their_nodes(form):
@@ -127,7 +127,7 @@ def test_frames_of_a_map_carry_their_mask():
         ([2**70, "a\0"], [str(2**70), "a\\x00"]),
         (["ü", "b"], ["ü", "b"]),
         (
-            list(pd.date_range("2020", periods=2, tz="Asia/Tokyo")),
+            list(pd.date_range("2020", periods=2, tz="Asia/Tokyo", unit="ns")),
             ["2020-01-01 00:00:00+09:00", "2020-01-02 00:00:00+09:00"],
         ),
         (list(pd.period_range("2020", periods=2, freq="M")), ["2020-01", "2020-02"]),
