@@ -55,14 +55,13 @@ lint: .venv/with-lint
 bench: .venv/with-bench chromium
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
-# sdist, wheel from that sdist, repair, and the tests in a clean environment. Needs Linux.
+# sdist, wheel from that sdist, repair, and cibuildwheel's tests. Needs Linux.
+# LIKE=cp311-musllinux_x86_64 installs only the extras that platform has.
 wheel: .venv/with-wheel
-	rm -rf build/dist build/repaired build/wheel-venv
+	rm -rf build/dist build/repaired
 	$(BIN)/python -m build --outdir build/dist
 	$(BIN)/auditwheel repair --wheel-dir build/repaired build/dist/*.whl
-	$(PYTHON) -m venv build/wheel-venv
-	build/wheel-venv/bin/python -m pip install --quiet "$$(echo build/repaired/*.whl)[test]"
-	build/wheel-venv/bin/python $(PYTEST)
+	$(BIN)/python tests/cross/as_released.py build/repaired/*.whl $(LIKE)
 	cp build/repaired/*.whl build/dist/*.tar.gz wheels/
 
 clean:

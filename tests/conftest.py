@@ -1,5 +1,6 @@
 import faulthandler
 import os
+from importlib.util import find_spec
 
 import pytest
 
@@ -7,6 +8,8 @@ from radcore._support import kernels, machine
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 
+# Only these may be missing. The lack of any other module is a failure.
+ABSENT = {name for name in os.getenv("RADCORE_TEST_WITHOUT", "").split() if not find_spec(name)}
 STDERR, LIMIT = pytest.StashKey[int](), pytest.StashKey[float]()
 
 
@@ -34,6 +37,43 @@ def pytest_runtest_setup(item):
 
 
 pytest_runtest_call = pytest_runtest_teardown = pytest_runtest_setup
+
+
+def skip_if_excused(report, error):
+    """Turn a failure into a skip, if it came from importing a module that may be absent."""
+    while report.failed and error:
+        if isinstance(error, ModuleNotFoundError) and error.name in ABSENT:
+            report.outcome = "skipped"
+            report.longrepr = (report.fspath, 0, f"Skipped: needs {error.name}")
+        # radcore and pytest both answer a failed import with an error of their own.
+        error = error.__cause__ or error.__context__
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(call):
+    report = yield
+    skip_if_excused(report, call.excinfo and call.excinfo.value)
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    report = yield
+    if report.failed:
+        skip_if_excused(report, report.call.excinfo.value)
+    return report
+
+
+@pytest.fixture(autouse="h5py" in ABSENT)
+def skip_at_netcdf(monkeypatch):
+    """radcore and xarray look for an engine without importing one, so no import fails."""
+    for name in (
+        "radcore._store.export._netcdf_engine",
+        "xarray.Dataset.to_netcdf",
+        "xarray.load_dataset",
+        "xarray.open_dataset",
+    ):
+        monkeypatch.setattr(name, lambda *_, **__: pytest.skip("needs h5py"))
 
 
 @pytest.fixture(params=kernels.AVAILABLE)

@@ -25,7 +25,7 @@ def scratch_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_page_runs_and_its_links_lead_somewhere(page):
+def test_a_page_runs(page):
     text, scope = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
     for language, code in BLOCK.findall(text):
         if language == "python":
@@ -35,8 +35,16 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
         # test_paper runs `radcore paper`, at a small scale.
         for line in re.findall(r"^radcore (?!paper)(.*)", code, re.MULTILINE):
             assert main(shlex.split(line, comments=True)) == 0
-    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / target).exists()
+
+
+def test_all_links_lead_somewhere():
+    targets = [
+        page.parent / target
+        for page in PAGES
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    ]
+    assert targets
+    assert [target for target in targets if not target.exists()] == []
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
