@@ -7,7 +7,7 @@ KERNEL_TESTS := tests/kernel tests/simulation/run/test_checkpoints.py tests/simu
 # A new worker would be handed the very test that ended the last one.
 PYTEST := -m pytest --quiet --numprocesses auto --maxprocesses 8 --dist loadgroup --max-worker-restart 0
 
-.PHONY: demo test test-browser chromium test-checked test-arm sanitize lint bench wheel clean
+.PHONY: demo test test-browser chromium test-checked test-arm test-oldest sanitize lint bench wheel clean
 
 demo: .venv/radcore
 	mkdir -p demo
@@ -43,6 +43,13 @@ sanitize: .venv/with-test
 test-arm: | $(BIN)/python
 	bash tests/cross/arm.sh $(BIN)/python
 
+# uv installs no bytecode, so each child process would compile all that it imports.
+test-oldest: export PYTHONDONTWRITEBYTECODE =
+
+# All tests, at the lower bounds of all dependencies. ALONE="numpy xarray" lowers one at a time.
+test-oldest: $(BIN)/uv
+	$(BIN)/python tests/cross/oldest.py $(BIN)/uv "$(ALONE)" $(PYTEST) $(ONLY)
+
 lint wheel: export PATH := $(CURDIR)/$(BIN):$(PATH)
 lint: .venv/with-lint
 	$(BIN)/ruff check .
@@ -69,6 +76,10 @@ clean:
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+
+# Unlike pip, uv can resolve for another platform and for the oldest versions.
+$(BIN)/uv: | $(BIN)/python
+	$(PIP) uv
 
 .venv/radcore: $(KERNEL_SOURCES) | $(BIN)/python
 	env -u RADCORE_BOUNDSCHECK $(PIP) --editable .
