@@ -7,7 +7,7 @@ KERNEL_TESTS := tests/kernel tests/simulation/run/test_checkpoints.py tests/simu
 # A new worker would be handed the very test that ended the last one.
 PYTEST := -m pytest --quiet --numprocesses auto --maxprocesses 8 --dist loadgroup --max-worker-restart 0
 
-.PHONY: demo test test-browser chromium test-checked test-arm test-oldest sanitize lint bench wheel clean
+.PHONY: demo test test-browser chromium test-checked test-arm test-windows test-oldest sanitize lint bench wheel clean
 
 demo: .venv/radcore
 	mkdir -p demo
@@ -44,7 +44,11 @@ test-arm: | $(BIN)/python
 	bash tests/cross/arm.sh $(BIN)/python
 
 # uv installs no bytecode, so each child process would compile all that it imports.
-test-oldest: export PYTHONDONTWRITEBYTECODE =
+test-windows test-oldest: export PYTHONDONTWRITEBYTECODE =
+
+# All tests, on a MinGW build under Wine. ONLY="tests/kernel" picks some.
+test-windows: $(BIN)/uv
+	bash tests/cross/windows.sh $(BIN)/uv $(PYTEST) $(ONLY)
 
 # All tests, at the lower bounds of all dependencies. ALONE="numpy xarray" lowers one at a time.
 test-oldest: $(BIN)/uv
