@@ -4,16 +4,32 @@
 #
 # Our extensions add sway · (target − φᵢ), and multiply the whole by the agent's openness.
 
+from libc.stdint cimport uint8_t
+
 from model.rules cimport Rules
+from support.bits cimport if_any
 from support.pack cimport greater, lesser, real, where
+
+# All that k depends on, as the bits of an agent's kind.
+cdef enum:
+    IS_RADICAL = 1
+    IS_RED = 2
+    IS_BLUE = 4
+
+
+cdef inline uint8_t kind_of(bint radical, double belief) noexcept nogil:
+    return radical * IS_RADICAL | (belief > 0) * IS_RED | (belief < 0) * IS_BLUE
+
+
+cdef inline uint8_t repelled_by(uint8_t kind) noexcept nogil:
+    """A radical moves away from the other sect, and a non-radical from radicals."""
+    cdef uint8_t other_sect = if_any(kind, IS_BLUE, IS_RED) | if_any(kind, IS_RED, IS_BLUE)
+    return if_any(kind, IS_RADICAL, other_sect) | ~kind & IS_RADICAL
 
 
 cdef inline bint dissents(bint radical, double belief, bint other_radical,
                           double other_belief) noexcept nogil:
-    """A radical moves away from the other sect, and a non-radical from radicals."""
-    # By its sign, since a product of tiny beliefs underflows.
-    cdef double sect = <int>(belief > 0) - <int>(belief < 0)
-    return (radical & (sect * other_belief < 0)) | ((not radical) & other_radical)
+    return repelled_by(kind_of(radical, belief)) & kind_of(other_radical, other_belief) != 0
 
 
 cdef inline real rate(real dissenting) noexcept nogil:

@@ -13,6 +13,7 @@ cdef enum:
 cdef enum:
     RADICAL_BIT = 0
     RADICAL = 1
+    PRESENT_BIT = 7
     PRESENT = 128  # an agent, not padding or an empty cell
 
 cdef struct Trait:

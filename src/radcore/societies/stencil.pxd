@@ -69,6 +69,14 @@ cdef inline pack drift_in(const Neighbourhood* near) noexcept nogil:
     return drift(left + middle + right, rates + (k2 + k4 + k7), near.level[1])
 
 
+cdef inline pack agreeing_drift(const Neighbourhood* near) noexcept nogil:
+    """`drift_in` where every rate is 1."""
+    cdef pack left = near.above[0] + near.level[0] + near.below[0]
+    cdef pack middle = near.above[1] + near.level[1] + near.below[1]
+    cdef pack right = near.above[2] + near.level[2] + near.below[2]
+    return drift(left + middle + right, pack(9), near.level[1])
+
+
 cdef inline pack column_at(const double* belief, Py_ssize_t stride) noexcept nogil:
     return load(belief - stride) + load(belief) + load(belief + stride)
 

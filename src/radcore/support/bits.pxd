@@ -9,6 +9,11 @@ cdef extern from "support/bits.h" nogil:
     const uint64_t EACH_BYTE "0x0101010101010101ULL"
 
 
+cdef inline uint8_t if_any(uint8_t bits, uint8_t wanted, uint8_t value) noexcept nogil:
+    """A value, or else 0. It has no branch, so that a loop over bytes can be vectorized."""
+    return value & <uint8_t>-<int>(<uint8_t>(bits & wanted) != 0)
+
+
 cdef inline uint64_t eight_bytes(const uint8_t* first) noexcept nogil:
     cdef uint64_t word
     memcpy(&word, first, 8)
@@ -17,6 +22,11 @@ cdef inline uint64_t eight_bytes(const uint8_t* first) noexcept nogil:
 
 cdef inline uint64_t marks_of(uint64_t word, uint64_t flag) noexcept nogil:
     return word // flag & EACH_BYTE
+
+
+cdef inline uint64_t marks_from(uint8_t bits) noexcept nogil:
+    """Spread eight bits over eight bytes."""
+    return ((bits * EACH_BYTE & 0x8040201008040201ULL) + 127 * EACH_BYTE) >> 7 & EACH_BYTE
 
 
 cdef inline Py_ssize_t marked(uint64_t marks) noexcept nogil:

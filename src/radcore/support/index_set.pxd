@@ -1,6 +1,6 @@
 # A set of small integers that costs what it holds: a bitmap, and a list of its words in use.
 
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 from support.array cimport Array
 from support.bits cimport lowest_bit
@@ -20,6 +20,11 @@ cdef inline int reserve_set(IndexSet* members, list owner, Py_ssize_t capacity) 
 cdef inline void mark(IndexSet* members, Py_ssize_t member) noexcept nogil:
     """Add a member's bit alone, as threads can do at once. `enlist` must follow."""
     members.words[member >> 6] = members.words[member >> 6] | (<uint64_t>1) << (member & 63)
+
+
+cdef inline void mark_block(IndexSet* members, Py_ssize_t first, unsigned chosen) noexcept nogil:
+    """`mark` some of eight members from a multiple of eight, of which none was marked."""
+    (<uint8_t*>members.words.span(first >> 6, 1))[first >> 3 & 7] = <uint8_t>chosen
 
 
 cdef inline void enlist(IndexSet* members, Py_ssize_t first, Py_ssize_t count) noexcept nogil:

@@ -67,6 +67,19 @@ inline double lesser(double a, double b) { return a < b ? a : b; }
 inline double greater(double a, double b) { return a > b ? a : b; }
 #endif
 
+/* Over the lanes. Halves are paired, so that few steps wait for each other. */
+template <class Pick>
+inline double over_lanes(pack a, Pick pick) {
+    double values[PACK];
+    store(values, a);
+    for (int half = PACK / 2; half; half /= 2)
+        for (int lane = 0; lane < half; lane++) values[lane] = pick(values[lane], values[lane + half]);
+    return values[0];
+}
+
+inline double least(pack a) { return over_lanes(a, [](double x, double y) { return x < y ? x : y; }); }
+inline double greatest(pack a) { return over_lanes(a, [](double x, double y) { return x > y ? x : y; }); }
+
 }  // namespace
 
 #endif

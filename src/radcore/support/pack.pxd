@@ -17,6 +17,7 @@ cdef extern from "support/pack.h" nogil:
         pack operator*(pack)
         pack operator*(double, pack)
         pack operator/(double)
+        pack operator/(pack)
         pack operator<(pack)
         pack operator<=(pack)
         pack operator!=(pack)
@@ -42,6 +43,8 @@ cdef extern from "support/pack.h" nogil:
     pack where(pack, double, double)
     double where(double, double, double)
     unsigned lanes(pack)
+    double least(pack)
+    double greatest(pack)
 
     pack from_left(pack before, pack here)
     pack from_right(pack here, pack after)
