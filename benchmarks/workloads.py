@@ -15,6 +15,7 @@ RESTLESS = {
     "dense": (100, 5000, {"j_minus": 0.1, "j_plus": 0.1}),
     "wide": (400, 500, _CHATTER),
     "small": (20, 5000, _CHATTER),
+    "strong": (100, 5000, {"j_minus": 0.2, "strength": 6, "stance": 0, "breadth": 1.1}),
 }
 
 

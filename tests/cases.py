@@ -52,7 +52,7 @@ def random_traits(rng, shape):
     return {"pacify_below": below, "radicalize_above": above, "openness": by_agent(0.0, 1.0, 0.5)}
 
 
-def random_state(rng, shape, method="fixed", **_):
+def random_state(rng, shape, /, method="fixed", **_):
     # Among -1, 0 and 1, pulls cancel and rounding picks an agent's sect. The oracle can start
     # afresh after each fixed step, but not within a graded one; test_graded.py has that case.
     levels = [-1.0, 0.0, 1.0] if method == "fixed" else [-1.0, 1.0]
@@ -166,7 +166,7 @@ def random_shape(rng):
     )
 
 
-def lattice_case(rng, **rules):
+def lattice_case(rng, /, **rules):
     shape = random_shape(rng)
     state = random_state(rng, shape, **rules)
     sim = rc.Simulation.from_state(*state, **random_rules(rng) | rules)
@@ -184,7 +184,7 @@ def map_links(occupied, periodic=True):
     return number[i[kept]], number[j[kept]]
 
 
-def map_case(rng, **rules):
+def map_case(rng, /, **rules):
     shape = random_shape(rng)
     periodic = pick(rng, False, True)
     occupied = rng.random(shape) < pick(rng, 0.4, 0.97, 1)

@@ -12,6 +12,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import radcore as rc
+from radcore._support import kernels
 
 DIGESTS = json.loads((Path(__file__).parent / "data" / "digests.json").read_text(encoding="utf-8"))
 
@@ -88,6 +89,10 @@ def digest(name, threads=1):
 
 
 if __name__ == "__main__":
-    wrong = [name for name, expected in DIGESTS.items() if digest(name) != expected]
-    print(rc.info(), *wrong, f"{len(DIGESTS) - len(wrong)} passed, {len(wrong)} failed", sep="\n")
+    runs, wrong = [(path, name) for path in ("listed", "flat") for name in DIGESTS], []
+    for path, name in runs:
+        kernels.PATH = path
+        if digest(name) != DIGESTS[name]:
+            wrong.append((path, name))
+    print(rc.info(), *wrong, f"{len(runs) - len(wrong)} passed, {len(wrong)} failed", sep="\n")
     raise SystemExit(bool(wrong))

@@ -12,9 +12,10 @@ from model.observables cimport OBSERVABLES, measure
 from model.rules cimport Institution, Rules
 from model.step cimport step
 from motion.mover cimport Mover, reserve_mover
+from motion.paths cimport prepare_step
 from motion.run cimport Run, edit, renew_dissent, reserve_run
+from skipping.choice cimport ALWAYS_FLAT, ALWAYS_LISTED, BY_COST, IN_TURNS
 from skipping.marks cimport DUTY, SWEPT
-from skipping.planner cimport prepare
 from societies.agents cimport BLOCK, CHUNK, PRESENT, RADICAL, Agents, Links, Trait, reserve_agents
 from societies.indexing cimport index_links
 from societies.lattice cimport MARGIN, first_in_row, lay_out
@@ -116,7 +117,8 @@ cdef class Engine:
             sways, pull = sways + sway, pull + sway * stance
         self.run.rules = Rules(j_minus, j_plus, acting.items, acting.size, sways,
                                pull / sways if sways > 0 else 0, dt, graded, tol, max_iter)
-        self.rules_memory, self.upset_at, self.run.plan.begun = memory, self.steps, False
+        self.rules_memory, self.upset_at = memory, self.steps
+        self.run.plan.begun = self.run.flat.begun = False
 
     cdef Trait trait(self, list memory, double usual, values) except *:
         cdef Trait trait
@@ -140,7 +142,17 @@ cdef class Engine:
         agents.radicalize_above = self.trait(memory, radicalize_above[0], radicalize_above[1])
         agents.openness = self.trait(memory, openness[0], openness[1])
         self.run.society.agents = agents
-        self.traits_memory, self.upset_at, self.run.plan.begun = memory, self.steps, False
+        self.traits_memory, self.upset_at = memory, self.steps
+        self.run.plan.begun = self.run.flat.begun = False
+
+    def set_path(self, str name):
+        """Force a path, which changes no result. This is for tests and benchmarks."""
+        modes = {"auto": BY_COST, "listed": ALWAYS_LISTED, "flat": ALWAYS_FLAT, "turns": IN_TURNS}
+        self.run.choice.mode = modes[name]
+
+    @property
+    def is_flat(self):
+        return self.run.choice.is_flat
 
     def set_threads(self, Py_ssize_t threads, Py_ssize_t grain):
         cdef Mover mover
@@ -206,7 +218,7 @@ cdef class Engine:
         renew_dissent(&self.run)
 
     def duties(self):
-        """Count the agents that are asleep, swept, moving and watched."""
+        """Count the agents that are asleep, swept, moving and watched, on the listed path."""
         cdef const Agents* agents = &self.run.society.agents
         cdef Py_ssize_t i
         counts = [0, 0, 0, 0]
@@ -224,6 +236,7 @@ cdef class Engine:
         cdef Py_ssize_t written = 0, count = 0 if due is None else due.size
         cdef const int64_t* steps = NULL
         cdef double* rows = NULL
+        cdef int64_t budget_before
         if count:
             steps = <int64_t*>items_of(due, "int64", count)
             rows = <double*>items_of(records, "float64", count * OBSERVABLES, True)
@@ -234,12 +247,14 @@ cdef class Engine:
                     measure(&run.society.agents, rows + written * OBSERVABLES)
                     written, run.budget = written + 1, run.budget - 4 * run.society.agents.cells
                 elif (self.steps >= target or run.society.agents.radicals >= enough
-                      or not prepare(&run.plan, &run.society, &run.rules, &run.budget)):
+                      or not prepare_step(run)):
                     break
                 elif run.plan.frozen or not run.plan.lists.busy_count:
                     self.steps = min(target, steps[written]) if written < count else target
                 else:
+                    budget_before = run.budget
                     self.unconverged += not step(run, self.steps - self.upset_at)
+                    run.choice.cost += budget_before - run.budget
                     self.steps += 1
             dismiss(&run.mover.team)
         return written

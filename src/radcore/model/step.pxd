@@ -2,7 +2,8 @@
 
 from libc.stdint cimport int64_t
 
-from motion.run cimport Run, find_flips, find_further_flips, flip, move_beliefs
+from motion.paths cimport find_flips, find_further_flips, flip, move_beliefs
+from motion.run cimport Run
 
 
 cdef inline bint part_of_step(Run* run, double dt) noexcept nogil:

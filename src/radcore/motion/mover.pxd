@@ -6,15 +6,18 @@
 from libc.stdint cimport uint32_t
 
 from model.rules cimport Rules
+from motion.flat cimport move_blocks, screen_blocks, sum_blocks
 from motion.groups cimport Slot
 from motion.moving cimport Alerts, read_chunk, write_chunk
 from motion.screening cimport screen_chunk
 from motion.sweeping cimport Extended, Plain
 from skipping.band cimport is_inside
+from skipping.leeway cimport FlatPlan
 from skipping.planner cimport Plan
-from skipping.worklists cimport Task, WorkLists
+from skipping.worklists cimport BLOCKS, Task, WorkLists
 from societies.agents cimport CHUNK, Agents
 from societies.society cimport Society, publish
+from societies.stencil cimport Stencil, stencil_of
 from support.array cimport Array
 from support.index_set cimport enlist
 from support.team cimport Team, form_team, gather, share
@@ -30,6 +33,7 @@ cdef struct Part:
 cdef struct Mover:
     const Society* society
     const Plan* plan
+    const FlatPlan* flat  # NULL on the listed path
     Alerts* alerts
     Rules rules  # with the dt of this part of the step
     Team team
@@ -88,13 +92,33 @@ cdef inline Slot* slot_of(const Mover* mover, const Part* part, Py_ssize_t posit
     return &mover.slots[part.slot + slot]
 
 
+cdef inline void read(const Mover* mover, const Part* part, Py_ssize_t position) noexcept nogil:
+    cdef Stencil stencil = stencil_of(&mover.society.lattice, &mover.society.agents)
+    cdef Py_ssize_t first = first_cell(mover, position)
+    cdef Task* task = task_at(mover, position)
+    cdef Slot* slot = slot_of(mover, part, position)
+    if not mover.flat:
+        read_chunk(mover.society, first, task, slot, position >= part.first + part.head)
+    elif stencil.closed.size:
+        sum_blocks(<Extended>0, stencil, mover.flat, first, &task.moved, slot)
+    else:
+        sum_blocks(<Plain>0, stencil, mover.flat, first, &task.moved, slot)
+
+
 cdef inline void write(const Mover* mover, const Part* part, Py_ssize_t position) noexcept nogil:
     cdef const Agents* agents = &mover.society.agents
     cdef Py_ssize_t first = first_cell(mover, position)
     cdef Task* task = task_at(mover, position)
     cdef Slot* slot = slot_of(mover, part, position)
-    if (mover.rules.sway == 0 and agents.openness.usual == 1 and not agents.openness.by_cell.size
-            and is_inside(mover.plan.band)):
+    cdef bint is_plain = (
+        mover.rules.sway == 0 and agents.openness.usual == 1 and not agents.openness.by_cell.size)
+    if mover.flat and is_plain:
+        task.alert = move_blocks(<Plain>0, agents[0], mover.rules, mover.flat, first, &task.moved,
+                                 slot, &mover.alerts.changed_sect)
+    elif mover.flat:
+        task.alert = move_blocks(<Extended>0, agents[0], mover.rules, mover.flat, first,
+                                 &task.moved, slot, &mover.alerts.changed_sect)
+    elif is_plain and is_inside(mover.plan.band):
         task.alert = write_chunk(<Plain>0, mover.society, mover.rules, mover.plan.band,
                                  first, task, slot, mover.alerts)
     else:
@@ -107,8 +131,7 @@ cdef inline void move_part(void* context, Py_ssize_t number) noexcept nogil:
     cdef Part* part = &mover.parts[number]
     cdef Py_ssize_t position, written = part.first + part.head, reach = mover.society.reach * CHUNK
     for position in range(part.first, part.stop):
-        read_chunk(mover.society, first_cell(mover, position), task_at(mover, position),
-                   slot_of(mover, part, position), position >= part.first + part.head)
+        read(mover, part, position)
         while (written <= position
                and first_cell(mover, written) + reach <= first_cell(mover, position)):
             write(mover, part, written)
@@ -142,11 +165,25 @@ cdef inline bint has_watched(const Task* task) noexcept nogil:
     return task.watched.agent_count != 0 or task.watched.block_count != 0
 
 
+cdef inline Py_ssize_t screen_flat(const Mover* mover, Py_ssize_t first, Py_ssize_t blocks,
+                                   Slot* slot) noexcept nogil:
+    cdef const Agents* agents = &mover.society.agents
+    if (mover.society.lattice.closed.size or agents.pacify_below.by_cell.size
+            or agents.radicalize_above.by_cell.size):
+        return screen_blocks(<Extended>0, mover.society, mover.rules, mover.flat, first, blocks,
+                             slot, &mover.alerts.flipping)
+    return screen_blocks(<Plain>0, mover.society, mover.rules, mover.flat, first, blocks, slot,
+                         &mover.alerts.flipping)
+
+
 cdef inline void screen_part(void* context, Py_ssize_t number) noexcept nogil:
     cdef Mover* mover = <Mover*>context
     cdef Py_ssize_t position
     for position in range(mover.parts[number].first, mover.parts[number].stop):
-        if has_watched(task_at(mover, position)):
+        if mover.flat:
+            task_at(mover, position).watched.block_count = screen_flat(
+                mover, first_cell(mover, position), BLOCKS, &mover.slots[mover.parts[number].slot])
+        elif has_watched(task_at(mover, position)):
             screen_chunk(mover.society, &mover.rules, first_cell(mover, position),
                          &task_at(mover, position).watched,
                          &mover.slots[mover.parts[number].slot], &mover.alerts.flipping)

@@ -1,4 +1,4 @@
-# The moves that the step is made of, each done for just those agents whom it can concern.
+# A run's state, and the moves of the listed path: each for just those agents whom it can concern.
 
 from libc.stdint cimport int64_t
 
@@ -6,6 +6,8 @@ from model.rules cimport Rules
 from motion.moving cimport Alerts
 from motion.mover cimport Mover, move_all, screen_all, work_of
 from motion.screening cimport screen_members
+from skipping.choice cimport Choice, first_choice
+from skipping.leeway cimport FlatPlan, reserve_flat_plan
 from skipping.marks cimport DUTY, SWEPT, WATCHED
 from skipping.planner cimport (
     REVIEW_COST, Plan, demand, look_for_savings, note_exit, prepare, reserve_plan, watch,
@@ -21,7 +23,9 @@ cdef enum:
 cdef struct Run:
     Society society
     Rules rules
+    Choice choice
     Plan plan
+    FlatPlan flat
     Mover mover
     Alerts alerts
     IndexSet outdated  # agents whose stored dissent may be wrong
@@ -36,6 +40,9 @@ cdef inline int reserve_run(Run* run, list owner) except -1:
     reserve_set(&run.alerts.flipping, owner, cells)
     reserve_set(&run.outdated, owner, cells)
     reserve_set(&run.provoked, owner, cells)
+    run.choice = first_choice()
+    if run.society.on_lattice:
+        reserve_flat_plan(&run.flat, owner, cells, run.society.lattice.rows)
     return reserve_plan(&run.plan, owner, cells)
 
 
@@ -64,8 +71,8 @@ cdef inline void note_new_sect(Run* run, Py_ssize_t i) noexcept nogil:
             disturb(run, links.to[k])
 
 
-cdef inline void move_beliefs(Run* run, double dt) noexcept nogil:
-    cdef int64_t unlimited = 1LL << 62
+cdef inline void move_beliefs_listed(Run* run, double dt) noexcept nogil:
+    cdef int64_t planning, unlimited = 1LL << 62
     cdef Py_ssize_t i
     look_for_savings(&run.plan, &run.society, &run.rules)
     prepare(&run.plan, &run.society, &run.rules, &unlimited)
@@ -73,7 +80,10 @@ cdef inline void move_beliefs(Run* run, double dt) noexcept nogil:
     run.mover.rules = run.rules
     run.mover.rules.dt = dt
     move_all(&run.mover)
-    run.budget -= STEP_COST + work_of(&run.mover) + ((1LL << 62) - unlimited)
+    planning = (1LL << 62) - unlimited
+    run.budget -= STEP_COST + work_of(&run.mover) + planning
+    # Planning comes in bursts, and says little of the steps to come.
+    run.choice.cost -= planning
     while (i := pop(&run.alerts.changed_sect)) >= 0:
         note_new_sect(run, i)
     while (i := pop(&run.alerts.left_zone)) >= 0:
@@ -81,14 +91,12 @@ cdef inline void move_beliefs(Run* run, double dt) noexcept nogil:
     renew_dissent(run)
 
 
-cdef inline void find_flips(Run* run) noexcept nogil:
-    """The first pass, from the old flags."""
+cdef inline void find_flips_listed(Run* run) noexcept nogil:
     refresh(&run.plan.lists, &run.society.agents)
     screen_all(&run.mover)
 
 
-cdef inline Py_ssize_t flip(Run* run) noexcept nogil:
-    """End a pass: change its flags, and return how many."""
+cdef inline Py_ssize_t flip_listed(Run* run) noexcept nogil:
     # A copy, which stays in registers while bytes are stored.
     cdef Agents agents = run.society.agents
     cdef IndexSet provoked = run.provoked
@@ -116,8 +124,7 @@ cdef inline Py_ssize_t flip(Run* run) noexcept nogil:
     return changed
 
 
-cdef inline void find_further_flips(Run* run) noexcept nogil:
-    """A later pass. With J₋ ≤ J₊ and D ≤ E, only a provoked non-radical can still flip."""
+cdef inline void find_further_flips_listed(Run* run) noexcept nogil:
     screen_members(&run.society, run.rules, &run.provoked, &run.alerts.flipping)
 
 
@@ -133,7 +140,9 @@ cdef inline bint edit(Run* run, Py_ssize_t i, double belief, bint radical) noexc
     # Adding zero turns -0.0 into 0.0, which the paths would otherwise carry differently.
     agents.belief[i] = belief + 0.0
     publish(&run.society, i, i + 1)
-    note_exit(&run.plan, &run.society, i)
+    if run.plan.begun:
+        note_exit(&run.plan, &run.society, i)
+    run.flat.begun = False
     add(&run.outdated, i)
     audience_of(&run.society, i, &links)
     for k in range(links.count):

@@ -127,3 +127,13 @@ cdef inline void refresh(WorkLists* lists, const Agents* agents) noexcept nogil:
             if lists.tasks[chunk].cost or lists.tasks[chunk].swept:
                 lists.busy[lists.busy_count] = <int32_t>chunk
                 lists.busy_count += 1
+
+
+cdef inline void list_every_chunk(WorkLists* lists, Py_ssize_t cost) noexcept nogil:
+    """For the flat path, which lists a chunk's blocks afresh in each step."""
+    cdef Py_ssize_t chunk
+    for chunk in range(lists.tasks.size):
+        lists.busy[chunk] = <int32_t>chunk
+        lists.tasks[chunk].cost = cost
+        lists.tasks[chunk].swept = lists.tasks[chunk].watched.agent_count = 0
+    lists.busy_count, lists.cost, lists.swept = lists.tasks.size, cost * lists.tasks.size, 0

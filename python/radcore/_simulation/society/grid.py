@@ -159,6 +159,7 @@ class Grid:
         links = self.open_links()
         arrays = belief, radical, self.occupied, None if links is None else ~links
         engine: kernels.Engine = kernels.core().Lattice(*map(kernels.contiguous, arrays))
+        engine.set_path(kernels.PATH)
         return engine
 
     def separated(self, belief: Floats) -> "Grid":
