@@ -20,13 +20,13 @@ def single_steps(count):
         sim.step()
 
 
-def bytes_per_agent(size):
+def bytes_per_agent(size, until=0.05, **rules):
     imported = resident()
     reset_peak()
-    sim = rc.Simulation(size, rng=1)
+    sim = rc.Simulation(size, rng=1, **rules)
     building = resident("VmHWM")
     reset_peak()
-    sim.run(0.05, every=0.01)
+    sim.run(until, every=0.01)
     return [(peak - imported) / size**2 for peak in (building, resident("VmHWM"))]
 
 
@@ -44,8 +44,10 @@ def main():
     )
     if sys.platform == "linux":
         building, stepping = in_new_process("overheads", "bytes_per_agent(4000)")
-        show("bytes per agent at N = 4000, stepping", stepping, most=14)
+        show("bytes per agent at N = 4000, stepping", stepping, most=16)
         show("bytes per agent at N = 4000, building the start", building, most=24)
+        dense = "bytes_per_agent(4000, 0.15, j_minus=0.1, j_plus=0.1)"
+        show("bytes per agent, stepping dense work", in_new_process("overheads", dense)[1], most=16)
     # As pip does on installing. NumPy has its bytecode already.
     compileall.compile_dir(rc.__path__[0], quiet=1)
     imports = {

@@ -41,7 +41,7 @@ def random_work(rng):
 def main():
     for name, work in RESTLESS.items():
         speed, note = gain(*work, 9)
-        show(f"{name}: speed over Numba", speed, 3, note=note)
+        show(f"{name}: speed over Numba", speed, 4 if name == "dense" else 3, note=note)
     rng = np.random.default_rng(0)
     works = [random_work(rng) for _ in range(SEARCHED)]
     speeds = np.array([gain(*work, 1)[0] for work in works])
@@ -49,4 +49,4 @@ def main():
     # Timed afresh, since the lowest of many single timings is partly bad luck.
     worst = sorted((gain(*works[at], 5)[0], at) for at in speeds.argsort()[:5])
     for speed, at in worst[:3]:
-        show("among the worst", speed, note="N = {}, {} steps, {}".format(*works[at]))
+        show("among the worst", speed, 2.5, note="N = {}, {} steps, {}".format(*works[at]))
