@@ -63,7 +63,7 @@ class RunningSweep:
         # (run, start digest) for one of the first runs to arrive, and for the last.
         self._starts: list[tuple[int, str]] = []
         # The same for a run that seemed to use a global generator. Another thread on its worker may
-        # have done that, so the run is built again before we warn.
+        # have done that, so we warn only if the run differs when it is built again.
         self._unconfirmed: list[tuple[int, str]] = []
 
     def _order(self, run: int) -> Order:
@@ -155,4 +155,7 @@ class RunningSweep:
         orders = [self._order(run)._replace(run_to_end=False) for run in starts]
         for start, again in zip(starts.values(), run_orders(self._workers, orders), strict=True):
             if isinstance(again, Outcome) and not self._warnings:
-                self._warn_once(again.warning or (UNREPEATABLE if again.start != start else ""))
+                if again.start != start:
+                    self._warn_once(again.warning or UNREPEATABLE)
+                elif not self._workers.shares_global_rng:
+                    self._warn_once(again.warning)

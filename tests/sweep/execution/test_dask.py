@@ -162,6 +162,17 @@ def test_shared_randomness_is_warned_of_on_a_cluster_too(client):
         )
 
 
+def test_a_draw_that_changes_no_run_is_not_warned_of_on_a_cluster(client):
+    """Dask's own threads draw on the random module while a run is being built."""
+
+    def build(rng):
+        random.random()
+        return rc.Simulation(3, rng=rng)
+
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        assert rc.sweep(build=build, until=0, executor=client).done.all()
+
+
 def test_a_cluster_that_loses_all_its_workers_ends_the_sweep(monkeypatch, tmp_path):
     def build_or_exit(rng, k):
         if k % 4 == 3:
