@@ -146,7 +146,7 @@ cdef class Engine:
         self.run.plan.begun = self.run.flat.begun = False
 
     def set_path(self, str name):
-        """Force a path, which changes no result. This is for tests and benchmarks."""
+        """Force a path, which changes no result. This is for tests."""
         modes = {"auto": BY_COST, "listed": ALWAYS_LISTED, "flat": ALWAYS_FLAT, "turns": IN_TURNS}
         self.run.choice.mode = modes[name]
 

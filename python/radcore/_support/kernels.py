@@ -25,7 +25,7 @@ release_free_memory = _core.release_free_memory
 
 # The least work per step that is worth another thread, in units of one calm agent's update.
 MIN_WORK_PER_THREAD = 100_000
-# Tests and benchmarks force a lattice's path with "listed", "flat" or "turns". No result changes.
+# Tests force a lattice's path with "listed", "flat" or "turns". No result changes.
 PATH = "auto"
 
 
