@@ -4,6 +4,7 @@ RADCORE_BOUNDSCHECK=1 turns bounds checks on. RADCORE_ABI3=0 builds for this Pyt
 """
 
 import os
+import subprocess
 import sys
 import sysconfig
 from pathlib import Path
@@ -29,6 +30,8 @@ GNU_FLAGS = {
         "-mprefer-vector-width=512",
     ],
 }
+# Without this, GCC stops inlining the small functions that the hot loops are made of.
+GCC_FLAGS = ["--param=early-inlining-insns=200"]
 # From Visual Studio 2022 on, /fp:precise does not fuse.
 MSVC_FLAGS = {"all": ["/O2", "/fp:precise"], "avx2": ["/arch:AVX2"], "avx512": ["/arch:AVX512"]}
 
@@ -52,7 +55,16 @@ class BuildKernels(build_ext):
         flags = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else GNU_FLAGS
         own = flags.get(ext.name.rpartition("_")[2], [])
         ext.extra_compile_args = flags["all"] + (for_x86_alone(own) if IS_UNIVERSAL else own)
+        ext.extra_compile_args += GCC_FLAGS * self.uses_gcc()
         super().build_extension(ext)
+
+    def uses_gcc(self) -> bool:
+        """Ask the compiler, since Clang also answers to the name of gcc."""
+        if self.compiler.compiler_type == "msvc":
+            return False
+        command = [*self.compiler.compiler_so, "-dM", "-E", "-x", "c", os.devnull]
+        macros = subprocess.run(command, capture_output=True, check=False).stdout
+        return b"__GNUC__" in macros and b"__clang__" not in macros
 
 
 def extension(name: str, source: str) -> Extension:

@@ -13,8 +13,9 @@ from model.rules cimport Institution, Rules
 from model.step cimport step
 from motion.mover cimport Mover, reserve_mover
 from motion.paths cimport prepare_step
-from motion.run cimport Run, edit, renew_dissent, reserve_run
+from motion.run cimport Run, edit, renew_dissent, reserve_run, start_afresh
 from skipping.choice cimport ALWAYS_FLAT, ALWAYS_LISTED, BY_COST, IN_TURNS
+from skipping.costs cimport LISTED_COST
 from skipping.marks cimport DUTY, SWEPT
 from societies.agents cimport BLOCK, CHUNK, PRESENT, RADICAL, Agents, Links, Trait, reserve_agents
 from societies.indexing cimport index_links
@@ -118,7 +119,7 @@ cdef class Engine:
         self.run.rules = Rules(j_minus, j_plus, acting.items, acting.size, sways,
                                pull / sways if sways > 0 else 0, dt, graded, tol, max_iter)
         self.rules_memory, self.upset_at = memory, self.steps
-        self.run.plan.begun = self.run.flat.begun = False
+        start_afresh(&self.run)
 
     cdef Trait trait(self, list memory, double usual, values) except *:
         cdef Trait trait
@@ -143,7 +144,7 @@ cdef class Engine:
         agents.openness = self.trait(memory, openness[0], openness[1])
         self.run.society.agents = agents
         self.traits_memory, self.upset_at = memory, self.steps
-        self.run.plan.begun = self.run.flat.begun = False
+        start_afresh(&self.run)
 
     def set_path(self, str name):
         """Force a path, which changes no result. This is for tests."""
@@ -274,7 +275,7 @@ cdef class Lattice(Engine):
                 (<double>self.rows + 2 * MARGIN) * (self.cols + BLOCK + 1) > MOST_CELLS):
             raise ValueError("a lattice is at least 3 x 3, and small enough to index")
         lay_out(&society.lattice, &society.agents, self.memory, self.rows, self.cols)
-        society.on_lattice, society.usual_weight, society.move_cost = True, 8, 6
+        society.on_lattice, society.usual_weight, society.move_cost = True, 8, LISTED_COST
         society.reach = (society.lattice.stride + 2) // CHUNK + 1
         self.populate(belief, radical, occupied)
         if closed is not None:

@@ -88,7 +88,7 @@ def test_many_chunks_follow_the_oracle_on_threads(eager_threads, force, size):
 
 
 @pytest.mark.parametrize("site", [(0, 0), (0, 15), (11, 0), (11, 15), (5, 6), (5, 7)])
-def test_a_change_reaches_blocks_at_rest_across_every_edge(simd, force, site):
+def test_a_change_reaches_agents_at_rest_across_every_edge(simd, force, site):
     belief = np.full((12, 16), 0.25)
     belief[site] = -1
     sims = []
@@ -122,6 +122,29 @@ def test_busy_work_takes_the_flat_path_and_leaves_it_on_freezing():
     sim.edit(1.0, False)
     sim.step(10**12)
     assert not sim._runner.engine.is_flat
+
+
+def test_a_rough_start_moves_to_the_listed_path_once_it_has_calmed_down():
+    sim = rc.Simulation(60, rng=1, institution=rc.Institution(1, 0, 0.8))
+    sim.step()
+    assert sim._runner.engine.is_flat
+    sim.step(5000)
+    assert not sim._runner.engine.is_flat
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3])
+@pytest.mark.parametrize("size", [(400, 14), (90, 126), (40, 330), (12, 1022), (12, 1023)])
+def test_sweeps_that_run_through_chunks_change_no_bit(simd, eager_threads, force, size, threads):
+    belief = np.random.default_rng(1).uniform(-0.2, 0.2, size)
+    radical = np.random.default_rng(2).random(size) < 0.0005
+    sims = []
+    for path in ("listed", "flat"):
+        force(path)
+        rules = {"pacify_below": 0, "dt": 0.01, "threads": threads}
+        sims.append(rc.Simulation.from_state(belief, radical, **rules))
+        sims[-1].step(30)
+    assert sims[0]._runner.engine.duties()[1] > 0.8 * belief.size
+    assert_same_state(*sims)
 
 
 def test_calm_work_stays_on_the_listed_path():

@@ -9,9 +9,3 @@ cdef inline real flips(real radical, real tension, real pacify_below,
                        real radicalize_above) noexcept nogil:
     """Whether ρᵢ changes: a radical needs σ < D, and a non-radical E < σ."""
     return where(radical, tension, radicalize_above) < where(radical, pacify_below, tension)
-
-
-cdef inline real margin(real radical, real tension, real pacify_below,
-                        real radicalize_above) noexcept nogil:
-    """How far σᵢ is from that."""
-    return where(radical, tension, radicalize_above) - where(radical, pacify_below, tension)

@@ -6,7 +6,7 @@
 from libc.stdint cimport uint32_t
 
 from model.rules cimport Rules
-from motion.flat cimport move_blocks, screen_blocks, sum_blocks
+from motion.flat cimport move_everyone, sum_everyone
 from motion.groups cimport Slot
 from motion.moving cimport Alerts, read_chunk, write_chunk
 from motion.screening cimport screen_chunk
@@ -14,10 +14,10 @@ from motion.sweeping cimport Extended, Plain
 from skipping.band cimport is_inside
 from skipping.leeway cimport FlatPlan
 from skipping.planner cimport Plan
-from skipping.worklists cimport BLOCKS, Task, WorkLists
+from skipping.shortlist cimport Estimate, draw_up_shortlist
+from skipping.worklists cimport Task, WorkLists
 from societies.agents cimport CHUNK, Agents
 from societies.society cimport Society, publish
-from societies.stencil cimport Stencil, stencil_of
 from support.array cimport Array
 from support.index_set cimport enlist
 from support.team cimport Team, form_team, gather, share
@@ -34,6 +34,7 @@ cdef struct Mover:
     const Society* society
     const Plan* plan
     const FlatPlan* flat  # NULL on the listed path
+    Estimate estimate     # for its shortlist
     Alerts* alerts
     Rules rules  # with the dt of this part of the step
     Team team
@@ -93,16 +94,19 @@ cdef inline Slot* slot_of(const Mover* mover, const Part* part, Py_ssize_t posit
 
 
 cdef inline void read(const Mover* mover, const Part* part, Py_ssize_t position) noexcept nogil:
-    cdef Stencil stencil = stencil_of(&mover.society.lattice, &mover.society.agents)
+    cdef const Society* society = mover.society
     cdef Py_ssize_t first = first_cell(mover, position)
     cdef Task* task = task_at(mover, position)
     cdef Slot* slot = slot_of(mover, part, position)
+    cdef Py_ssize_t turn = position - part.first - part.head
+    cdef bint follows = turn > 0 and first_cell(mover, position - 1) + CHUNK == first
     if not mover.flat:
-        read_chunk(mover.society, first, task, slot, position >= part.first + part.head)
-    elif stencil.closed.size:
-        sum_blocks(<Extended>0, stencil, mover.flat, first, &task.moved, slot)
+        read_chunk(society, first, task, slot, turn >= 0,
+                   slot_of(mover, part, position - 1) if follows else NULL)
+    elif society.lattice.closed.size:
+        sum_everyone(<Extended>0, &society.lattice, &society.agents, first, slot)
     else:
-        sum_blocks(<Plain>0, stencil, mover.flat, first, &task.moved, slot)
+        sum_everyone(<Plain>0, &society.lattice, &society.agents, first, slot)
 
 
 cdef inline void write(const Mover* mover, const Part* part, Py_ssize_t position) noexcept nogil:
@@ -113,11 +117,11 @@ cdef inline void write(const Mover* mover, const Part* part, Py_ssize_t position
     cdef bint is_plain = (
         mover.rules.sway == 0 and agents.openness.usual == 1 and not agents.openness.by_cell.size)
     if mover.flat and is_plain:
-        task.alert = move_blocks(<Plain>0, agents[0], mover.rules, mover.flat, first, &task.moved,
-                                 slot, &mover.alerts.changed_sect)
+        move_everyone(<Plain>0, &mover.society.lattice, agents[0], mover.rules, first, task, slot,
+                      &mover.alerts.changed_sect)
     elif mover.flat:
-        task.alert = move_blocks(<Extended>0, agents[0], mover.rules, mover.flat, first,
-                                 &task.moved, slot, &mover.alerts.changed_sect)
+        move_everyone(<Extended>0, &mover.society.lattice, agents[0], mover.rules, first, task,
+                      slot, &mover.alerts.changed_sect)
     elif is_plain and is_inside(mover.plan.band):
         task.alert = write_chunk(<Plain>0, mover.society, mover.rules, mover.plan.band,
                                  first, task, slot, mover.alerts)
@@ -165,25 +169,14 @@ cdef inline bint has_watched(const Task* task) noexcept nogil:
     return task.watched.agent_count != 0 or task.watched.block_count != 0
 
 
-cdef inline Py_ssize_t screen_flat(const Mover* mover, Py_ssize_t first, Py_ssize_t blocks,
-                                   Slot* slot) noexcept nogil:
-    cdef const Agents* agents = &mover.society.agents
-    if (mover.society.lattice.closed.size or agents.pacify_below.by_cell.size
-            or agents.radicalize_above.by_cell.size):
-        return screen_blocks(<Extended>0, mover.society, mover.rules, mover.flat, first, blocks,
-                             slot, &mover.alerts.flipping)
-    return screen_blocks(<Plain>0, mover.society, mover.rules, mover.flat, first, blocks, slot,
-                         &mover.alerts.flipping)
-
-
 cdef inline void screen_part(void* context, Py_ssize_t number) noexcept nogil:
     cdef Mover* mover = <Mover*>context
     cdef Py_ssize_t position
     for position in range(mover.parts[number].first, mover.parts[number].stop):
-        if mover.flat:
-            task_at(mover, position).watched.block_count = screen_flat(
-                mover, first_cell(mover, position), BLOCKS, &mover.slots[mover.parts[number].slot])
-        elif has_watched(task_at(mover, position)):
+        if mover.flat and mover.flat.is_due:
+            draw_up_shortlist(&mover.society.lattice, &mover.society.agents, mover.estimate,
+                              first_cell(mover, position), &task_at(mover, position).watched)
+        if has_watched(task_at(mover, position)):
             screen_chunk(mover.society, &mover.rules, first_cell(mover, position),
                          &task_at(mover, position).watched,
                          &mover.slots[mover.parts[number].slot], &mover.alerts.flipping)

@@ -4,18 +4,21 @@
 # Summing and stepping are loops of their own, because a processor overlaps short turns far better
 # than long ones. Structs are passed by value, so that no store can seem to change them.
 
+from libc.stdint cimport uint64_t
+
 from model.belief cimport moved
 from model.rules cimport Rules
 from motion.groups cimport Slot, listed_at, mark_lanes, packs_in
-from motion.sweeping cimport Plain, begin_sweep, sweep, variant
-from skipping.marks cimport Interval, changes_sect, leaves_zone
-from skipping.worklists cimport LIST_ROOM, Listing, Task
+from motion.sweeping cimport Extended, Plain, begin_sweep, sweep, variant
+from skipping.marks cimport Interval, changes_sect, leaves_zone, may_alert
+from skipping.worklists cimport BLOCKS, LIST_ROOM, Listing, Task
 from societies.agents cimport BLOCK, CHUNK, Agents, traits_at
 from societies.network cimport drifts_by, pull_on_block
 from societies.society cimport Society, drift_of
 from societies.stencil cimport Neighbourhood, Stencil, drift_in, look, stencil_of
+from support.bits cimport lowest_bit
 from support.index_set cimport IndexSet
-from support.pack cimport PACK, either, group, lanes, load, pack, store
+from support.pack cimport PACK, lanes, load, pack, scattered, store
 
 cdef struct Alerts:
     IndexSet changed_sect
@@ -23,10 +26,12 @@ cdef struct Alerts:
     IndexSet flipping
 
 
-cdef inline void lattice_drifts(Stencil stencil, Py_ssize_t first, const Listing* listing,
-                                Slot* slot) noexcept nogil:
+cdef inline void lattice_drifts(variant kind, Stencil stencil, Py_ssize_t first,
+                                const Listing* listing, Slot* slot) noexcept nogil:
     cdef Py_ssize_t k, part, offset
     cdef Neighbourhood near
+    if variant is Plain:
+        stencil.closed.size = 0
     for k in range(listing.block_count):
         offset = listing.blocks[k] * BLOCK
         for part in range(BLOCK // PACK):
@@ -50,34 +55,73 @@ cdef inline void network_drifts(const Society* society, Py_ssize_t first, const 
         slot.listed[k] = drift_of(society, first + listing.agents[k])
 
 
+cdef inline bint run_goes_on(const Task* before, const Task* task, Py_ssize_t row) noexcept nogil:
+    """Whether a run has a row or more on each side of the border between two chunks."""
+    cdef Py_ssize_t last = 2 * before.run_count - 2
+    return (before.run_count != 0 and task.run_count != 0
+            and before.runs[last + 1] == BLOCKS and task.runs[0] == 0
+            and min(BLOCKS - before.runs[last], task.runs[1]) * BLOCK >= row)
+
+
 cdef inline void read_chunk(const Society* society, Py_ssize_t first, const Task* task, Slot* slot,
-                            bint in_turn) noexcept nogil:
-    """Put a chunk's sums in a slot. One that is `in_turn` will be written before those after it."""
+                            bint in_turn, Slot* before) noexcept nogil:
+    """Put a chunk's sums in a slot. One that is `in_turn` will be written before those after it.
+
+    If the chunk before it is in turn too, `before` is its slot.
+    """
     cdef Stencil stencil = stencil_of(&society.lattice, &society.agents)
     cdef Py_ssize_t k, start, count
+    cdef bint is_begun = before != NULL and run_goes_on(task - 1, task, stencil.stride)
     if not society.on_lattice:
         network_drifts(society, first, &task.moved, slot)
         return
     slot.lead = stencil.stride if in_turn else CHUNK
-    for k in range(task.run_count):
+    slot.next_columns = NULL
+    if is_begun:
+        before.next_columns = slot.columns + BLOCK
+    for k in range(is_begun, task.run_count):
         start, count = task.runs[2 * k] * BLOCK, (task.runs[2 * k + 1] - task.runs[2 * k]) * BLOCK
         begin_sweep(&stencil, first + start, count, slot.lead, slot.columns + BLOCK + start)
-    lattice_drifts(stencil, first, &task.moved, slot)
+    if stencil.closed.size:
+        lattice_drifts(<Extended>0, stencil, first, &task.moved, slot)
+    else:
+        lattice_drifts(<Plain>0, stencil, first, &task.moved, slot)
 
 
-cdef inline bint move_group(const Agents* agents, const Rules* rules, Interval band, group cells,
-                            const double* drifts, double* out, Alerts* alerts) noexcept nogil:
-    """Tell whether it raised an alert."""
-    cdef pack old = load(agents.belief, cells)
-    cdef pack new = moved(rules, old, load(drifts), traits_at(&agents.openness, cells))
-    cdef pack changed = changes_sect(old, new)
-    cdef pack left = leaves_zone(load(agents.state, cells), band, old, new)
-    store(out, new)
-    if not lanes(either(changed, left)):
+cdef inline bint raise_alerts(const Agents* agents, Interval band, Py_ssize_t first, pack old,
+                              pack new, unsigned wanted, Alerts* alerts) noexcept nogil:
+    """For the `wanted` lanes of adjacent cells. Tell whether there was any."""
+    if not lanes(may_alert(load(agents.state, first), band, old, new)) & wanted:
         return False
-    mark_lanes(&alerts.changed_sect, agents, cells, lanes(changed))
-    mark_lanes(&alerts.left_zone, agents, cells, lanes(left))
-    return True
+    cdef unsigned changed = lanes(changes_sect(old, new)) & wanted
+    cdef unsigned left = lanes(leaves_zone(load(agents.state, first), band, old, new)) & wanted
+    mark_lanes(&alerts.changed_sect, agents, first, changed)
+    mark_lanes(&alerts.left_zone, agents, first, left)
+    return changed | left != 0
+
+
+cdef inline bint check_listed(const Agents* agents, Interval band, Py_ssize_t first,
+                              const Listing* listing, const Slot* slot,
+                              Alerts* alerts) noexcept nogil:
+    """Raise the alerts of those listed singly, and tell whether there was any."""
+    cdef Py_ssize_t k, start = 0
+    cdef uint64_t found
+    cdef pack old, new
+    cdef bint alert = False
+    while start < listing.agent_count:
+        found = 0
+        for k in range(start // PACK, min(packs_in(listing), (start + 64) // PACK)):
+            old, new = load(slot.unmoved + k * PACK), load(slot.listed + k * PACK)
+            found |= <uint64_t>lanes(may_alert(
+                load(agents.state, listed_at(first, listing, k)), band, old, new
+            )) << (k * PACK & 63)
+        while found:
+            k = start + lowest_bit(found)
+            alert |= raise_alerts(agents, band, first + listing.agents[k], pack(slot.unmoved[k]),
+                                  pack(slot.listed[k]), 1, alerts)
+            found &= found - 1
+        start += 64
+    return alert
 
 
 cdef inline bint write_chunk(variant kind, const Society* society, Rules rules, Interval band,
@@ -91,25 +135,33 @@ cdef inline bint write_chunk(variant kind, const Society* society, Rules rules, 
     cdef double* belief = agents.belief.span(first, CHUNK)
     cdef const Listing* listing = &task.moved
     cdef Py_ssize_t k, part, start, count
-    cdef bint alert = False
+    cdef scattered cells
+    cdef pack old, new
+    cdef bint alert
     # Those listed singly are read first and written last, since a sweep may pass over them.
     for k in range(packs_in(listing)):
-        alert |= move_group(&agents, &rules, band, listed_at(first, listing, k),
-                            slot.listed + k * PACK, slot.listed + k * PACK, alerts)
+        cells = listed_at(first, listing, k)
+        old = load(agents.belief, cells)
+        store(slot.unmoved + k * PACK, old)
+        store(slot.listed + k * PACK, moved(
+            &rules, old, load(slot.listed + k * PACK), traits_at(&agents.openness, cells)))
+    alert = check_listed(&agents, band, first, listing, slot, alerts)
     for k in range(LIST_ROOM - task.spared, LIST_ROOM):
         slot.listed[k] = belief[listing.agents[k]]
     for k in range(task.run_count):
         start, count = task.runs[2 * k] * BLOCK, (task.runs[2 * k + 1] - task.runs[2 * k]) * BLOCK
         sweep(kind, &stencil, &rules, &agents.openness, first + start, count, slot.lead,
-              slot.columns + BLOCK + start)
+              slot.columns + BLOCK + start, slot.next_columns if k + 1 == task.run_count else NULL)
     for k in range(LIST_ROOM - task.spared, LIST_ROOM):
         belief[listing.agents[k]] = slot.listed[k]
     for k in range(listing.block_count):
-        start = listing.blocks[k] * BLOCK
         for part in range(BLOCK // PACK):
-            alert |= move_group(
-                &agents, &rules, band, first + start + part * PACK,
-                slot.by_cell + start + part * PACK, belief + start + part * PACK, alerts)
+            start = listing.blocks[k] * BLOCK + part * PACK
+            old = load(belief + start)
+            new = moved(&rules, old, load(slot.by_cell + start),
+                        traits_at(&agents.openness, first + start))
+            store(belief + start, new)
+            alert |= raise_alerts(&agents, band, first + start, old, new, ~0u, alerts)
     for k in range(listing.agent_count):
         belief[listing.agents[k]] = slot.listed[k]
     return alert

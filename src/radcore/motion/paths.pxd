@@ -1,21 +1,18 @@
 # Sends each move of the step down one of two paths, which give the same bits.
 #
 # The *listed* path works only for the agents who need it, and keeps lists and proofs to know them.
-# The *flat* path takes whole blocks of a lattice, and is the faster where little rests.
+# The *flat* path moves everyone on a lattice, and is the faster where little rests.
 
-from motion.flat_run cimport (
-    find_flips_flat, find_further_flips_flat, flip_flat, move_beliefs_flat, prepare_flat,
-)
-from motion.run cimport (
-    Run, find_flips_listed, find_further_flips_listed, flip_listed, move_beliefs_listed,
-)
+from motion.flat_run cimport find_flips_flat, flip_flat, move_beliefs_flat, prepare_flat
+from motion.run cimport Run, find_flips_listed, flip_listed, move_beliefs_listed
+from motion.screening cimport screen_members
 from skipping.choice cimport choose_path
 from skipping.planner cimport prepare
 
 
 cdef inline bint prepare_step(Run* run) noexcept nogil:
     """Choose a path and bring its plan up to date. Return False if the budget ran out first."""
-    if choose_path(&run.choice, &run.society, &run.rules, &run.flat):
+    if choose_path(&run.choice, &run.society, &run.rules):
         run.mover.flat = &run.flat
         prepare_flat(run)
         return True
@@ -49,7 +46,4 @@ cdef inline Py_ssize_t flip(Run* run) noexcept nogil:
 
 cdef inline void find_further_flips(Run* run) noexcept nogil:
     """A later pass. With J₋ ≤ J₊ and D ≤ E, only a provoked non-radical can still flip."""
-    if run.mover.flat:
-        find_further_flips_flat(run)
-    else:
-        find_further_flips_listed(run)
+    screen_members(&run.society, run.rules, &run.provoked, &run.alerts.flipping)

@@ -3,22 +3,18 @@
 from libc.stdint cimport int64_t
 
 from model.rules cimport Rules
+from motion.flipping cimport flip_on_lattice, flip_on_network
 from motion.moving cimport Alerts
 from motion.mover cimport Mover, move_all, screen_all, work_of
-from motion.screening cimport screen_members
-from skipping.choice cimport Choice, first_choice
-from skipping.leeway cimport FlatPlan, reserve_flat_plan
-from skipping.marks cimport DUTY, SWEPT, WATCHED
-from skipping.planner cimport (
-    REVIEW_COST, Plan, demand, look_for_savings, note_exit, prepare, reserve_plan, watch,
-)
+from skipping.choice cimport Choice, reopen
+from skipping.costs cimport FLIP_COST, LISTED_COST, STEP_COST
+from skipping.leeway cimport FlatPlan
+from skipping.marks cimport DUTY, SWEPT
+from skipping.planner cimport Plan, look_for_savings, note_exit, prepare, reserve_plan, watch
 from skipping.worklists cimport refresh
 from societies.agents cimport RADICAL, Agents, Links, is_radical, toggle
-from societies.society cimport Society, audience_of, note_dissent, note_flip, publish
-from support.index_set cimport IndexSet, add, add_if, pop, reserve_set
-
-cdef enum:
-    STEP_COST = 300  # in swept agents
+from societies.society cimport Society, audience_of, note_dissent, publish
+from support.index_set cimport IndexSet, add, clear, pop, reserve_set
 
 cdef struct Run:
     Society society
@@ -33,6 +29,12 @@ cdef struct Run:
     int64_t budget     # the work that is left in this call, in swept agents
 
 
+cdef inline void start_afresh(Run* run) noexcept nogil:
+    """Drop all plans, which new rules make void."""
+    run.plan.begun = run.flat.begun = False
+    reopen(&run.choice)
+
+
 cdef inline int reserve_run(Run* run, list owner) except -1:
     cdef Py_ssize_t cells = run.society.agents.cells
     reserve_set(&run.alerts.changed_sect, owner, cells)
@@ -40,9 +42,7 @@ cdef inline int reserve_run(Run* run, list owner) except -1:
     reserve_set(&run.alerts.flipping, owner, cells)
     reserve_set(&run.outdated, owner, cells)
     reserve_set(&run.provoked, owner, cells)
-    run.choice = first_choice()
-    if run.society.on_lattice:
-        reserve_flat_plan(&run.flat, owner, cells, run.society.lattice.rows)
+    start_afresh(run)
     return reserve_plan(&run.plan, owner, cells)
 
 
@@ -97,35 +97,19 @@ cdef inline void find_flips_listed(Run* run) noexcept nogil:
 
 
 cdef inline Py_ssize_t flip_listed(Run* run) noexcept nogil:
-    # A copy, which stays in registers while bytes are stored.
-    cdef Agents agents = run.society.agents
-    cdef IndexSet provoked = run.provoked
-    cdef Links links
-    cdef Py_ssize_t i, k, changed = 0
-    cdef bint heeds, provokes
-    while pop(&provoked) >= 0:
-        pass
-    while (i := pop(&run.alerts.flipping)) >= 0:
-        changed += 1
-        toggle(&run.society.agents, i)
-        provokes = is_radical(&agents, i)
-        audience_of(&run.society, i, &links)
-        note_flip(&run.society, i, &run.outdated)
-        demand(&run.plan, &agents, i, WATCHED)
-        run.plan.frozen = False
-        for k in range(links.count):
-            # Neither the motion nor the tension of a radical depends on another's flag.
-            heeds = not is_radical(&agents, links.to[k])
-            demand(&run.plan, &agents, links.to[k], heeds * WATCHED)
-            add_if(heeds & provokes, &provoked, links.to[k])
-    run.provoked = provoked
-    renew_dissent(run)
-    run.budget -= changed * REVIEW_COST * run.society.move_cost
+    cdef Py_ssize_t changed
+    clear(&run.provoked)
+    if not run.alerts.flipping.used_count:
+        return 0
+    run.plan.frozen = False
+    if run.society.on_lattice:
+        changed = flip_on_lattice(&run.society, &run.plan, &run.alerts.flipping, &run.provoked)
+    else:
+        changed = flip_on_network(
+            &run.society, &run.plan, &run.alerts.flipping, &run.provoked, &run.outdated)
+        renew_dissent(run)
+    run.budget -= changed * FLIP_COST * run.society.move_cost // LISTED_COST
     return changed
-
-
-cdef inline void find_further_flips_listed(Run* run) noexcept nogil:
-    screen_members(&run.society, run.rules, &run.provoked, &run.alerts.flipping)
 
 
 cdef inline bint edit(Run* run, Py_ssize_t i, double belief, bint radical) noexcept nogil:

@@ -1,21 +1,30 @@
 # The hot loops that look for flips among one chunk's watched agents, in the manner of moving.pxd.
 
+from libc.stdint cimport uint64_t
+
 from model.radicalization cimport flips
 from model.rules cimport Rules
 from model.tension cimport tension
-from motion.groups cimport Slot, listed_at, mark_lanes, packs_in
+from motion.groups cimport Slot, listed_at, packs_in
+from motion.sweeping cimport Extended, Plain, variant
 from skipping.worklists cimport Listing
-from societies.agents cimport BLOCK, RADICAL_BIT, Agents, is_radical, traits_at
+from societies.agents cimport BLOCK, PRESENT_BIT, RADICAL_BIT, Agents, is_radical, traits_at
 from societies.society cimport Society, strains_of
 from societies.stencil cimport Neighbourhood, Stencil, look, stencil_of, strains_in
-from support.index_set cimport IndexSet, add_if, pop
-from support.pack cimport PACK, bit, group, lanes, load, pack, scattered, store
+from support.bits cimport lowest_bit
+from support.index_set cimport IndexSet, add, mark, mark_block, pop_many
+from support.pack cimport PACK, bit, both, codes, group, lanes, load, pack, scattered, store
+
+cdef enum:
+    BATCH = 256  # members of a set that are screened together
 
 
-cdef inline void lattice_strains(Stencil stencil, Rules rules, Py_ssize_t first,
+cdef inline void lattice_strains(variant kind, Stencil stencil, Rules rules, Py_ssize_t first,
                                  const Listing* listing, Slot* slot) noexcept nogil:
     cdef Py_ssize_t k, part, offset
     cdef Neighbourhood near
+    if variant is Plain:
+        stencil.closed.size = 0
     for k in range(listing.block_count):
         offset = listing.blocks[k] * BLOCK
         for part in range(BLOCK // PACK):
@@ -36,69 +45,109 @@ cdef inline void network_strains(const Society* society, const Rules* rules, Py_
         slot.listed[k] = strains_of(society, rules, first + listing.agents[k])
 
 
-cdef inline unsigned flipping_in(const Agents* agents, const Rules* rules, group cells,
-                                 pack strains) noexcept nogil:
+cdef inline unsigned flipping_in(const Agents* agents, group cells, pack felt) noexcept nogil:
     """The lanes whose agents would flip."""
-    cdef pack felt = tension(rules, strains, load(agents.belief, cells))
-    return lanes(flips(
-        bit(load(agents.state, cells), RADICAL_BIT), felt,
-        traits_at(&agents.pacify_below, cells), traits_at(&agents.radicalize_above, cells)))
+    cdef codes state = load(agents.state, cells)
+    cdef pack would = flips(
+        bit(state, RADICAL_BIT), felt,
+        traits_at(&agents.pacify_below, cells), traits_at(&agents.radicalize_above, cells))
+    if group is scattered:
+        return lanes(would)
+    else:
+        return lanes(both(would, bit(state, PRESENT_BIT)))
 
 
-cdef inline void screen_group(const Agents* agents, const Rules* rules, group cells,
-                              const double* strains, IndexSet* flipping) noexcept nogil:
-    mark_lanes(flipping, agents, cells, flipping_in(agents, rules, cells, load(strains)))
-
-
-cdef inline void mark_flips(Agents agents, Rules rules, Py_ssize_t first, const Listing* listing,
-                            const Slot* slot, IndexSet* flipping) noexcept nogil:
-    cdef Py_ssize_t k, part, offset
+cdef inline void add_influences(Agents agents, Rules rules, Py_ssize_t first,
+                                const Listing* listing, Slot* slot) noexcept nogil:
+    """Turn the strains in a slot into tensions."""
+    cdef Py_ssize_t k, part, at
+    cdef pack belief
     for k in range(listing.block_count):
-        offset = listing.blocks[k] * BLOCK
         for part in range(BLOCK // PACK):
-            screen_group(&agents, &rules, first + offset + part * PACK,
-                         slot.by_cell + offset + part * PACK, flipping)
+            at = listing.blocks[k] * BLOCK + part * PACK
+            store(slot.by_cell + at,
+                  tension(&rules, load(slot.by_cell + at), load(agents.belief, first + at)))
     for k in range(packs_in(listing)):
-        screen_group(
-            &agents, &rules, listed_at(first, listing, k), slot.listed + k * PACK, flipping)
+        belief = load(agents.belief, listed_at(first, listing, k))
+        store(slot.listed + k * PACK, tension(&rules, load(slot.listed + k * PACK), belief))
+
+
+cdef inline void mark_flips(Agents agents, Py_ssize_t first, const Listing* listing,
+                            const Slot* slot, IndexSet* flipping) noexcept nogil:
+    """Who flips cannot be predicted, so that is gathered as bits before any branch is taken."""
+    cdef Py_ssize_t k, part, at, start = 0
+    cdef uint64_t found
+    for k in range(listing.block_count):
+        found = 0
+        for part in range(BLOCK // PACK):
+            at = listing.blocks[k] * BLOCK + part * PACK
+            found |= flipping_in(&agents, first + at, load(slot.by_cell + at)) << part * PACK
+        mark_block(flipping, first + listing.blocks[k] * BLOCK, found)
+    while start < listing.agent_count:
+        found = 0
+        for k in range(start // PACK, min(packs_in(listing), (start + 64) // PACK)):
+            found |= <uint64_t>flipping_in(&agents, listed_at(first, listing, k),
+                                           load(slot.listed + k * PACK)) << (k * PACK & 63)
+        while found:
+            mark(flipping, first + listing.agents[start + lowest_bit(found)])
+            found &= found - 1
+        start += 64
 
 
 cdef inline void screen_chunk(const Society* society, const Rules* rules, Py_ssize_t first,
                               const Listing* listing, Slot* slot,
                               IndexSet* flipping) noexcept nogil:
     """Mark the listed agents that would flip."""
-    if society.on_lattice:
-        lattice_strains(
-            stencil_of(&society.lattice, &society.agents), rules[0], first, listing, slot)
-    else:
+    cdef Stencil stencil = stencil_of(&society.lattice, &society.agents)
+    if not society.on_lattice:
         network_strains(society, rules, first, listing, slot)
-    mark_flips(society.agents, rules[0], first, listing, slot, flipping)
+    elif stencil.closed.size:
+        lattice_strains(<Extended>0, stencil, rules[0], first, listing, slot)
+    else:
+        lattice_strains(<Plain>0, stencil, rules[0], first, listing, slot)
+    if rules.institution_count:
+        add_influences(society.agents, rules[0], first, listing, slot)
+    mark_flips(society.agents, first, listing, slot, flipping)
+
+
+cdef inline scattered group_at(const Py_ssize_t* members) noexcept nogil:
+    cdef scattered cells
+    cdef int lane
+    for lane in range(PACK):
+        cells.cell[lane] = members[lane]
+    return cells
 
 
 cdef inline void screen_members(const Society* society, Rules rules, IndexSet* members,
                                 IndexSet* flipping) noexcept nogil:
     """Empty a set, and pass on those of its non-radicals that would flip."""
-    cdef Stencil stencil = stencil_of(&society.lattice, &society.agents)
+    cdef Agents agents = society.agents
+    cdef Stencil stencil = stencil_of(&society.lattice, &agents)
     cdef Neighbourhood near
     cdef scattered cells
-    cdef double[PACK] strains
-    cdef Py_ssize_t lane, i, count
+    cdef Py_ssize_t[BATCH + BLOCK] batch
+    cdef double[BATCH + BLOCK] strains
+    cdef Py_ssize_t k, count, packs
     cdef unsigned chosen
     while members.used_count:
         count = 0
-        while count < PACK and (i := pop(members)) >= 0:
-            cells.cell[count] = i
-            count += not is_radical(&society.agents, i)
-        if not count:
-            return
-        for lane in range(count, PACK):
-            cells.cell[lane] = cells.cell[0]
+        for k in range(pop_many(members, batch, BATCH)):
+            batch[count] = batch[k]
+            count += not is_radical(&agents, batch[k])
+        packs = (count + PACK - 1) // PACK
+        for k in range(count, packs * PACK):
+            batch[k] = batch[0]
         if society.on_lattice:
-            look(&stencil, cells, &near)
-            store(strains, strains_in(&near, &rules))
+            for k in range(packs):
+                look(&stencil, group_at(batch + k * PACK), &near)
+                store(strains + k * PACK, strains_in(&near, &rules))
         else:
-            for lane in range(PACK):
-                strains[lane] = strains_of(society, &rules, cells.cell[lane]) if lane < count else 0
-        chosen = flipping_in(&society.agents, &rules, cells, load(strains))
-        for lane in range(count):
-            add_if(chosen >> lane & 1, flipping, cells.cell[lane])
+            for k in range(packs * PACK):
+                strains[k] = strains_of(society, &rules, batch[k])
+        for k in range(packs):
+            cells = group_at(batch + k * PACK)
+            chosen = flipping_in(&agents, cells, tension(
+                &rules, load(strains + k * PACK), load(agents.belief, cells)))
+            while chosen:
+                add(flipping, batch[k * PACK + lowest_bit(chosen)])
+                chosen &= chosen - 1

@@ -9,7 +9,7 @@ from model.rules cimport Rules
 from model.tension cimport strain
 from skipping.bounds cimport ROUNDING, influence_over
 from skipping.marks cimport Interval
-from societies.agents cimport PRESENT, RADICAL
+from societies.agents cimport BLOCK, PRESENT, RADICAL
 from societies.society cimport Society
 from support.pack cimport greater, lesser
 
@@ -45,9 +45,16 @@ cdef inline bint is_calm(const Society* society, const Rules* rules, Interval ba
     return most <= society.agents.radicalize_above.usual
 
 
+cdef inline Py_ssize_t sample_spacing(const Society* society, Py_ssize_t count) noexcept nogil:
+    """Cells between the agents of a sample, such that it does not keep to a few columns."""
+    cdef Py_ssize_t spacing = society.agents.cells // count | 1
+    cdef Py_ssize_t width = society.lattice.stride // BLOCK
+    return spacing + 2 * (width > 1 and spacing > 1 and spacing % width == 0)
+
+
 cdef inline double centre_of_non_radicals(const Society* society, double* spread) noexcept nogil:
     """Also how far they lie from it. A sample is enough."""
-    cdef Py_ssize_t i = 0, count = 0, spacing = society.agents.cells // 4096 | 1
+    cdef Py_ssize_t i = 0, count = 0, spacing = sample_spacing(society, 4096)
     cdef double belief, total = 0, low = 1, high = -1
     while i < society.agents.cells:
         if society.agents.state[i] & (PRESENT | RADICAL) == PRESENT:

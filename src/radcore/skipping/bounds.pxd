@@ -12,18 +12,29 @@ cdef extern from *:
     const double ROUNDING "1e-10"
 
 
+cdef inline double size_of_influence(const Rules* rules) noexcept nogil:
+    """A bound on all the terms that make up G."""
+    cdef const Institution* each
+    cdef double size = 0
+    cdef Py_ssize_t k
+    for k in range(rules.institution_count):
+        each = &rules.institutions[k]
+        size += fabs(each.strength) * (1 + 16 / (each.breadth * each.breadth))
+    return size
+
+
 cdef inline Interval influence_over(const Rules* rules, Interval beliefs) noexcept nogil:
     """The sum of all G is a parabola, so its extremes lie at the ends or at the vertex."""
     cdef const Institution* each
-    cdef double curve, curves = 0, moments = 0, size = 0, vertex = beliefs.low
+    cdef double curve, curves = 0, moments = 0, vertex = beliefs.low
     cdef Py_ssize_t k
     for k in range(rules.institution_count):
         each = &rules.institutions[k]
         curve = each.strength / (each.breadth * each.breadth)
         curves, moments = curves + curve, moments + curve * each.stance
-        size += 16 * fabs(curve) + fabs(each.strength)
     if curves != 0:
         vertex = lesser(greater(moments / curves, beliefs.low), beliefs.high)
+    cdef double size = size_of_influence(rules)
     cdef double first = tension(rules, <double>0, beliefs.low)
     cdef double last = tension(rules, <double>0, beliefs.high)
     cdef double turn = tension(rules, <double>0, vertex)

@@ -1,13 +1,13 @@
 # Chooses between the listed and the flat path, by counts of work. No clock is read.
 #
-# Costs are in swept agents. They were fitted to timings, and a wrong one can only cost time.
+# The path that is taken has its work counted, and the other's is guessed. It is left once the
+# other would have saved the cost of changing.
 
-from libc.math cimport fabs
 from libc.stdint cimport int64_t
 
 from model.rules cimport Rules
-from skipping.leeway cimport FlatPlan, can_be_bounded
-from societies.agents cimport BLOCK, PRESENT
+from skipping.costs cimport FLIP_COST, ListedGuess, guess_flat_step, guess_listed
+from skipping.shortlist cimport can_be_estimated
 from societies.society cimport Society
 
 # What tests can ask for.
@@ -18,85 +18,56 @@ cdef enum:
     IN_TURNS
 
 cdef enum:
-    # On the flat path, for each block:
-    SCAN_COST = 7
-    AWAKE_COST = 20
-    SCREEN_COST = 60
-    RENEWAL_COST = 3
-    # On the listed path:
-    FLIP_COST = 150
-    # The loss, for each block, at which the other path is taken.
-    SWITCH_COST = 400
-    # In parts of steps:
-    WINDOW = 16
-    SETTLING = 96  # until a new plan for the listed path has been tidied
-    SHORTEST_STAY = 256
-    LONGEST_STAY = 16384
+    # The paths are compared after this many parts of steps, and enough work to dwarf the guessing.
+    SHORTEST_WINDOW = 8
+    LEAST_WORK = 1_500_000
+    LEAVING_COST = 40  # for each cell: the loss at which a plan for the listed path is given up
+    SETBACK = 4        # how much longer it takes to try that path again, if it did not pay
+
+cdef extern from *:
+    # The share of the surprise that each window on the listed path keeps.
+    const double MEMORY "0.9"
 
 cdef struct Choice:
     int mode
     bint is_flat
+    bint is_open  # nothing has been invested in either path
     # In the present window:
     int64_t parts
     int64_t flips
     int64_t cost
-    double loss         # against the other path, since this one was last the cheaper
-    double moving_cost  # of an agent in motion, when the listed path was left
-    int64_t stay        # the parts left on the flat path, or until the listed one is judged
-    int64_t last_stay   # allowed on the flat path
+    double loss      # against the other path, since this one was last the cheaper
+    double debt      # what the plan for the listed path cost, less what it has saved
+    double patience  # in costs of such a plan: the loss at which the flat path is left
+    double surprise  # the flat path's cost over its guess
 
 
-cdef inline Choice first_choice() noexcept nogil:
-    return Choice(BY_COST, False, 0, 0, 0, 0, 0, SETTLING, 0)
+cdef inline void reopen(Choice* choice) noexcept nogil:
+    """Forget what was learnt, since the rules have changed."""
+    choice[0] = Choice(choice.mode, False, True, 0, 0, 0, 0, 0, 1, 1)
 
 
-cdef inline double agents_in_motion(const Society* society, const FlatPlan* flat) noexcept nogil:
-    """An estimate, from a sample."""
-    cdef Py_ssize_t i = 0, count = 0, spacing = society.agents.cells // 256 | 1
-    while i < society.agents.cells:
-        if society.agents.state[i] & PRESENT and (not flat.begun or flat.awake[i // BLOCK] != 0):
-            count += fabs(society.agents.belief[i]) != 1
-        i += spacing
-    return <double>count * spacing
-
-
-cdef inline double flat_cost(double blocks, double flips) noexcept nogil:
-    """Estimate a step in which all blocks are awake. Near each flip many are close to one."""
-    cdef double screened = min(0.8 * blocks, 16 * flips)
-    return (SCAN_COST + AWAKE_COST) * blocks + (SCREEN_COST + RENEWAL_COST) * screened
-
-
-cdef inline void judge_listed(Choice* choice, const Society* society, const FlatPlan* flat,
-                              double dt, double cost, double flips) noexcept nogil:
-    cdef double blocks = society.agents.cells // BLOCK
-    # Societies change their ways within about a unit of time.
-    cdef int64_t first_stay = <int64_t>min(max(1 / dt, SHORTEST_STAY), LONGEST_STAY // 16)
-    if choice.stay > 0:
-        # A new plan is dear for a while, so only flips tell against it.
-        cost = min(cost, blocks * BLOCK + 2 * FLIP_COST * flips)
-    choice.loss = max(choice.loss + choice.parts * (cost - 1.1 * flat_cost(blocks, flips)), 0)
-    if choice.loss > SWITCH_COST * blocks:
+cdef inline void judge_listed(Choice* choice, const Society* society, double cost,
+                              double flips) noexcept nogil:
+    cdef double loss = choice.parts * (cost - choice.surprise * guess_flat_step(society, flips))
+    choice.surprise = 1 + (choice.surprise - 1) * MEMORY
+    choice.loss, choice.debt = max(choice.loss + loss, 0), choice.debt + loss
+    if choice.loss > LEAVING_COST * society.agents.cells:
+        choice.patience = choice.patience * SETBACK if choice.debt > 0 else 1
         choice.is_flat, choice.loss = True, 0
-        choice.moving_cost = (cost - FLIP_COST * flips) / (agents_in_motion(society, flat) + 1)
-        # What the listed path would cost is only a guess, so it is tried again, ever more rarely.
-        choice.stay = choice.last_stay = min(max(4 * choice.last_stay, first_stay), LONGEST_STAY)
-    elif choice.stay < -first_stay:
-        choice.last_stay = 0
 
 
-cdef inline void judge_flat(Choice* choice, const Society* society, const FlatPlan* flat,
-                            double cost, double flips) noexcept nogil:
-    cdef double listed = choice.moving_cost * agents_in_motion(society, flat) + FLIP_COST * flips
-    choice.loss = max(choice.loss + choice.parts * (cost - 1.4 * listed), 0)
-    if FLIP_COST * flips > cost:
-        return
-    if choice.stay <= 0 or choice.loss > SWITCH_COST * (society.agents.cells // BLOCK):
-        # To leave early shows a wrong guess, which must not be repeated at once.
-        choice.is_flat, choice.loss, choice.stay = False, 0, SETTLING + max(choice.stay, 0) // 4
+cdef inline void judge_flat(Choice* choice, const Society* society, const Rules* rules, double cost,
+                            double flips) noexcept nogil:
+    cdef ListedGuess listed = guess_listed(society, rules, True)
+    choice.loss = max(choice.loss + choice.parts * (cost - listed.step - FLIP_COST * flips), 0)
+    choice.surprise = cost / guess_flat_step(society, flips)
+    if choice.loss > choice.patience * listed.plan:
+        choice.is_flat, choice.loss, choice.debt = False, 0, listed.plan
 
 
-cdef inline bint choose_path(Choice* choice, const Society* society, const Rules* rules,
-                             const FlatPlan* flat) noexcept nogil:
+cdef inline bint choose_path(Choice* choice, const Society* society,
+                             const Rules* rules) noexcept nogil:
     """Tell whether to take the flat path."""
     cdef double cost, flips
     if not society.on_lattice or choice.mode == ALWAYS_LISTED:
@@ -106,13 +77,15 @@ cdef inline bint choose_path(Choice* choice, const Society* society, const Rules
     elif choice.mode == IN_TURNS:
         # Stays of all lengths, from one step on.
         choice.is_flat = choice.parts * choice.parts % 1009 < choice.parts % 1009
-    elif choice.parts >= WINDOW:
+    elif choice.is_open:
+        choice.is_flat = guess_listed(society, rules, False).step > guess_flat_step(society, 0)
+        choice.is_open = False
+    elif choice.parts >= SHORTEST_WINDOW and choice.cost >= LEAST_WORK:
         cost, flips = <double>choice.cost / choice.parts, <double>choice.flips / choice.parts
-        choice.stay -= choice.parts
         if choice.is_flat:
-            judge_flat(choice, society, flat, cost, flips)
+            judge_flat(choice, society, rules, cost, flips)
         else:
-            judge_listed(choice, society, flat, rules.dt, cost, flips)
+            judge_listed(choice, society, cost, flips)
         choice.parts = choice.flips = choice.cost = 0
-    choice.is_flat = choice.is_flat and can_be_bounded(rules)
+    choice.is_flat = choice.is_flat and can_be_estimated(rules)
     return choice.is_flat

@@ -23,6 +23,10 @@ cdef enum:
     MOVING = 64   # the full belief rule
     WATCHED = 96  # that, and a look at its tension
 
+# The flat path has other uses for those bits: the agent's `kind_of`, and this.
+cdef enum:
+    SHORTLISTED = 8
+
 cdef struct Interval:
     double low
     double high
@@ -36,3 +40,8 @@ cdef inline pack changes_sect(pack old, pack new) noexcept nogil:
 cdef inline pack leaves_zone(codes state, Interval band, pack old, pack new) noexcept nogil:
     cdef pack outside = either(new < pack(band.low), pack(band.high) < new)
     return both(old != new, either(bit(state, FIXED_BIT), both(bit(state, IN_BAND_BIT), outside)))
+
+
+cdef inline pack may_alert(codes state, Interval band, pack old, pack new) noexcept nogil:
+    """A cheaper test, which holds wherever one of those two does."""
+    return either(old * new <= pack(0), leaves_zone(state, band, old, new))

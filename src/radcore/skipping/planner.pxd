@@ -8,6 +8,7 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from model.rules cimport Rules
 from skipping.band cimport BAND_LIFE, best_band
+from skipping.costs cimport REVIEW_COST
 from skipping.marks cimport (
     DISTURBED, DUTY, FIXED, IN_BAND, MOVING, SWEPT, UNPROVEN, WATCHED, ZONE, Interval,
 )
@@ -22,7 +23,6 @@ cdef enum:
     TIDY_EVERY = 64    # steps between tidyings
     STILL_EVERY = 512  # ... between looks for agents that have stopped short of a bound
     BAND_EVERY = 1024  # ... for a better band, and for a society that has stopped altogether
-    REVIEW_COST = 25   # in moves of a listed agent
 
 cdef struct Plan:
     WorkLists lists
@@ -41,11 +41,11 @@ cdef inline int reserve_plan(Plan* plan, list owner, Py_ssize_t cells) except -1
 
 cdef inline void demand(Plan* plan, const Agents* agents, Py_ssize_t i,
                         uint8_t duty) noexcept nogil:
-    """Raise an agent's duty until it is reviewed. To demand ASLEEP does nothing, with no branch."""
+    """Raise an agent's duty until it is reviewed."""
     cdef uint8_t state = agents.state[i]
     if duty & ~state:
         list_latecomer(&plan.lists, i, state, duty)
-    agents.state[i] = state | duty | (duty != 0) * (UNPROVEN | DISTURBED)
+    agents.state[i] = state | duty | UNPROVEN | DISTURBED
 
 
 cdef inline void watch(Plan* plan, const Agents* agents, Py_ssize_t i) noexcept nogil:
@@ -92,6 +92,8 @@ cdef inline void begin(Plan* plan, const Society* society, const Rules* rules) n
     for i in range(agents.cells):
         if state[i] & PRESENT:
             state[i] = state[i] & (PRESENT | RADICAL) | zone_of(plan, society, i)
+        else:
+            state[i] = 0
     for block in range(agents.cells // BLOCK):
         calm = is_calm_block(society, block * BLOCK)
         for i in range(block * BLOCK, (block + 1) * BLOCK):

@@ -5,7 +5,9 @@ from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
 from skipping.marks cimport MOVING, SWEPT, WATCHED
 from societies.agents cimport BLOCK, CHUNK, PRESENT, Agents
 from support.array cimport Array
-from support.bits cimport eight_bytes, marked, marks_of, pop_mark
+from support.bits cimport (
+    EACH_BYTE, bits_set_by_byte, eight_bytes, flagged_bytes, lowest_bit, marked, marks_of, pop_mark,
+)
 from support.index_set cimport IndexSet, add, pop, reserve_set
 from support.pack cimport PACK
 
@@ -29,6 +31,7 @@ cdef struct Task:
     Py_ssize_t latecomers
     Py_ssize_t spared  # sleepers in a sweep's way, noted at the far end of `moved.agents`
     bint alert
+    double travel  # its longest move in this step, on the flat path
     Py_ssize_t run_count
     uint8_t[BLOCKS + 1] runs  # of blocks to sweep, in pairs: the first, and the one after the last
     Listing moved
@@ -77,6 +80,25 @@ cdef inline void list_marked(Listing* listing, Py_ssize_t block, uint64_t marks)
         return
     while marks:
         append(listing, block * BLOCK + pop_mark(&marks))
+
+
+cdef inline void list_flagged(Listing* listing, const uint8_t* state, uint8_t flag) noexcept nogil:
+    """List a chunk's agents who have a flag."""
+    cdef Py_ssize_t word, agents = 0, blocks = 0
+    cdef uint64_t singles, crowded
+    for word in range(CHUNK // 64):
+        singles = flagged_bytes(state + word * 64, flag)
+        crowded = marks_of(bits_set_by_byte(singles) + (128 - CROWD) * EACH_BYTE, 128)
+        singles &= ~(255 * crowded)
+        while crowded:
+            listing.blocks[blocks] = <uint8_t>(word * 64 // BLOCK + pop_mark(&crowded))
+            blocks += 1
+        while singles:
+            listing.agents[agents] = <uint16_t>(word * 64 + lowest_bit(singles))
+            agents, singles = agents + 1, singles & (singles - 1)
+    listing.agent_count, listing.block_count = max(agents - 1, 0), blocks
+    if agents:
+        append(listing, listing.agents[agents - 1])
 
 
 cdef inline Py_ssize_t cost_of(const Listing* listing) noexcept nogil:
@@ -130,10 +152,10 @@ cdef inline void refresh(WorkLists* lists, const Agents* agents) noexcept nogil:
 
 
 cdef inline void list_every_chunk(WorkLists* lists, Py_ssize_t cost) noexcept nogil:
-    """For the flat path, which lists a chunk's blocks afresh in each step."""
+    """For the flat path, which moves everyone."""
     cdef Py_ssize_t chunk
     for chunk in range(lists.tasks.size):
         lists.busy[chunk] = <int32_t>chunk
         lists.tasks[chunk].cost = cost
-        lists.tasks[chunk].swept = lists.tasks[chunk].watched.agent_count = 0
+        lists.tasks[chunk].swept = 0
     lists.busy_count, lists.cost, lists.swept = lists.tasks.size, cost * lists.tasks.size, 0

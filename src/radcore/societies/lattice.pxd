@@ -4,12 +4,14 @@
 #                                                                                  3 . 4
 #                                                                                  5 6 7
 
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from model.belief cimport dissents
+from model.belief cimport IS_BLUE, IS_RADICAL, IS_RED, kind_of, repelled_by
 from societies.agents cimport BLOCK, RADICAL, Agents, Links, is_radical, reserve_agents
 from support.array cimport Array
+from support.bits cimport bits_from, if_any, marks_from, marks_of
+from support.pack cimport PACK, lanes, load, pack, scattered
 
 cdef enum:
     # Above and below the agents: a row of copies, and a spare one that vector loads may touch.
@@ -34,6 +36,15 @@ cdef inline int lay_out(Lattice* lattice, Agents* agents, list owner, Py_ssize_t
 
 cdef inline Py_ssize_t first_in_row(const Lattice* lattice, Py_ssize_t row) noexcept nogil:
     return (row + MARGIN) * lattice.stride + 1
+
+
+cdef inline Py_ssize_t clip_to_rows(const Lattice* lattice, Py_ssize_t* first,
+                                    Py_ssize_t count) noexcept nogil:
+    """Narrow a range of cells to the rows of agents, and return how many are left."""
+    cdef Py_ssize_t start = MARGIN * lattice.stride, end = start + lattice.rows * lattice.stride
+    cdef Py_ssize_t stop = min(first[0] + count, end)
+    first[0] = min(max(first[0], start), end)
+    return max(stop - first[0], 0)
 
 
 cdef inline unsigned closed_at(const Lattice* lattice, Py_ssize_t i) noexcept nogil:
@@ -67,33 +78,51 @@ cdef inline void links_of(const Lattice* lattice, Py_ssize_t i, Links* links) no
     links.weight = NULL
 
 
-cdef inline unsigned dissent_from(const Agents* agents, Py_ssize_t i,
-                                  const int32_t* to) noexcept nogil:
-    cdef unsigned dissent = 0
+cdef inline uint64_t states_around(const Agents* agents, const int32_t* to) noexcept nogil:
+    """A byte for each link, in reading order."""
+    cdef uint64_t states = 0
     cdef Py_ssize_t k
     for k in range(8):
-        dissent |= dissents(is_radical(agents, i), agents.belief[i],
-                            is_radical(agents, to[k]), agents.belief[to[k]]) << (7 - k)
-    return dissent
+        states |= <uint64_t>agents.state[to[7 - k]] << 8 * k
+    return states
+
+
+cdef inline uint8_t dissent_from(const Agents* agents, Py_ssize_t i, const int32_t* to,
+                                 uint64_t states) noexcept nogil:
+    cdef uint8_t repellents = repelled_by(kind_of(is_radical(agents, i), agents.belief[i]))
+    cdef unsigned reds = 0, blues = 0
+    cdef Py_ssize_t part, lane
+    cdef scattered cells
+    cdef pack beliefs
+    for part in range(8 // PACK):
+        for lane in range(PACK):
+            cells.cell[lane] = to[7 - part * PACK - lane]
+        beliefs = load(agents.belief, cells)
+        reds |= lanes(pack(0) < beliefs) << part * PACK
+        blues |= lanes(beliefs < pack(0)) << part * PACK
+    return (if_any(repellents, IS_RADICAL, bits_from(marks_of(states, RADICAL)))
+            | if_any(repellents, IS_RED, reds) | if_any(repellents, IS_BLUE, blues))
 
 
 cdef inline void note_dissent(Lattice* lattice, const Agents* agents, Py_ssize_t i) noexcept nogil:
     cdef int32_t[8] to
     around(lattice, i, to)
-    lattice.dissent[i] = <uint8_t>(dissent_from(agents, i, to) & ~closed_at(lattice, i))
+    lattice.dissent[i] = <uint8_t>(
+        dissent_from(agents, i, to, states_around(agents, to)) & ~closed_at(lattice, i))
 
 
-cdef inline void note_flip(Lattice* lattice, const Agents* agents, Py_ssize_t i) noexcept nogil:
-    """Renew an agent's dissent, and that of the non-radicals around it."""
-    cdef Array[uint8_t] dissent = lattice.dissent, state = agents.state
-    cdef int32_t[8] to
-    cdef unsigned closed = closed_at(lattice, i), heeds
+cdef inline uint64_t note_flip(const Lattice* lattice, const Agents* agents, Py_ssize_t i,
+                               const int32_t* to, uint64_t states) noexcept nogil:
+    """Renew an agent's dissent, and that of the non-radicals around it. Return their marks."""
+    cdef uint8_t closed = <uint8_t>closed_at(lattice, i)
+    cdef uint64_t heeding = marks_of(~states, RADICAL) & ~marks_from(closed)
+    # Link k, seen from its far end, is link 7 − k.
+    cdef uint64_t toggled = heeding * 255 & 0x0102040810204080ULL
     cdef Py_ssize_t k
-    around(lattice, i, to)
-    dissent[i] = <uint8_t>(dissent_from(agents, i, to) & ~closed)
+    lattice.dissent[i] = dissent_from(agents, i, to, states) & ~closed
     for k in range(8):
-        heeds = ~(closed >> (7 - k) | state[to[k]]) & RADICAL
-        dissent[to[k]] = <uint8_t>(dissent[to[k]] ^ heeds << k)
+        lattice.dissent[to[7 - k]] = lattice.dissent[to[7 - k]] ^ <uint8_t>(toggled >> 8 * k)
+    return heeding
 
 
 cdef inline void copy_row(const Lattice* lattice, Array[double] belief, Py_ssize_t source,

@@ -7,14 +7,12 @@ from model.tension cimport coupling, strain, tension
 from societies.agents cimport Agents, Links, is_radical, trait_at, weight_of
 from societies.lattice cimport (
     Lattice, copy_edges, links_of as lattice_links, note_dissent as note_lattice_dissent,
-    note_flip as note_lattice_flip,
 )
 from societies.network cimport (
     Network, drift_by, links_of as network_links, note_dissent as note_network_dissent, pull_on,
     row_of,
 )
 from societies.stencil cimport Neighbourhood, Stencil, drift_in, look, stencil_of
-from support.index_set cimport IndexSet, add
 from support.pack cimport PACK, store
 
 cdef struct Society:
@@ -49,20 +47,6 @@ cdef inline void note_dissent(Society* society, Py_ssize_t i) noexcept nogil:
         note_lattice_dissent(&society.lattice, &society.agents, i)
     else:
         note_network_dissent(&society.network, &society.agents, i)
-
-
-cdef inline void note_flip(Society* society, Py_ssize_t i, IndexSet* outdated) noexcept nogil:
-    """Renew the dissent that an agent's flag decides; or, where that is dear, note whose it is."""
-    cdef Links links
-    cdef Py_ssize_t k
-    if society.on_lattice:
-        note_lattice_flip(&society.lattice, &society.agents, i)
-        return
-    add(outdated, i)
-    audience_of(society, i, &links)
-    for k in range(links.count):
-        if not is_radical(&society.agents, links.to[k]):
-            add(outdated, links.to[k])
 
 
 cdef inline void publish(const Society* society, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:

@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 from support.array cimport Array
-from support.bits cimport lowest_bit
+from support.bits cimport bits_set, lowest_bit
 
 cdef struct IndexSet:
     Array[uint64_t] words
@@ -48,6 +48,13 @@ cdef inline void add(IndexSet* members, Py_ssize_t member) noexcept nogil:
     add_if(True, members, member)
 
 
+cdef inline void add_word(IndexSet* members, Py_ssize_t word, uint64_t chosen) noexcept nogil:
+    """Add some of the 64 members that share a word."""
+    members.used[members.used_count] = <int32_t>word
+    members.used_count += (members.words[word] == 0) & (chosen != 0)
+    members.words[word] = members.words[word] | chosen
+
+
 cdef inline Py_ssize_t pop(IndexSet* members) noexcept nogil:
     """Remove and return some member, or -1."""
     if not members.used_count:
@@ -57,3 +64,32 @@ cdef inline Py_ssize_t pop(IndexSet* members) noexcept nogil:
     members.words[word] = bits & (bits - 1)
     members.used_count -= not bits & (bits - 1)
     return word * 64 + lowest_bit(bits)
+
+
+cdef inline Py_ssize_t pop_many(IndexSet* members, Py_ssize_t* out, Py_ssize_t room) noexcept nogil:
+    """Remove members, and return how many. There must be `room` for 64 or more."""
+    cdef Py_ssize_t word, count = 0, used = members.used_count
+    cdef uint64_t bits
+    while used and count + 64 <= room:
+        used -= 1
+        word = members.used[used]
+        bits, members.words[word] = members.words[word], 0
+        while bits:
+            out[count] = word * 64 + lowest_bit(bits)
+            count, bits = count + 1, bits & (bits - 1)
+    members.used_count = used
+    return count
+
+
+cdef inline void clear(IndexSet* members) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(members.used_count):
+        members.words[members.used[k]] = 0
+    members.used_count = 0
+
+
+cdef inline Py_ssize_t size_of(const IndexSet* members) noexcept nogil:
+    cdef Py_ssize_t k, size = 0
+    for k in range(members.used_count):
+        size += bits_set(members.words[members.used[k]])
+    return size

@@ -29,8 +29,6 @@ namespace {
 
 struct scattered { Py_ssize_t cell[PACK]; };
 
-inline Py_ssize_t cell_in(Py_ssize_t first, int lane) { return first + lane; }
-inline Py_ssize_t cell_in(const scattered &group, int lane) { return group.cell[lane]; }
 
 inline pack load(Array<double> values, Py_ssize_t first) { return load(values.span(first, PACK)); }
 inline codes load(Array<uint8_t> bytes, Py_ssize_t first) { return load(bytes.span(first, PACK)); }
@@ -77,7 +75,6 @@ inline double over_lanes(pack a, Pick pick) {
     return values[0];
 }
 
-inline double least(pack a) { return over_lanes(a, [](double x, double y) { return x < y ? x : y; }); }
 inline double greatest(pack a) { return over_lanes(a, [](double x, double y) { return x > y ? x : y; }); }
 
 }  // namespace

@@ -17,7 +17,6 @@ cdef extern from "support/pack.h" nogil:
         pack operator*(pack)
         pack operator*(double, pack)
         pack operator/(double)
-        pack operator/(pack)
         pack operator<(pack)
         pack operator<=(pack)
         pack operator!=(pack)
@@ -43,14 +42,11 @@ cdef extern from "support/pack.h" nogil:
     pack where(pack, double, double)
     double where(double, double, double)
     unsigned lanes(pack)
-    double least(pack)
     double greatest(pack)
 
     pack from_left(pack before, pack here)
     pack from_right(pack here, pack after)
 
-    Py_ssize_t cell_in(Py_ssize_t, int lane)
-    Py_ssize_t cell_in(scattered, int lane)
     pack load(const double*)
     pack load(Array[double], Py_ssize_t)
     pack load(Array[double], scattered)

@@ -1,0 +1,134 @@
+# Changes the flags of a set of agents, and renews the dissent that depends on them.
+#
+# Only non-radicals heed another's flag: neither the motion nor the tension of a radical depends on
+# it. So the listed path watches them from now on, and those beside a new radical are `provoked`.
+
+from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from skipping.marks cimport DISTURBED, SHORTLISTED, UNPROVEN, WATCHED
+from skipping.planner cimport Plan, demand
+from societies.agents cimport BLOCK, CHUNK, RADICAL, Agents, Links, is_radical, toggle
+from societies.kinds cimport copy_kinds_to_edges, find_dissent
+from societies.lattice cimport Lattice, around, clip_to_rows, note_flip, states_around
+from societies.society cimport Society, audience_of
+from support.bits cimport (
+    bits_set, eight_bytes, flagged_bytes, if_any, marks_from, marks_of, pop_mark,
+)
+from support.index_set cimport IndexSet, add, add_if, add_word, clear, pop
+
+cdef enum:
+    JUST_DEMANDED = WATCHED | UNPROVEN | DISTURBED
+
+
+cdef inline Py_ssize_t flip_on_lattice(Society* society, Plan* plan, IndexSet* flipping,
+                                       IndexSet* provoked) noexcept nogil:
+    # Copies, which stay in registers while bytes are stored.
+    cdef Agents agents = society.agents
+    cdef Lattice lattice = society.lattice
+    cdef IndexSet waiting = flipping[0]
+    cdef int32_t[8] to
+    cdef uint64_t states, heeding, marks
+    cdef Py_ssize_t i, changed = 0
+    while (i := pop(&waiting)) >= 0:
+        changed += 1
+        toggle(&agents, i)
+        around(&lattice, i, to)
+        states = states_around(&agents, to)
+        heeding = note_flip(&lattice, &agents, i, to, states)
+        # Where flags chatter, all this was demanded a moment ago.
+        if (heeding * JUST_DEMANDED & ~states) | (JUST_DEMANDED & ~agents.state[i]):
+            demand(plan, &society.agents, i, WATCHED)
+            marks = heeding
+            while marks:
+                demand(plan, &society.agents, to[7 - pop_mark(&marks)], WATCHED)
+        marks = heeding * <uint8_t>is_radical(&agents, i)
+        while marks:
+            add(provoked, to[7 - pop_mark(&marks)])
+    flipping.used_count, society.agents.radicals = 0, agents.radicals
+    return changed
+
+
+cdef inline Py_ssize_t flip_on_network(Society* society, Plan* plan, IndexSet* flipping,
+                                       IndexSet* provoked, IndexSet* outdated) noexcept nogil:
+    """Dissent is dear to renew here, so only note whose is `outdated`."""
+    cdef const Agents* agents = &society.agents
+    cdef Links links
+    cdef Py_ssize_t i, k, changed = 0
+    while (i := pop(flipping)) >= 0:
+        changed += 1
+        toggle(&society.agents, i)
+        add(outdated, i)
+        demand(plan, agents, i, WATCHED)
+        audience_of(society, i, &links)
+        for k in range(links.count):
+            if not is_radical(agents, links.to[k]):
+                add(outdated, links.to[k])
+                demand(plan, agents, links.to[k], WATCHED)
+                add_if(is_radical(agents, i), provoked, links.to[k])
+    return changed
+
+
+cdef inline void flip_singly(Society* society, IndexSet* flipping,
+                             IndexSet* provoked) noexcept nogil:
+    """For the flat path, when few flip. Only the shortlisted can be provoked."""
+    cdef Agents* agents = &society.agents
+    cdef int32_t[8] to
+    cdef uint64_t states, marks
+    cdef Py_ssize_t i
+    while (i := pop(flipping)) >= 0:
+        toggle(agents, i)
+        around(&society.lattice, i, to)
+        states = states_around(agents, to)
+        marks = note_flip(&society.lattice, agents, i, to, states) & marks_of(states, SHORTLISTED)
+        marks *= <uint8_t>is_radical(agents, i)
+        while marks:
+            add(provoked, to[7 - pop_mark(&marks)])
+
+
+cdef inline void renew_all_dissent(const Society* society, const IndexSet* flipped,
+                                   IndexSet* provoked) noexcept nogil:
+    """Provoke the shortlisted who gain a radical neighbour, unless they have just `flipped`."""
+    cdef uint8_t[CHUNK] found, gained
+    cdef const uint8_t* state
+    cdef uint8_t* dissent
+    cdef Py_ssize_t chunk, first, count, skipped, k, word
+    copy_kinds_to_edges(&society.lattice, &society.agents)
+    for chunk in range(society.agents.cells // CHUNK):
+        first = chunk * CHUNK
+        count = clip_to_rows(&society.lattice, &first, CHUNK)
+        if not count:
+            continue
+        find_dissent(&society.lattice, &society.agents, first, count, found)
+        state = society.agents.state.span(first, count)
+        dissent = society.lattice.dissent.span(first, count)
+        skipped = first - chunk * CHUNK
+        if count < CHUNK:
+            memset(gained, 0, CHUNK)
+        for k in range(count):
+            gained[skipped + k] = if_any(
+                found[k], ~dissent[k], if_any(~state[k], RADICAL, state[k]))
+        memcpy(dissent, found, count)
+        for k in range(CHUNK // 64):
+            word = chunk * CHUNK // 64 + k
+            add_word(provoked, word,
+                     flagged_bytes(gained + k * 64, SHORTLISTED) & ~flipped.words[word])
+
+
+cdef inline void flip_in_bulk(Society* society, IndexSet* flipping,
+                              IndexSet* provoked) noexcept nogil:
+    """For the flat path, when many flip."""
+    cdef Py_ssize_t k, block, gain = 0
+    cdef uint64_t word, states
+    cdef uint8_t* state
+    for k in range(flipping.used_count):
+        word = flipping.words[flipping.used[k]]
+        state = society.agents.state.span(<Py_ssize_t>flipping.used[k] * 64, 64)
+        gain += bits_set(word) - 2 * bits_set(word & flagged_bytes(state, RADICAL))
+        for block in range(64 // BLOCK):
+            states = eight_bytes(state + block * BLOCK)
+            states ^= RADICAL * marks_from(<uint8_t>(word >> block * BLOCK))
+            memcpy(state + block * BLOCK, &states, BLOCK)
+    society.agents.radicals += gain
+    renew_all_dissent(society, flipping, provoked)
+    clear(flipping)
