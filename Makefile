@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 KERNEL_SOURCES := $(shell find src -type f) setup.py pyproject.toml
-KERNEL_TESTS := tests/kernel tests/simulation/run/test_checkpoints.py tests/simulation/society/test_societies.py tests/simulation/model/test_institutions.py
+KERNEL_TESTS := tests/kernel tests/simulation/run/test_checkpoints.py tests/simulation/society/test_societies.py tests/simulation/society/test_relinking.py tests/simulation/model/test_institutions.py
 # A new worker would be handed the very test that ended the last one.
 PYTEST := -m pytest --quiet --numprocesses auto --maxprocesses 8 --dist loadgroup --max-worker-restart 0
 

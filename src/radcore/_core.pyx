@@ -17,9 +17,11 @@ from motion.run cimport Run, edit, renew_dissent, reserve_run, start_afresh
 from skipping.choice cimport ALWAYS_FLAT, ALWAYS_LISTED, BY_COST, IN_TURNS
 from skipping.costs cimport LISTED_COST
 from skipping.marks cimport DUTY, SWEPT
+from skipping.planner cimport watch
 from societies.agents cimport BLOCK, CHUNK, PRESENT, RADICAL, Agents, Links, Trait, reserve_agents
 from societies.indexing cimport index_links
 from societies.lattice cimport MARGIN, first_in_row, lay_out
+from societies.relinking cimport NewLinks, find_changed, find_links_between_sects, take_links
 from societies.society cimport Society, links_of, note_dissent, publish, tension_of
 from support.array cimport RADCORE_BOUNDSCHECK, Array, release_free_memory as trim_heap
 from support.team cimport disband, dismiss
@@ -294,30 +296,73 @@ cdef class Lattice(Engine):
         self.equip()
 
 
+cdef NewLinks links_in(starts, to, weight, Py_ssize_t nodes) except *:
+    """Point into sparse rows that the caller holds, after checking them."""
+    cdef NewLinks given
+    cdef Py_ssize_t count = to.size
+    given.links.starts.items = <int64_t*>items_of(starts, "int64", nodes + 1)
+    given.links.to.items = <int32_t*>items_of(to, "int32", count)
+    given.weight.items = <double*>items_of(weight, "float64", count)
+    given.links.starts.size, given.links.to.size, given.weight.size = nodes + 1, count, count
+    if (nodes > MOST_CELLS or given.links.starts[0] != 0 or given.links.starts[nodes] != count
+            or (starts[1:] < starts[:nodes]).any()
+            or count and not 0 <= to.min() <= to.max() < nodes):
+        raise ValueError("the sparse rows are malformed")
+    return given
+
+
 cdef class Network(Engine):
-    """Agent i attends to `to[starts[i]:starts[i + 1]]`."""
+    """Agent i attends to `to[starts[i]:starts[i + 1]]`, which ascend."""
+
+    cdef list audience_memory
+    cdef Py_ssize_t relinked  # agents, in all
 
     def __cinit__(self, belief, radical, starts, to, weight):
         cdef Society* society = &self.run.society
         cdef Py_ssize_t i, nodes = belief.size, count = to.size
-        cdef const int64_t* firsts = <int64_t*>items_of(starts, "int64", nodes + 1)
-        if (nodes > MOST_CELLS or firsts[0] != 0 or firsts[nodes] != count
-                or (starts[1:] < starts[:nodes]).any()
-                or count and not 0 <= to.min() <= to.max() < nodes):
-            raise ValueError("the sparse rows are malformed")
-        self.rows, self.cols, self.memory = 1, nodes, []
+        cdef NewLinks given = links_in(starts, to, weight, nodes)
+        self.rows, self.cols, self.memory, self.audience_memory = 1, nodes, [], []
         reserve_agents(&society.agents, self.memory, nodes + BLOCK)
         self.populate(belief, radical, None)
         society.network.links.starts.reserve(self.memory, society.agents.cells + 1)
         for i in range(society.agents.cells + 1):
-            society.network.links.starts[i] = firsts[min(i, nodes)]
+            society.network.links.starts[i] = given.links.starts[min(i, nodes)]
         society.network.links.to.reserve(self.memory, count)
-        memcpy(society.network.links.to.items, items_of(to, "int32", count),
-               count * sizeof(int32_t))
+        memcpy(society.network.links.to.items, given.links.to.items, count * sizeof(int32_t))
         society.network.weight.reserve(self.memory, count)
-        memcpy(society.network.weight.items, items_of(weight, "float64", count),
-               count * sizeof(double))
-        index_links(&society.network, &society.agents, self.memory)
+        memcpy(society.network.weight.items, given.weight.items, count * sizeof(double))
+        index_links(&society.network, &society.agents, self.memory, self.audience_memory)
         society.reach, society.usual_weight = society.agents.cells // CHUNK, weight.sum() / nodes
         society.move_cost = 12 + 3 * count // nodes
         self.equip()
+
+    def relink(self, starts, to, weight):
+        """Take as many other links. Any change is an upset.
+
+        Return False, and change nothing, if a new engine would serve better.
+        """
+        cdef Society* society = &self.run.society
+        cdef NewLinks given = links_in(starts, to, weight, self.cols)
+        cdef Py_ssize_t k
+        if given.weight.size != society.network.weight.size:
+            return False
+        memory = []
+        find_changed(&society.network, &given, memory)
+        # What speeds up the sums was laid out for the first links, and wears out.
+        if self.relinked + given.changed.size > self.cols:
+            return False
+        take_links(&society.network, &society.agents, &given, self.audience_memory)
+        self.relinked += given.changed.size
+        for k in range(given.changed.size):
+            self.upset_at = self.steps
+            if self.run.plan.begun:
+                watch(&self.run.plan, &society.agents, given.changed[k])
+        return True
+
+    def links_between_sects(self, bint both_ways, out):
+        """Put their positions in an array with one place more than links, and return how many."""
+        cdef Array[int64_t] found
+        found.size = self.run.society.network.weight.size + 1
+        found.items = <int64_t*>items_of(out, "int64", found.size, True)
+        return find_links_between_sects(
+            &self.run.society.network, &self.run.society.agents, both_ways, found)

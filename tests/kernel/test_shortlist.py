@@ -21,13 +21,14 @@ def on_both_paths(monkeypatch, steps, *state, **rules):
 
 @pytest.mark.parametrize("scale", [1e-60, 1e-35, 1e-6, 1, 1e6, 1e25])
 @pytest.mark.parametrize("radical", [False, True])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_tension_one_digit_past_its_threshold_flips(simd, monkeypatch, scale, radical, seed):
     rng = np.random.default_rng(seed)
     # Close beliefs make the estimate's sums cancel.
     belief = rng.uniform(-1, 1, (40, 37)) if seed % 2 else rng.uniform(0.999, 1, (40, 37))
     institutions = [rc.Institution(3 * scale, -0.4, 0.2), rc.Institution(-2 * scale, 0.9, 0.3)]
-    rules = {"j_minus": scale, "j_plus": scale, "institution": institutions[: seed // 2 * 2]}
+    coupling = scale * (seed < 4)
+    rules = {"j_minus": coupling, "j_plus": coupling, "institution": institutions * (seed > 1)}
     felt = rc.Simulation.from_state(belief, **rules).tension
     flipping = rng.random(belief.shape) < 0.5
     threshold = np.where(flipping, np.nextafter(felt, np.inf if radical else -np.inf), felt)

@@ -14,26 +14,35 @@ cdef inline int reserve_rows(Rows* rows, list owner) except -1:
     return rows.to.reserve(owner, rows.starts[rows.starts.size - 1])
 
 
-cdef inline int transpose(Network* network, list owner, Py_ssize_t cells) except -1:
-    cdef Rows* audience = &network.audience
+cdef inline void append_to_row(Rows* rows, Py_ssize_t row, Py_ssize_t member) noexcept nogil:
+    cdef int64_t* next_free = rows.starts.span(row + 1, 1)
+    rows.to[next_free[0]] = <int32_t>member
+    next_free[0] += 1
+
+
+cdef inline int transpose(const Rows* links, Rows* audience, list owner, Py_ssize_t cells,
+                          Py_ssize_t spare) except -1:
+    """Each row gets `spare` places more than it needs, which hold the agent itself."""
     cdef Py_ssize_t i, link
-    cdef int64_t* next_free
     # One place late, so that filling a row moves its start to where its end belongs.
     audience.starts.reserve(owner, cells + 2)
-    for link in range(network.links.to.size):
-        audience.starts.span(network.links.to[link] + 2, 1)[0] += 1
-    reserve_rows(audience, owner)
     for i in range(cells):
-        for link in range(network.links.starts[i], network.links.starts[i + 1]):
-            next_free = audience.starts.span(network.links.to[link] + 1, 1)
-            audience.to[next_free[0]] = <int32_t>i
-            next_free[0] += 1
+        audience.starts[i + 2] = spare
+    for link in range(links.to.size):
+        audience.starts.span(links.to[link] + 2, 1)[0] += 1
+    reserve_rows(audience, owner)
+    for i in range(links.starts.size - 1):
+        for link in range(links.starts[i], links.starts[i + 1]):
+            append_to_row(audience, links.to[link], i)
+    for i in range(cells):
+        for _ in range(spare):
+            append_to_row(audience, i, i)
     return 0
 
 
 cdef inline void classify(Network* network, Py_ssize_t i, double tallest) noexcept nogil:
     cdef Py_ssize_t link, first = network.links.starts[i], count = length_of(&network.links, i)
-    network.scale[i] = 1
+    network.kind[i], network.scale[i] = 0, 1
     for link in range(first, first + count):
         if network.weight[link] != network.weight[first]:
             return
@@ -81,7 +90,8 @@ cdef inline int list_far_links(Network* network, list owner, Py_ssize_t cells) e
     return 0
 
 
-cdef inline int index_links(Network* network, const Agents* agents, list owner) except -1:
+cdef inline int index_links(Network* network, const Agents* agents, list owner,
+                            list audience_owner) except -1:
     cdef Py_ssize_t i, cells = agents.cells, links = network.links.to.size
     network.kind.reserve(owner, cells)
     network.scale.reserve(owner, cells)
@@ -91,6 +101,6 @@ cdef inline int index_links(Network* network, const Agents* agents, list owner) 
         # A hub would make its whole block's stack tall.
         classify(network, i, 2.0 * links / agents.count + 4)
         note_dissent(network, agents, i)
-    transpose(network, owner, cells)
+    transpose(&network.links, &network.audience, audience_owner, cells, 0)
     stack(network, owner, cells)
     return list_far_links(network, owner, cells)

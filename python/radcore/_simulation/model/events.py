@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._support import kernels
 from ..._support.checks import Floats
 from ..society.graph import Graph
+from ..society.graph_edits import Integers, links_of, positions_of, sources_of, with_moved_links
 from ..society.topology import Topology
 
 
@@ -34,29 +36,46 @@ class _PartnerFinder:
     An agent's *rank* is its position among the members of its sect.
     """
 
-    def __init__(self, graph: Graph, sect: NDArray[np.int8], max_weight_sum: float) -> None:
-        self._graph, self._sect, self._max_weight_sum = graph, sect, max_weight_sum
-        self._members = {side: np.flatnonzero(sect == side) for side in (-1, 1)}
-        self._rank = np.where(sect > 0, np.cumsum(sect > 0), np.cumsum(sect < 0)) - 1
-        self._totals = graph.totals()
-        within = sect[graph.sources()] == sect[graph.to]
-        self._within = self._rank[graph.to[within]]
-        self._starts = np.append(0, np.cumsum(within))[graph.starts]
-        self._taken: dict[int, list[int]] = {}
+    def __init__(
+        self, graph: Graph, belief: Floats, keepers: Integers, max_weight_sum: float
+    ) -> None:
+        self._graph, self._max_weight_sum = graph, max_weight_sum
+        self._is_limited = not graph.directed and graph.unnormalized is None
+        self._totals: dict[int, float] = {}
+        is_red, keepers = belief > 0, np.array(list(set(keepers.tolist())))
+        members = np.flatnonzero(belief < 0), np.flatnonzero(is_red)
+        rank = np.empty(len(belief), np.int64)
+        for sect in members:
+            rank[sect] = np.arange(len(sect))
+        links, owners = links_of(graph.starts, keepers)
+        ends = graph.to[links]
+        within = np.sign(belief[ends]) == np.sign(belief[keepers])[owners]
+        ranks = rank[ends[within]].tolist()
+        starts = owners[within].searchsorted(np.arange(len(keepers) + 1)).tolist()
+        # For each keeper: its sect, its rank, and the sorted ranks of those it cannot choose.
+        self._keepers: dict[int, tuple[Integers, int, list[int]]] = {}
+        for keeper, red, own, start, stop in zip(
+            *(each.tolist() for each in (keepers, is_red[keepers], rank[keepers])),
+            starts[:-1],
+            starts[1:],
+            strict=True,
+        ):
+            insort(taken := ranks[start:stop], own)
+            self._keepers[keeper] = members[red], own, taken
 
-    def _taken_by(self, node: int) -> list[int]:
-        """Return the sorted ranks of a node and of its neighbours within its sect."""
-        if node not in self._taken:
-            self._taken[node] = self._within[self._starts[node] : self._starts[node + 1]].tolist()
-            insort(self._taken[node], int(self._rank[node]))
-        return self._taken[node]
+    def _total(self, node: int) -> float:
+        """Return the sum of a node's weights, added in the order of its links."""
+        if node not in self._totals:
+            weights = self._graph.weight[self._graph.starts[node] : self._graph.starts[node + 1]]
+            self._totals[node] = float(weights.cumsum()[-1]) if len(weights) else 0.0
+        return self._totals[node]
 
     def new_end(self, keeper: int, dropped: int, weight: float, draw: float) -> int:
         """Move a link of `keeper` from `dropped` to a new agent, and return that agent.
 
         Return -1 if the link must stay. `draw` is a uniform random number.
         """
-        members, taken = self._members[int(self._sect[keeper])], self._taken_by(keeper)
+        members, own, taken = self._keepers[keeper]
         if (free := len(members) - len(taken)) == 0:
             return -1
         rank = int(draw * free)
@@ -64,44 +83,47 @@ class _PartnerFinder:
         # taken[k].
         rank += bisect_left(range(len(taken)), rank + 1, key=lambda k: taken[k] - k)
         end = int(members[rank])
-        if not self._graph.directed:
-            if (
-                self._graph.unnormalized is None
-                and self._totals[end] + weight > self._max_weight_sum
-            ):
+        if self._is_limited:
+            if self._total(end) + weight > self._max_weight_sum:
                 return -1
             self._totals[end] += weight
-            self._totals[dropped] -= weight
-            insort(self._taken_by(end), int(self._rank[keeper]))
+            self._totals[dropped] = self._total(dropped) - weight
+        if not self._graph.directed and end in self._keepers:
+            insort(self._keepers[end][2], own)
         insort(taken, rank)
         return end
 
 
 def rewired(
     graph: Graph,
-    belief: Floats,
+    engine: kernels.Engine,
     probability: float,
     max_weight_sum: float,
     bits: "np.random.BitGenerator",
 ) -> Graph:
     """Rewire some links between the sects, keeping each agent's total within `max_weight_sum`."""
-    graph = replace(graph, directed=graph.is_directed())
-    sect, source, to = np.sign(belief).astype(np.int8), graph.sources(), graph.to.copy()
-    candidate = (sect[source] * sect[to] < 0) & (True if graph.directed else source < to)
-    links = np.flatnonzero(candidate if graph.walls is None else candidate & ~graph.walls)
+    if graph.directed is None:
+        graph = replace(graph, directed=graph.is_directed())
+    links = graph.links_between_sects(engine)
     links = links[_uniform(bits, len(links)) < probability]
     if not len(links):
         return graph
     # Shuffle, so that nodes with low numbers do not always choose first.
-    links = links[np.argsort(bits.random_raw(len(links)), kind="stable")]
+    links = reverse = links[np.argsort(bits.random_raw(len(links)), kind="stable")]
     if not graph.directed:
         # Either end may keep the link.
-        links = np.where(_uniform(bits, len(links)) < 0.5, links, graph.reverse_of(links))
-    find = _PartnerFinder(graph, sect, max_weight_sum).new_end
-    requests = source[links], to[links], graph.weight[links], _uniform(bits, len(links))
+        pairs = links, positions_of(graph, graph.to[links], sources_of(graph, links))
+        links, reverse = np.where(_uniform(bits, len(links)) < 0.5, pairs, pairs[::-1])
+    keepers = sources_of(graph, links)
+    engine.read_beliefs(belief := np.empty(graph.shape))
+    find = _PartnerFinder(graph, belief, keepers, max_weight_sum).new_end
+    requests = keepers, graph.to[links], graph.weight[links], _uniform(bits, len(links))
     ends = np.array(list(map(find, *(each.tolist() for each in requests))))
-    links, ends = links[ends >= 0], ends[ends >= 0]
-    to[links] = ends
-    if not graph.directed:
-        source[graph.reverse_of(links)] = ends
-    return graph.with_ends(source, to)
+    links, reverse, keepers, ends = (each[ends >= 0] for each in (links, reverse, keepers, ends))
+    if not len(links):
+        return graph
+    if graph.directed:
+        return with_moved_links(graph, links, keepers, ends)
+    return with_moved_links(
+        graph, np.append(links, reverse), np.append(keepers, ends), np.append(ends, keepers)
+    )

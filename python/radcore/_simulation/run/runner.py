@@ -138,6 +138,9 @@ class Runner:
         if topology.has_same_open_links(self.topology):
             self.rules.require_stable(*topology.largest_weight_sum())
             return self.engine
+        return self._rebuilt_engine(topology)
+
+    def _rebuilt_engine(self, topology: Topology) -> kernels.Engine:
         engine = self._new_engine(topology, self.state(), self.engine.steps, 0)
         engine.unconverged = self.engine.unconverged
         return engine
@@ -170,9 +173,21 @@ class Runner:
         if rules.rewiring and isinstance(topology, Graph):
             bits = self.streams.stream(random_streams.REWIRING, now)
             probability, limit = rules.rewiring * rules.event_every, rules.max_weight_sum()
-            topology = events.rewired(topology, self.belief(), probability, limit, bits)
-        engine = self.engine if topology is self.topology else self._engine_after_relink(topology)
-        self.topology, self.engine, self.round_at = topology, engine, now
+            graph = events.rewired(topology, self.engine, probability, limit, bits)
+            if graph is not topology:
+                self._take_rewired(graph, topology, now)
+        self.round_at = now
+
+    def _take_rewired(self, graph: Graph, old: Graph, now: int) -> None:
+        """Replace the links and end the round, or if interrupted do neither."""
+        try:
+            is_relinked = graph.relink(self.engine)
+            engine = self.engine if is_relinked else self._engine_after_relink(graph)
+            self.topology, self.engine, self.round_at = graph, engine, now
+        except BaseException:
+            if self.topology is old and not old.relink(self.engine):
+                self.engine = self._rebuilt_engine(old)
+            raise
 
     def _begin_step(self, act: Act | None) -> int:
         """Call `act` and apply events if they are due, and return the next step when one is."""

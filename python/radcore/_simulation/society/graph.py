@@ -102,11 +102,6 @@ class Graph:
         keys: NDArray[np.int64] = source.astype(np.int64) * len(self.nodes) + target
         return keys
 
-    def reverse_of(self, links: NDArray[Any]) -> NDArray[Any]:
-        """Return the position of the reverse of each of these links, which must exist."""
-        source = self.sources()
-        return self._keys(source, self.to).searchsorted(self._keys(self.to[links], source[links]))
-
     def with_ends(self, source: NDArray[Any], target: NDArray[Any]) -> "Graph":
         """Return a graph whose links have these ends, but the same given weights and walls."""
         order = np.argsort(keys := self._keys(source, target), kind="stable")
@@ -117,11 +112,11 @@ class Graph:
 
     def is_symmetric(self) -> bool:
         """Return whether each link has a reverse link of the same weight."""
-        other = self.with_ends(self.to, self.sources())
+        order, source = np.argsort(self.to, kind="stable"), self.sources()
         return (
-            np.array_equal(self.starts, other.starts)
-            and np.array_equal(self.to, other.to)
-            and np.array_equal(self.given_weights(), other.given_weights())
+            np.array_equal(self.to[order], source)
+            and np.array_equal(source[order], self.to)
+            and np.array_equal(self.given_weights()[order], self.given_weights())
         )
 
     def is_directed(self) -> bool:
@@ -174,6 +169,17 @@ class Graph:
         arrays = belief, radical, *self._open_rows()
         engine: kernels.Engine = kernels.core().Network(*map(kernels.contiguous, arrays))
         return engine
+
+    def relink(self, engine: Any) -> bool:
+        """Give a network's engine these links in place. Return False if a new engine is needed."""
+        return bool(engine.relink(*map(kernels.contiguous, self._open_rows())))
+
+    def links_between_sects(self, engine: Any) -> NDArray[np.int64]:
+        """Return the positions of the open links between an engine's sects, each pair's once."""
+        open_links = None if self.walls is None else np.flatnonzero(~self.walls)
+        found = np.empty(len(self.to if open_links is None else open_links) + 1, np.int64)
+        found = found[: engine.links_between_sects(self.is_directed(), found)]
+        return found if open_links is None else open_links[found]
 
     def separated(self, belief: Floats) -> "Graph":
         """Return a graph with a wall added on each link between the sects."""
