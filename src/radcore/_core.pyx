@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset
 from model.observables cimport OBSERVABLES, measure
 from model.rules cimport Institution, Rules
 from model.step cimport step
-from motion.mover cimport Mover, reserve_mover
+from motion.parts cimport Mover, reserve_mover
 from motion.paths cimport prepare_step
 from motion.run cimport Run, edit, renew_dissent, reserve_run, start_afresh
 from skipping.choice cimport ALWAYS_FLAT, ALWAYS_LISTED, BY_COST, IN_TURNS
@@ -244,7 +244,8 @@ cdef class Engine:
             steps = <int64_t*>items_of(due, "int64", count)
             rows = <double*>items_of(records, "float64", count * OBSERVABLES, True)
         with nogil:
-            run.budget = SLICE
+            # Helpers are started for each slice, so it must not grow shorter with them.
+            run.budget = SLICE * min(max(run.mover.part_count, 1), 4)
             while run.budget > 0:
                 if written < count and steps[written] <= self.steps:
                     measure(&run.society.agents, rows + written * OBSERVABLES)

@@ -49,18 +49,18 @@ cdef inline void sum_everyone(variant kind, const Lattice* lattice, const Agents
         at += TILE
 
 
-cdef inline void move_everyone(variant kind, const Lattice* lattice, Agents agents, Rules rules,
+cdef inline bint move_everyone(variant kind, const Lattice* lattice, Agents agents, Rules rules,
                                Py_ssize_t first, Task* task, const Slot* slot,
                                IndexSet* changed_sect) noexcept nogil:
-    """Step by the sums in a slot, and note the longest move and any change of sect."""
+    """Step by the sums in a slot, note the longest move, and tell whether a sect changed."""
     cdef Py_ssize_t block, part, at, count = clip_to_rows(lattice, &first, CHUNK)
     cdef double* belief = agents.belief.span(first, count)
     cdef pack new, product, rise = pack(0), fall = pack(0)
     cdef pack[BLOCK] old
     cdef unsigned changed
+    cdef bint alert = False
     if variant is Plain:
         rules.sway, agents.openness.usual, agents.openness.by_cell.size = 0, 1, 0
-    task.alert = False
     for block in range(count // BLOCK):
         for part in range(BLOCK // PACK):
             at = block * BLOCK + part * PACK
@@ -76,5 +76,6 @@ cdef inline void move_everyone(variant kind, const Lattice* lattice, Agents agen
                 at = block * BLOCK + part * PACK
                 changed = lanes(changes_sect(old[part], load(belief + at)))
                 mark_lanes(changed_sect, &agents, first + at, changed)
-                task.alert |= changed != 0
+                alert |= changed != 0
     task.travel = greatest(greater(rise, 0.0 - fall))
+    return alert

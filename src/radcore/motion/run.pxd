@@ -4,8 +4,9 @@ from libc.stdint cimport int64_t
 
 from model.rules cimport Rules
 from motion.flipping cimport flip_on_lattice, flip_on_network
+from motion.mover cimport move_all, screen_all
 from motion.moving cimport Alerts
-from motion.mover cimport Mover, move_all, screen_all, work_of
+from motion.parts cimport Mover, work_of
 from skipping.choice cimport Choice, reopen
 from skipping.costs cimport FLIP_COST, LISTED_COST, STEP_COST
 from skipping.leeway cimport FlatPlan

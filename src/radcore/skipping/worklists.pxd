@@ -30,7 +30,6 @@ cdef struct Task:
     Py_ssize_t swept
     Py_ssize_t latecomers
     Py_ssize_t spared  # sleepers in a sweep's way, noted at the far end of `moved.agents`
-    bint alert
     double travel  # its longest move in this step, on the flat path
     Py_ssize_t run_count
     uint8_t[BLOCKS + 1] runs  # of blocks to sweep, in pairs: the first, and the one after the last

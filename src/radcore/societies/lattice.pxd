@@ -138,17 +138,26 @@ cdef inline void copy_row(const Lattice* lattice, Array[double] belief, Py_ssize
                (stop - first) * sizeof(double))
 
 
-cdef inline void copy_edges(const Lattice* lattice, Array[double] belief, Py_ssize_t first,
+cdef inline void copy_sides(const Lattice* lattice, Array[double] belief, Py_ssize_t top,
                             Py_ssize_t stop) noexcept nogil:
-    """Bring the copies of some cells up to date."""
-    cdef Py_ssize_t stride = lattice.stride, cols = lattice.cols, last = MARGIN + lattice.rows - 1
-    cdef Py_ssize_t top = max(first // stride, <Py_ssize_t>MARGIN)
-    cdef Py_ssize_t bottom = min((stop - 1) // stride, last)
-    cdef Py_ssize_t row
-    for row in range(top, bottom + 1):
+    """Bring the copies at both ends of some rows up to date."""
+    cdef Py_ssize_t row, stride = lattice.stride, cols = lattice.cols
+    for row in range(max(top, <Py_ssize_t>MARGIN), min(stop, MARGIN + lattice.rows)):
         belief[row * stride] = belief[row * stride + cols]
         belief[row * stride + cols + 1] = belief[row * stride + 1]
-    if top == MARGIN:
+
+
+cdef inline void copy_top_and_bottom(const Lattice* lattice, Array[double] belief, Py_ssize_t first,
+                                     Py_ssize_t stop) noexcept nogil:
+    """Bring the copies of some cells in the first and last row up to date, after their sides."""
+    cdef Py_ssize_t stride = lattice.stride, last = MARGIN + lattice.rows - 1
+    if first < (MARGIN + 1) * stride:
         copy_row(lattice, belief, MARGIN, last + 1, first, stop)
-    if bottom == last:
+    if stop > last * stride:
         copy_row(lattice, belief, last, MARGIN - 1, first, stop)
+
+
+cdef inline void copy_edges(const Lattice* lattice, Array[double] belief, Py_ssize_t first,
+                            Py_ssize_t stop) noexcept nogil:
+    copy_sides(lattice, belief, first // lattice.stride, (stop - 1) // lattice.stride + 1)
+    copy_top_and_bottom(lattice, belief, first, stop)
