@@ -2,18 +2,17 @@
 
 from functools import partial
 
-import baseline
 from harness import interleave, ratio, seconds, show
-from lattice import product, require_same_state, start
+from lattice import PEERS, peers_on, product, require_same_state, show_gains, start
 
 
 def main():
-    baseline.run(*start(3), 1)
     state = start(2000)
     contenders = {count: partial(product, state, 500, threads=count) for count in (2, 1)}
-    times, results = interleave(contenders | {"numba": partial(baseline.run, *state, 500)}, 3)
-    require_same_state(results[2], results["numba"])
-    show("speed over Numba", ratio(times, "numba", 1), 8, note=seconds(times, 1, "numba"))
+    times, results = interleave(contenders | peers_on(state, 500, 1, {}), 3)
+    for peer in PEERS:
+        require_same_state(results[2], results[peer])
+    show_gains("N = 2000", times, 1, 8)
     times, _ = interleave(contenders | {64: partial(product, state, 500, threads=64)}, 5)
     show("threads=2 over one", ratio(times, 1, 2), 1.6, note=seconds(times, 2, 1))
     show("threads=64 over one", ratio(times, 1, 64))

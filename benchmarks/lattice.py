@@ -1,4 +1,4 @@
-"""N = 100 to t = 50 on one core, against the Numba baseline."""
+"""N = 100 to t = 50 on one core, against Numba and Halide."""
 
 from functools import partial
 from unittest import mock
@@ -6,12 +6,14 @@ from unittest import mock
 import numpy as np
 
 import baseline
+import halide_baseline
 import radcore as rc
 from harness import interleave, ratio, require, seconds, show
 from radcore._support import kernels
 from workloads import WORKLOADS
 
-TARGETS = {"seeded": 15, "calm": 12, "contested": 3}
+TARGETS = {"seeded": 15, "calm": 20, "contested": 3}
+PEERS = {"Numba": baseline.run, "Halide": halide_baseline.run}
 
 
 def start(size=100, rng=1):
@@ -42,18 +44,37 @@ def require_same_outcome(ours, theirs):
     require(abs(ours[0].std() - theirs[0].std()) < 0.005, "polarity")
 
 
+def peers_on(state, steps, checked_steps, rules):
+    """Compile the peers and check them on a few steps. Return their runs, by name."""
+    ours = product(state, checked_steps, **rules)
+    for run in PEERS.values():
+        require_same_state(ours, run(*state, checked_steps, **rules))
+    return {name: partial(run, *state, steps, **rules) for name, run in PEERS.items()}
+
+
+def over_fastest(times, ours):
+    """The ratio to the fastest peer, and its name."""
+    return min((ratio(times, name, ours), name) for name in PEERS)
+
+
+def show_gains(what, times, ours, target):
+    note = seconds(times, ours, "Numba")
+    show(f"{what}: speed over Numba", ratio(times, "Numba", ours), target, note=note)
+    gain, name = over_fastest(times, ours)
+    show(f"{what}: over the fastest peer", gain, note=name)
+
+
 def main():
     state = start()
     for name, rules in WORKLOADS.items():
-        require_same_state(product(state, 500, **rules), baseline.run(*state, 500, **rules))
-        contenders = {"numba": partial(baseline.run, *state, 50_000, **rules)}
+        contenders = peers_on(state, 50_000, 500, rules)
         for simd in kernels.AVAILABLE:
             contenders[simd] = partial(product, state, 50_000, simd, **rules)
         times, results = interleave(contenders, 5)
         best = kernels.SIMD
-        require_same_outcome(results[best], results["numba"])
-        note = seconds(times, best, "numba")
-        show(f"{name}: speed over Numba", ratio(times, "numba", best), TARGETS[name], note=note)
+        for peer in PEERS:
+            require_same_outcome(results[best], results[peer])
+        show_gains(name, times, best, TARGETS[name])
         for simd in kernels.AVAILABLE:
             if simd != best:
                 least = 0.6 if simd == "avx2" else None

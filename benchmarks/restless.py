@@ -4,23 +4,18 @@ from functools import partial
 
 import numpy as np
 
-import baseline
-from harness import interleave, ratio, seconds, show
-from lattice import product, require_same_state, start
+from harness import interleave, ratio, show
+from lattice import over_fastest, peers_on, product, show_gains, start
 from workloads import RESTLESS
 
 SEARCHED = 150
+TARGETS = {"chatter": 3, "dense": 4, "wide": 3, "small": 5, "strong": 3.3}
 
 
-def gain(size, steps, rules, rounds):
+def timed(size, steps, rules, rounds):
     state = start(size)
-    require_same_state(product(state, 20, **rules), baseline.run(*state, 20, **rules))
-    contenders = {
-        "ours": partial(product, state, steps, **rules),
-        "numba": partial(baseline.run, *state, steps, **rules),
-    }
-    times, _ = interleave(contenders, rounds)
-    return ratio(times, "numba", "ours"), seconds(times, "ours", "numba")
+    ours = {"ours": partial(product, state, steps, **rules)}
+    return interleave(ours | peers_on(state, steps, 20, rules), rounds)[0]
 
 
 def random_work(rng):
@@ -40,13 +35,17 @@ def random_work(rng):
 
 def main():
     for name, work in RESTLESS.items():
-        speed, note = gain(*work, 9)
-        show(f"{name}: speed over Numba", speed, 4 if name == "dense" else 3, note=note)
-    rng = np.random.default_rng(0)
+        show_gains(name, timed(*work, 9), "ours", TARGETS[name])
+    # New cases each time, so that the kernel cannot be tuned to them.
+    seed = np.random.SeedSequence().entropy % 10**6
+    rng = np.random.default_rng(seed)
     works = [random_work(rng) for _ in range(SEARCHED)]
-    speeds = np.array([gain(*work, 1)[0] for work in works])
-    show(f"{SEARCHED} random cases: the median", np.median(speeds))
+    times = [timed(*work, 1) for work in works]
+    speeds = np.array([ratio(each, "Numba", "ours") for each in times])
+    show(f"{SEARCHED} random cases: the median", np.median(speeds), note=f"seed {seed}")
+    show("... over the fastest peer", np.median([over_fastest(each, "ours")[0] for each in times]))
     # Timed afresh, since the lowest of many single timings is partly bad luck.
-    worst = sorted((gain(*works[at], 5)[0], at) for at in speeds.argsort()[:5])
-    for speed, at in worst[:3]:
-        show("among the worst", speed, 2.5, note="N = {}, {} steps, {}".format(*works[at]))
+    again = {at: timed(*works[at], 5) for at in speeds.argsort()[:8]}
+    for at in sorted(again, key=lambda at: ratio(again[at], "Numba", "ours"))[:3]:
+        print("  N = {}, {} steps, {}".format(*works[at]))
+        show_gains("among the worst", again[at], "ours", 2.5)

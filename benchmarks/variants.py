@@ -52,12 +52,10 @@ def events(nodes, **rate):
     with mock.patch.object(Runner, "_apply_events", timed):
         whole = interleave({0: partial(sim.run, 3)}, 1)[0][0][0]
     pace = 1e9 * whole / matrix.nnz / sim.steps
-    note = f"{sum(rounds) / whole:.0%} of a run that takes {pace:.2g} ns per link and step"
-    show(
-        f"{rate}, {nodes:,} nodes: ns per link and round",
-        1e9 * np.mean(rounds) / matrix.nnz,
-        note=note,
-    )
+    each = 1e9 * np.mean(rounds) / matrix.nnz
+    note = f"{each:.2g} ns per link and round, and {pace:.2g} per link and step"
+    most = 15 if rate == {"rewiring": 0.1} else None
+    show(f"{rate}, {nodes:,} nodes: % of the run", 100 * sum(rounds) / whole, most=most, note=note)
 
 
 def main():
