@@ -3,18 +3,16 @@
 from motion.flipping cimport flip_in_bulk, flip_singly, renew_all_dissent
 from motion.mover cimport move_all, screen_all
 from motion.run cimport Run, renew_dissent
-from skipping.costs cimport BULK_COST, MOVE_COST, SHORTLIST_COST, SINGLE_FLIP_COST, STEP_COST
+from skipping.costs cimport (
+    BULK_COST, MOVE_COST, SHORTLIST_COST, SINGLE_FLIP_COST, STEP_COST, flat_blocks,
+)
 from skipping.leeway cimport begin_flat, spend_leeway
 from skipping.shortlist cimport estimate_for
 from skipping.worklists cimport cost_of, list_every_chunk
-from societies.agents cimport BLOCK, CHUNK, PRESENT, RADICAL, Agents, Links
+from societies.agents cimport CHUNK, PRESENT, RADICAL, Agents, Links
 from societies.kinds cimport note_kind
 from societies.society cimport audience_of, publish
 from support.index_set cimport add, clear, pop, size_of
-
-
-cdef inline Py_ssize_t blocks_of(const Run* run) noexcept nogil:
-    return run.society.agents.cells // BLOCK
 
 
 cdef inline void prepare_flat(Run* run) noexcept nogil:
@@ -32,13 +30,13 @@ cdef inline void prepare_flat(Run* run) noexcept nogil:
     list_every_chunk(&run.plan.lists, CHUNK // 2)
     begin_flat(&run.flat)
     run.plan.begun = run.plan.frozen = False
-    run.budget -= MOVE_COST * blocks_of(run)
+    run.budget -= MOVE_COST * flat_blocks(&run.society)
 
 
 cdef inline bint is_cheaper_in_bulk(Run* run, Py_ssize_t changes) noexcept nogil:
     """Whether to renew everyone's dissent, or only that near some agents. The cost is booked."""
-    run.budget -= min(changes * SINGLE_FLIP_COST, BULK_COST * blocks_of(run))
-    return changes * SINGLE_FLIP_COST > BULK_COST * blocks_of(run)
+    run.budget -= min(changes * SINGLE_FLIP_COST, BULK_COST * flat_blocks(&run.society))
+    return changes * SINGLE_FLIP_COST > BULK_COST * flat_blocks(&run.society)
 
 
 cdef inline void note_new_sects(Run* run) noexcept nogil:
@@ -66,7 +64,7 @@ cdef inline void move_beliefs_flat(Run* run, double dt) noexcept nogil:
     run.mover.rules = run.rules
     run.mover.rules.dt = dt
     move_all(&run.mover)
-    run.budget -= STEP_COST + MOVE_COST * blocks_of(run)
+    run.budget -= STEP_COST + MOVE_COST * flat_blocks(&run.society)
     for chunk in range(run.plan.lists.tasks.size):
         travel = max(travel, run.plan.lists.tasks[chunk].travel)
     spend_leeway(&run.flat, travel)
@@ -77,7 +75,7 @@ cdef inline void find_flips_flat(Run* run) noexcept nogil:
     cdef Py_ssize_t chunk, cost = 0
     if run.flat.is_due:
         run.mover.estimate = estimate_for(&run.rules, run.flat.leeway)
-        cost = SHORTLIST_COST * blocks_of(run)
+        cost = SHORTLIST_COST * flat_blocks(&run.society)
     screen_all(&run.mover)
     for chunk in range(run.plan.lists.tasks.size):
         cost += run.society.move_cost * cost_of(&run.plan.lists.tasks[chunk].watched)

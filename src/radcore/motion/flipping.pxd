@@ -102,17 +102,17 @@ cdef inline void renew_all_dissent(const Society* society, const IndexSet* flipp
         find_dissent(&society.lattice, &society.agents, first, count, found)
         state = society.agents.state.span(first, count)
         dissent = society.lattice.dissent.span(first, count)
-        skipped = first - chunk * CHUNK
-        if count < CHUNK:
-            memset(gained, 0, CHUNK)
+        # Cells before and after the rows may share a word with them.
+        skipped, word = first % 64, first // 64
+        memset(gained, 0, 64)
+        memset(gained + (skipped + count - 1) // 64 * 64, 0, 64)
         for k in range(count):
             gained[skipped + k] = if_any(
                 found[k], ~dissent[k], if_any(~state[k], RADICAL, state[k]))
-        memcpy(dissent, found, count)
-        for k in range(CHUNK // 64):
-            word = chunk * CHUNK // 64 + k
-            add_word(provoked, word,
-                     flagged_bytes(gained + k * 64, SHORTLISTED) & ~flipped.words[word])
+            dissent[k] = found[k]
+        for k in range((skipped + count + 63) // 64):
+            add_word(provoked, word + k,
+                     flagged_bytes(gained + k * 64, SHORTLISTED) & ~flipped.words[word + k])
 
 
 cdef inline void flip_in_bulk(Society* society, IndexSet* flipping,

@@ -21,7 +21,7 @@ cdef enum:
     # The paths are compared after this many parts of steps, and enough work to dwarf the guessing.
     SHORTEST_WINDOW = 8
     LEAST_WORK = 1_500_000
-    LEAVING_COST = 40  # for each cell: the loss at which a plan for the listed path is given up
+    LEAVING_COST = 40  # for each agent: the loss at which a plan for the listed path is given up
     SETBACK = 4        # how much longer it takes to try that path again, if it did not pay
 
 cdef extern from *:
@@ -52,7 +52,7 @@ cdef inline void judge_listed(Choice* choice, const Society* society, double cos
     cdef double loss = choice.parts * (cost - choice.surprise * guess_flat_step(society, flips))
     choice.surprise = 1 + (choice.surprise - 1) * MEMORY
     choice.loss, choice.debt = max(choice.loss + loss, 0), choice.debt + loss
-    if choice.loss > LEAVING_COST * society.agents.cells:
+    if choice.loss > LEAVING_COST * society.agents.count:
         choice.patience = choice.patience * SETBACK if choice.debt > 0 else 1
         choice.is_flat, choice.loss = True, 0
 

@@ -32,8 +32,12 @@ cdef struct ListedGuess:
     double plan
 
 
+cdef inline Py_ssize_t flat_blocks(const Society* society) noexcept nogil:
+    return society.lattice.rows * society.lattice.stride // BLOCK
+
+
 cdef inline double guess_flat_step(const Society* society, double flips) noexcept nogil:
-    cdef double blocks = society.agents.cells // BLOCK
+    cdef double blocks = flat_blocks(society)
     return (STEP_COST + (MOVE_COST + <double>SHORTLIST_COST / USUAL_SHORTLIST_LIFE) * blocks
             + NEAR_FLIP_COST * flips + min(BULK_COST * blocks, SINGLE_FLIP_COST * flips))
 

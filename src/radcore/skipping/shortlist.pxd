@@ -134,4 +134,5 @@ cdef inline void draw_up_shortlist(const Lattice* lattice, const Agents* agents,
     for k in range(count):
         feared = if_any(state[k], PRESENT, ABOVE_E - (state[k] & RADICAL))
         state[k] = state[k] & ~SHORTLISTED | if_any(possible[k], feared, SHORTLISTED)
-    list_flagged(listing, agents.state.span(chunk_start, CHUNK), SHORTLISTED)
+    list_flagged(listing, agents.state.span(chunk_start, CHUNK), SHORTLISTED,
+                 first + count - chunk_start if count else 0)

@@ -81,11 +81,12 @@ cdef inline void list_marked(Listing* listing, Py_ssize_t block, uint64_t marks)
         append(listing, block * BLOCK + pop_mark(&marks))
 
 
-cdef inline void list_flagged(Listing* listing, const uint8_t* state, uint8_t flag) noexcept nogil:
-    """List a chunk's agents who have a flag."""
+cdef inline void list_flagged(Listing* listing, const uint8_t* state, uint8_t flag,
+                              Py_ssize_t count) noexcept nogil:
+    """List a chunk's agents who have a flag. None lies past the first `count` cells."""
     cdef Py_ssize_t word, agents = 0, blocks = 0
     cdef uint64_t singles, crowded
-    for word in range(CHUNK // 64):
+    for word in range((count + 63) // 64):
         singles = flagged_bytes(state + word * 64, flag)
         crowded = marks_of(bits_set_by_byte(singles) + (128 - CROWD) * EACH_BYTE, 128)
         singles &= ~(255 * crowded)
