@@ -9,7 +9,7 @@ from harness import interleave, ratio, require, show
 from lattice import PEERS, peers_on, product, start
 from workloads import the_map
 
-ROUNDS = 3
+ROUNDS = 2
 PAIRS = {
     ("Numba", "fixed"): ("the same steps: speed over Numba", 18),
     ("Halide", "fixed"): ("the same steps: speed over Halide", None),

@@ -141,6 +141,7 @@ def test_sweeps_that_run_through_chunks_change_no_bit(simd, eager_threads, force
     for path in ("listed", "flat"):
         force(path)
         rules = {"pacify_below": 0, "dt": 0.01, "threads": threads}
+        rules["openness"] = np.where(belief > 0, 1, 0.5) if threads == 2 else 1
         sims.append(rc.Simulation.from_state(belief, radical, **rules))
         sims[-1].step(30)
     assert sims[0]._runner.engine.duties()[1] > 0.8 * belief.size

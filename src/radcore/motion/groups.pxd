@@ -13,8 +13,7 @@ cdef struct Slot:
     double[LIST_ROOM] unmoved  # ... and their beliefs before the step
     double[CHUNK + 2 * BLOCK] columns  # for sweeps, with a block to spare at each end
     Py_ssize_t lead                    # how many of a run's columns are there
-    double* next_columns               # those of the next chunk, if the last run goes on there
-    Py_ssize_t[BLOCK - 2] padding      # so that the next slot starts a cache line too
+    Py_ssize_t[BLOCK - 1] padding      # so that the next slot starts a cache line too
 
 
 cdef inline Py_ssize_t packs_in(const Listing* listing) noexcept nogil:

@@ -3,18 +3,20 @@
 # A chunk is first read, into a slot, and later written. It is written only once every chunk within
 # reach of it has been read, so all agents see the old beliefs while the slots stay few and hot.
 
+from motion.edges cimport copy_edges_of_parts
 from motion.flat cimport move_everyone, sum_everyone
 from motion.groups cimport Slot
 from motion.moving cimport read_chunk, write_chunk
 from motion.parts cimport Mover, Part, divide, first_cell, slot_of, task_at
 from motion.screening cimport screen_chunk
-from motion.sweeping cimport Extended, Plain
+from motion.sweeping cimport ROW_ROOM, Extended, Plain, begin_sweep, sweep
 from skipping.band cimport is_inside
 from skipping.shortlist cimport draw_up_shortlist
-from skipping.worklists cimport Task
-from societies.agents cimport CHUNK, Agents
-from societies.lattice cimport Lattice, copy_sides, copy_top_and_bottom
+from skipping.worklists cimport BLOCKS, Task, is_one_run
+from societies.agents cimport BLOCK, CHUNK, Agents, Trait
+from societies.lattice cimport Lattice
 from societies.society cimport Society
+from societies.stencil cimport Stencil, stencil_of
 from support.index_set cimport enlist
 from support.team cimport share
 
@@ -24,15 +26,17 @@ cdef inline void read(const Mover* mover, const Part* part, Py_ssize_t position)
     cdef Py_ssize_t first = first_cell(mover, position)
     cdef Task* task = task_at(mover, position)
     cdef Slot* slot = slot_of(mover, part, position)
-    cdef Py_ssize_t turn = position - part.first - part.head
-    cdef bint follows = turn > 0 and first_cell(mover, position - 1) + CHUNK == first
     if not mover.flat:
-        read_chunk(society, first, task, slot, turn >= 0,
-                   slot_of(mover, part, position - 1) if follows else NULL)
+        read_chunk(society, first, task, slot, position >= part.first + part.head)
     elif society.lattice.closed.size:
         sum_everyone(<Extended>0, &society.lattice, &society.agents, first, slot)
     else:
         sum_everyone(<Plain>0, &society.lattice, &society.agents, first, slot)
+
+
+cdef inline bint is_plain(const Mover* mover) noexcept nogil:
+    cdef const Trait* openness = &mover.society.agents.openness
+    return mover.rules.sway == 0 and openness.usual == 1 and not openness.by_cell.size
 
 
 cdef inline void write(const Mover* mover, const Part* part, Py_ssize_t position) noexcept nogil:
@@ -40,71 +44,82 @@ cdef inline void write(const Mover* mover, const Part* part, Py_ssize_t position
     cdef Py_ssize_t first = first_cell(mover, position)
     cdef Task* task = task_at(mover, position)
     cdef Slot* slot = slot_of(mover, part, position)
-    cdef bint is_plain = (
-        mover.rules.sway == 0 and agents.openness.usual == 1 and not agents.openness.by_cell.size)
     cdef const Lattice* lattice = &mover.society.lattice
     cdef bint alert
-    if mover.flat and is_plain:
+    if mover.flat and is_plain(mover):
         alert = move_everyone(<Plain>0, lattice, agents[0], mover.rules, first, task, slot,
                               &mover.alerts.changed_sect)
     elif mover.flat:
         alert = move_everyone(<Extended>0, lattice, agents[0], mover.rules, first, task, slot,
                               &mover.alerts.changed_sect)
-    elif is_plain and is_inside(mover.plan.band):
+    elif is_plain(mover) and is_inside(mover.plan.band):
         alert = write_chunk(<Plain>0, mover.society, mover.rules, mover.plan.band, first, task,
-                            slot, mover.alerts)
+                            slot, part.rows + ROW_ROOM, mover.alerts)
     else:
         alert = write_chunk(<Extended>0, mover.society, mover.rules, mover.plan.band, first, task,
-                            slot, mover.alerts)
+                            slot, part.rows + ROW_ROOM, mover.alerts)
     mover.alerted[position] = alert
 
 
-cdef inline void move_part(void* context, Py_ssize_t number) noexcept nogil:
-    cdef Mover* mover = <Mover*>context
-    cdef Part* part = &mover.parts[number]
-    cdef Py_ssize_t position, written = part.first + part.head, reach = mover.society.reach * CHUNK
-    for position in range(part.first, part.stop):
-        read(mover, part, position)
-        while (written <= position
-               and first_cell(mover, written) + reach <= first_cell(mover, position)):
-            write(mover, part, written)
-            written += 1
-    part.written = written
-
-
-cdef inline Py_ssize_t end_of_stretch(const Mover* mover, Py_ssize_t position,
-                                      Py_ssize_t stop) noexcept nogil:
-    """The position after the adjacent chunks that begin at one."""
-    cdef Py_ssize_t end = position + 1
-    while end < stop and first_cell(mover, end) == first_cell(mover, end - 1) + CHUNK:
+cdef inline Py_ssize_t end_of_long_run(const Mover* mover, const Part* part,
+                                       Py_ssize_t position) noexcept nogil:
+    """The position after the chunks that one sweep can take together."""
+    # The next part may still read this one's last chunk.
+    cdef Py_ssize_t end = position + 1, stop = part.stop - (part.stop < mover.plan.lists.busy_count)
+    if (mover.flat or mover.society.reach > 1 or position < part.first + part.head
+            or not is_one_run(task_at(mover, position))):
+        return end
+    while (end < stop and first_cell(mover, end) == first_cell(mover, end - 1) + CHUNK
+           and task_at(mover, end - 1).runs[1] == BLOCKS and is_one_run(task_at(mover, end))
+           and task_at(mover, end).runs[0] == 0):
         end += 1
     return end
 
 
-cdef inline void copy_sides_of_part(void* context, Py_ssize_t number) noexcept nogil:
-    """Each thread takes its own rows, or they would pass through another core's cache."""
+cdef inline void move_long_run(const Mover* mover, Part* part, Py_ssize_t position,
+                               Py_ssize_t end) noexcept nogil:
+    """Write all before it, read the chunk after it, and sweep it at one go."""
+    cdef const Agents* agents = &mover.society.agents
+    cdef Stencil stencil = stencil_of(&mover.society.lattice, agents)
+    cdef Py_ssize_t first = first_cell(mover, position) + task_at(mover, position).runs[0] * BLOCK
+    cdef Py_ssize_t stop = first_cell(mover, end - 1) + task_at(mover, end - 1).runs[1] * BLOCK
+    cdef Py_ssize_t k
+    # Rows side by side do not compete for a place in the cache.
+    cdef double* spare = part.rows + stencil.stride + 2 * BLOCK
+    begin_sweep(&stencil, first, stop - first, stencil.stride, part.rows)
+    for k in range(part.written, position):
+        write(mover, part, k)
+    if end < part.stop:
+        read(mover, part, end)
+    if is_plain(mover) and is_inside(mover.plan.band):
+        sweep(<Plain>0, &stencil, mover.rules, agents.openness, first, stop - first, stencil.stride,
+              part.rows, spare)
+    else:
+        sweep(<Extended>0, &stencil, mover.rules, agents.openness, first, stop - first,
+              stencil.stride, part.rows, spare)
+    for k in range(position, end):
+        mover.alerted[k] = False
+    part.written = end
+
+
+cdef inline void move_part(void* context, Py_ssize_t number) noexcept nogil:
     cdef Mover* mover = <Mover*>context
-    cdef const Lattice* lattice = &mover.society.lattice
-    cdef Py_ssize_t end, start = mover.parts[number].first, stop = mover.parts[number].stop
-    # A row that reaches into a later part is left to that one.
-    cdef Py_ssize_t last = mover.society.agents.cells
-    if stop < mover.plan.lists.busy_count:
-        last = first_cell(mover, stop) // lattice.stride
-    while start < stop:
-        end = end_of_stretch(mover, start, stop)
-        copy_sides(lattice, mover.society.agents.belief, first_cell(mover, start) // lattice.stride,
-                   min((first_cell(mover, end - 1) + CHUNK - 1) // lattice.stride + 1, last))
-        start = end
-
-
-cdef inline void copy_edges_of_parts(Mover* mover) noexcept nogil:
-    cdef Py_ssize_t end, start = 0
-    share(&mover.team, copy_sides_of_part, mover, mover.part_count)
-    while start < mover.plan.lists.busy_count:
-        end = end_of_stretch(mover, start, mover.plan.lists.busy_count)
-        copy_top_and_bottom(&mover.society.lattice, mover.society.agents.belief,
-                            first_cell(mover, start), first_cell(mover, end - 1) + CHUNK)
-        start = end
+    cdef Part part = mover.parts[number]
+    cdef Py_ssize_t end, position = part.first, reach = mover.society.reach * CHUNK
+    part.written = part.first + part.head
+    while position < part.stop:
+        end = end_of_long_run(mover, &part, position)
+        if end > position + 1:
+            move_long_run(mover, &part, position, end)
+            position = end + 1
+            continue
+        read(mover, &part, position)
+        while (part.written <= position
+               and first_cell(mover, part.written) + reach <= first_cell(mover, position)):
+            write(mover, &part, part.written)
+            part.written += 1
+        position += 1
+    mover.parts[number].written = part.written
 
 
 cdef inline void move_all(Mover* mover) noexcept nogil:

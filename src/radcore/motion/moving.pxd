@@ -11,7 +11,7 @@ from model.rules cimport Rules
 from motion.groups cimport Slot, listed_at, mark_lanes, packs_in
 from motion.sweeping cimport Extended, Plain, begin_sweep, sweep, variant
 from skipping.marks cimport Interval, changes_sect, leaves_zone, may_alert
-from skipping.worklists cimport BLOCKS, LIST_ROOM, Listing, Task
+from skipping.worklists cimport LIST_ROOM, Listing, Task
 from societies.agents cimport BLOCK, CHUNK, Agents, traits_at
 from societies.network cimport drifts_by, pull_on_block
 from societies.society cimport Society, drift_of
@@ -55,31 +55,16 @@ cdef inline void network_drifts(const Society* society, Py_ssize_t first, const 
         slot.listed[k] = drift_of(society, first + listing.agents[k])
 
 
-cdef inline bint run_goes_on(const Task* before, const Task* task, Py_ssize_t row) noexcept nogil:
-    """Whether a run has a row or more on each side of the border between two chunks."""
-    cdef Py_ssize_t last = 2 * before.run_count - 2
-    return (before.run_count != 0 and task.run_count != 0
-            and before.runs[last + 1] == BLOCKS and task.runs[0] == 0
-            and min(BLOCKS - before.runs[last], task.runs[1]) * BLOCK >= row)
-
-
 cdef inline void read_chunk(const Society* society, Py_ssize_t first, const Task* task, Slot* slot,
-                            bint in_turn, Slot* before) noexcept nogil:
-    """Put a chunk's sums in a slot. One that is `in_turn` will be written before those after it.
-
-    If the chunk before it is in turn too, `before` is its slot.
-    """
+                            bint in_turn) noexcept nogil:
+    """Put a chunk's sums in a slot. One that is `in_turn` will be written before those after it."""
     cdef Stencil stencil = stencil_of(&society.lattice, &society.agents)
     cdef Py_ssize_t k, start, count
-    cdef bint is_begun = before != NULL and run_goes_on(task - 1, task, stencil.stride)
     if not society.on_lattice:
         network_drifts(society, first, &task.moved, slot)
         return
     slot.lead = stencil.stride if in_turn else CHUNK
-    slot.next_columns = NULL
-    if is_begun:
-        before.next_columns = slot.columns + BLOCK
-    for k in range(is_begun, task.run_count):
+    for k in range(task.run_count):
         start, count = task.runs[2 * k] * BLOCK, (task.runs[2 * k + 1] - task.runs[2 * k]) * BLOCK
         begin_sweep(&stencil, first + start, count, slot.lead, slot.columns + BLOCK + start)
     if stencil.closed.size:
@@ -125,7 +110,7 @@ cdef inline bint check_listed(const Agents* agents, Interval band, Py_ssize_t fi
 
 
 cdef inline bint write_chunk(variant kind, const Society* society, Rules rules, Interval band,
-                             Py_ssize_t first, const Task* task, Slot* slot,
+                             Py_ssize_t first, const Task* task, Slot* slot, double* spare,
                              Alerts* alerts) noexcept nogil:
     """Step by the sums in a slot, and tell whether that raised an alert."""
     cdef Agents agents = society.agents
@@ -150,8 +135,8 @@ cdef inline bint write_chunk(variant kind, const Society* society, Rules rules, 
         slot.listed[k] = belief[listing.agents[k]]
     for k in range(task.run_count):
         start, count = task.runs[2 * k] * BLOCK, (task.runs[2 * k + 1] - task.runs[2 * k]) * BLOCK
-        sweep(kind, &stencil, &rules, &agents.openness, first + start, count, slot.lead,
-              slot.columns + BLOCK + start, slot.next_columns if k + 1 == task.run_count else NULL)
+        sweep(kind, &stencil, rules, agents.openness, first + start, count, slot.lead,
+              slot.columns + BLOCK + start, spare)
     for k in range(LIST_ROOM - task.spared, LIST_ROOM):
         belief[listing.agents[k]] = slot.listed[k]
     for k in range(listing.block_count):

@@ -5,11 +5,12 @@ from libc.stdint cimport uint8_t, uint32_t
 from model.rules cimport Rules
 from motion.groups cimport Slot
 from motion.moving cimport Alerts
+from motion.sweeping cimport ROW_ROOM
 from skipping.leeway cimport FlatPlan
 from skipping.planner cimport Plan
 from skipping.shortlist cimport Estimate
 from skipping.worklists cimport Task, WorkLists
-from societies.agents cimport CHUNK
+from societies.agents cimport BLOCK, CHUNK
 from societies.society cimport Society
 from support.array cimport Array
 from support.team cimport Team, form_team, gather
@@ -21,6 +22,7 @@ cdef struct Part:
     Py_ssize_t head     # how many at its start the part before may still read
     Py_ssize_t written  # the end of those that it wrote itself
     Py_ssize_t slot     # its first slot
+    double* rows        # of sums, for its sweeps
 
 cdef struct Mover:
     const Society* society
@@ -34,6 +36,7 @@ cdef struct Mover:
     Py_ssize_t part_count
     Py_ssize_t grain  # the least work that is worth a thread, in swept agents
     Array[uint8_t] alerted  # by position; apart from the tasks, which stay in their threads' caches
+    Array[double] rows
     Array[Slot] slots
     Py_ssize_t ring   # slots that a part goes round in, after those of its head
 
@@ -41,6 +44,7 @@ cdef struct Mover:
 cdef inline int reserve_mover(Mover* mover, list owner, Py_ssize_t threads) except -1:
     mover.ring = mover.society.reach + 1
     mover.parts.reserve(owner, threads)
+    mover.rows.reserve(owner, threads * 2 * ROW_ROOM)
     mover.alerted.reserve(owner, mover.plan.lists.tasks.size)
     mover.slots.reserve(owner, min(mover.plan.lists.tasks.size, 2 * threads * mover.ring))
     return form_team(&mover.team, owner, threads)
@@ -68,6 +72,7 @@ cdef inline void divide(Mover* mover, bint with_sweeps) noexcept nogil:
     for k in range(mover.part_count):
         part = &mover.parts[k]
         part.first, part.slot = position, slot
+        part.rows = mover.rows.span(k * 2 * ROW_ROOM, 2 * ROW_ROOM) + BLOCK
         if k == mover.part_count - 1:
             position = lists.busy_count
         else:

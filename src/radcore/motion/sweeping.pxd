@@ -1,8 +1,8 @@
 # Moves a run of lattice cells in place, as if no link dissented.
 #
 # Three neighbours share each column's sum. The first `lead` columns of a run are summed before any
-# cell moves. As the sweep passes a cell it sums the column that far ahead, where beliefs are still
-# old. That costs next to nothing, so a run that goes on in the next chunk begins that one's too.
+# cell moves. As the sweep uses up one row of sums, it makes the next, from beliefs that are still
+# old. So one pass does it all, and the sums stay in the nearest cache.
 
 from model.belief cimport moved, stepped
 from model.rules cimport Rules
@@ -19,6 +19,10 @@ ctypedef fused variant:
     Plain
     Extended
 
+# A thread's own room for two rows of sums, with a block to spare at each end.
+cdef enum:
+    ROW_ROOM = CHUNK + 2 * BLOCK
+
 
 cdef inline double* run_at(const Stencil* stencil, Py_ssize_t first,
                            Py_ssize_t count) noexcept nogil:
@@ -34,41 +38,44 @@ cdef inline void begin_sweep(const Stencil* stencil, Py_ssize_t first, Py_ssize_
         store(columns + k * PACK, column_at(belief + k * PACK, stencil.stride))
 
 
-cdef inline void sweep_stretch(variant kind, const Stencil* stencil, const Rules* rules,
-                               const Trait* openness, Py_ssize_t first, Py_ssize_t count,
-                               const double* columns, double* leading) noexcept nogil:
-    """Move some cells, and unless `leading` is NULL, put there the columns of the row below."""
-    cdef Py_ssize_t block, part, i, stride = stencil.stride
-    cdef double* belief = run_at(stencil, first, count + stride * (leading != NULL))
+cdef inline void sweep_pack(variant kind, const Rules* rules, const Trait* openness,
+                            Py_ssize_t cell, pack old, double* belief,
+                            const double* columns) noexcept nogil:
+    cdef pack drift = calm_drift(columns, old)
+    if variant is Plain:
+        store(belief, stepped(rules, old, drift, pack(1)))
+    else:
+        store(belief, moved(rules, old, drift, traits_at(openness, cell)))
+
+
+cdef inline void sweep(variant kind, const Stencil* stencil, Rules rules, Trait openness,
+                       Py_ssize_t first, Py_ssize_t count, Py_ssize_t lead, double* columns,
+                       double* spare) noexcept nogil:
+    """`lead` is a row, or a whole chunk."""
+    cdef Py_ssize_t block, part, i, leading, stride = stencil.stride
+    cdef double* belief = run_at(stencil, first, count)
     # What the next chunk to be read needs from memory.
     cdef Py_ssize_t ahead = (2 * stride + 2 * CHUNK) * sizeof(double)
-    cdef pack old, drift, before = load(columns - PACK), here = load(columns), after
-    cdef pack coming = load(belief)
-    for block in range(count // BLOCK):
-        if not leading:
+    cdef pack old
+    if variant is Plain:
+        rules.sway = 0
+    while count > 0:
+        leading = min(max(count - lead, 0), lead)
+        if leading:
+            store(spare - PACK, load(columns + lead - PACK))
+        for block in range(leading // BLOCK):
+            for part in range(BLOCK // PACK):
+                i = block * BLOCK + part * PACK
+                old = load(belief + i)
+                store(spare + i, column_at(belief + i + stride, stride))
+                sweep_pack(kind, &rules, &openness, first + i, old, belief + i, columns + i)
+        if leading:
+            store(spare + leading, column_at(belief + leading + stride, stride))
+        for block in range(leading // BLOCK, min(lead, count) // BLOCK):
             prefetch(belief + block * BLOCK, ahead)
-        for part in range(BLOCK // PACK):
-            i = block * BLOCK + part * PACK
-            if leading:
-                store(leading + i + PACK, column_at(belief + i + PACK + stride, stride))
-            old, coming, after = coming, load(belief + i + PACK), load(columns + i + PACK)
-            drift = calm_drift(before, here, after, old)
-            before, here = here, after
-            if variant is Plain:
-                store(belief + i, stepped(rules, old, drift, pack(1)))
-            else:
-                store(belief + i, moved(rules, old, drift, traits_at(openness, first + i)))
-
-
-cdef inline void sweep(variant kind, const Stencil* stencil, const Rules* rules,
-                       const Trait* openness, Py_ssize_t first, Py_ssize_t count, Py_ssize_t lead,
-                       double* columns, double* next_columns) noexcept nogil:
-    """`lead` is a row, or a whole chunk. `next_columns` is NULL unless the run goes on."""
-    cdef Py_ssize_t early = max(count - lead, 0)
-    if early:
-        sweep_stretch(kind, stencil, rules, openness, first, early, columns, columns + lead)
-    if next_columns:
-        store(next_columns - PACK, load(columns + count - PACK))
-        store(next_columns, load(columns + count))
-    sweep_stretch(kind, stencil, rules, openness, first + early, count - early, columns + early,
-                  next_columns)
+            for part in range(BLOCK // PACK):
+                i = block * BLOCK + part * PACK
+                old = load(belief + i)
+                sweep_pack(kind, &rules, &openness, first + i, old, belief + i, columns + i)
+        columns, spare = spare, columns
+        first, belief, count = first + lead, belief + lead, count - lead

@@ -105,6 +105,12 @@ cdef inline Py_ssize_t cost_of(const Listing* listing) noexcept nogil:
     return listing.agent_count + CROWD * listing.block_count
 
 
+cdef inline bint is_one_run(const Task* task) noexcept nogil:
+    """Whether a single sweep is all that moves in a chunk, and passes over no sleeper."""
+    return task.run_count == 1 and not (
+        task.moved.agent_count or task.moved.block_count or task.spared)
+
+
 cdef inline void compile_chunk(Task* task, const uint8_t* state) noexcept nogil:
     cdef uint64_t states, low, high, calm, others
     cdef Py_ssize_t block, edges = 0

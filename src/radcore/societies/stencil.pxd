@@ -11,7 +11,7 @@ from model.tension cimport coupling, strain
 from societies.agents cimport RADICAL_BIT, Agents
 from societies.lattice cimport Lattice
 from support.array cimport Array
-from support.pack cimport bit, codes, from_left, from_right, group, load, load_three, pack, where
+from support.pack cimport bit, codes, group, load, load_three, pack, where
 
 # All that the sums read, small enough for a loop to keep in registers.
 cdef struct Stencil:
@@ -81,9 +81,9 @@ cdef inline pack column_at(const double* belief, Py_ssize_t stride) noexcept nog
     return load(belief - stride) + load(belief) + load(belief + stride)
 
 
-cdef inline pack calm_drift(pack before, pack here, pack after, pack belief) noexcept nogil:
-    """`drift_in` where every rate is 1, from three packs of `column_at` in a row."""
-    return drift(from_left(before, here) + here + from_right(here, after), pack(9), belief)
+cdef inline pack calm_drift(const double* columns, pack belief) noexcept nogil:
+    """`drift_in` where every rate is 1, from a row of `column_at`."""
+    return drift(load(columns - 1) + load(columns) + load(columns + 1), pack(9), belief)
 
 
 cdef inline pack strain_on(const Neighbourhood* near, const Rules* rules, int link,

@@ -2,7 +2,6 @@
  *
  * A comparison gives a pack too: a condition, which only `where`, `both`, `either` and `lanes` read.
  * `codes` hold a byte for each lane, and `bit` makes a condition of one of its bits.
- * `from_left` and `from_right` move the lanes along by one, filling from the pack beside.
  * The lanes belong to a group of cells: adjacent ones, given by the first, or `scattered` ones.
  * A load may read a few items past those that it uses. */
 #ifndef RADCORE_PACK_H
@@ -65,17 +64,13 @@ inline double lesser(double a, double b) { return a < b ? a : b; }
 inline double greater(double a, double b) { return a > b ? a : b; }
 #endif
 
-/* Over the lanes. Halves are paired, so that few steps wait for each other. */
-template <class Pick>
-inline double over_lanes(pack a, Pick pick) {
-    double values[PACK];
+inline double greatest(pack a) {
+    double values[PACK], most;
     store(values, a);
-    for (int half = PACK / 2; half; half /= 2)
-        for (int lane = 0; lane < half; lane++) values[lane] = pick(values[lane], values[lane + half]);
-    return values[0];
+    most = values[0];
+    for (double value : values) most = greater(most, value);
+    return most;
 }
-
-inline double greatest(pack a) { return over_lanes(a, [](double x, double y) { return x > y ? x : y; }); }
 
 }  // namespace
 

@@ -44,9 +44,6 @@ cdef extern from "support/pack.h" nogil:
     unsigned lanes(pack)
     double greatest(pack)
 
-    pack from_left(pack before, pack here)
-    pack from_right(pack here, pack after)
-
     pack load(const double*)
     pack load(Array[double], Py_ssize_t)
     pack load(Array[double], scattered)

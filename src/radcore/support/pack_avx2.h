@@ -38,13 +38,6 @@ inline pack where(pack c, pack yes, pack no) { return _mm256_blendv_pd(no.v, yes
 #endif
 inline unsigned lanes(pack c) { return (unsigned)_mm256_movemask_pd(c.v); }
 
-inline pack from_left(pack before, pack here) {
-    return _mm256_shuffle_pd(_mm256_permute2f128_pd(before.v, here.v, 0x21), here.v, 5);
-}
-inline pack from_right(pack here, pack after) {
-    return _mm256_shuffle_pd(here.v, _mm256_permute2f128_pd(here.v, after.v, 0x21), 5);
-}
-
 inline pack load(const double *p) { return _mm256_loadu_pd(p); }
 inline void store(double *p, pack a) { _mm256_storeu_pd(p, a.v); }
 

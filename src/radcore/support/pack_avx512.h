@@ -37,13 +37,6 @@ inline pack picked(pack first, pack second, __m512i order) {
     return _mm512_permutex2var_pd(first.v, order, second.v);
 }
 
-inline pack from_left(pack before, pack here) {
-    return picked(before, here, _mm512_set_epi64(14, 13, 12, 11, 10, 9, 8, 7));
-}
-inline pack from_right(pack here, pack after) {
-    return picked(here, after, _mm512_set_epi64(8, 7, 6, 5, 4, 3, 2, 1));
-}
-
 inline pack load(const double *p) { return _mm512_loadu_pd(p); }
 inline void store(double *p, pack a) { _mm512_storeu_pd(p, a.v); }
 inline codes load(const uint8_t *p) { return {_mm_loadl_epi64((const __m128i *)p)}; }

@@ -33,9 +33,6 @@ inline unsigned lanes(pack c) {
     return (unsigned)((vgetq_lane_u64(holds(c), 0) & 1) | (vgetq_lane_u64(holds(c), 1) & 2));
 }
 
-inline pack from_left(pack before, pack here) { return vextq_f64(before.v, here.v, 1); }
-inline pack from_right(pack here, pack after) { return vextq_f64(here.v, after.v, 1); }
-
 inline pack load(const double *p) { return vld1q_f64(p); }
 inline void store(double *p, pack a) { vst1q_f64(p, a.v); }
 

@@ -26,9 +26,6 @@ inline pack either(pack a, pack b) { return a.v || b.v; }
 inline pack where(pack c, pack yes, pack no) { return c.v ? yes : no; }
 inline unsigned lanes(pack c) { return c.v != 0; }
 
-inline pack from_left(pack before, pack) { return before; }
-inline pack from_right(pack, pack after) { return after; }
-
 inline pack load(const double *p) { return *p; }
 inline void store(double *p, pack a) { *p = a.v; }
 inline codes load(const uint8_t *p) { return {*p}; }

@@ -32,9 +32,6 @@ inline pack where(pack c, pack yes, pack no) {
 }
 inline unsigned lanes(pack c) { return (unsigned)_mm_movemask_pd(c.v); }
 
-inline pack from_left(pack before, pack here) { return _mm_shuffle_pd(before.v, here.v, 1); }
-inline pack from_right(pack here, pack after) { return _mm_shuffle_pd(here.v, after.v, 1); }
-
 inline pack load(const double *p) { return _mm_loadu_pd(p); }
 inline void store(double *p, pack a) { _mm_storeu_pd(p, a.v); }
 
