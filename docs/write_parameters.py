@@ -24,6 +24,7 @@ def row(each: Parameter) -> str:
     default = "3/7" if each.default == 3 / 7 else repr(each.default).replace("'", '"')
     default = "required" if each.default is None and not each.may_be_none else default
     allowed = f"{each.allowed}{'; may differ by agent' * each.by_agent}"
+    allowed += "; may differ by topic" * each.by_topic
     return f"| `{each.name}` | {each.symbol} | {default} | {allowed} | {each.meaning} |\n"
 
 

@@ -1,5 +1,8 @@
 """Seeded random societies, each beside the links that the oracle needs for it."""
 
+from dataclasses import replace
+from functools import partial
+
 import networkx as nx
 import numpy as np
 
@@ -52,7 +55,34 @@ def random_traits(rng, shape):
     return {"pacify_below": below, "radicalize_above": above, "openness": by_agent(0.0, 1.0, 0.5)}
 
 
-def random_state(rng, shape, /, method="fixed", **_):
+def random_topics(rng):
+    """Equal weights give ties of agreement. Rounding decides that of 0.1 + 0.2 against 0.3."""
+    count = pick(rng, 2, 2, 3, 3, 4, rng.integers(5, 17))
+    weights = pick(
+        rng,
+        np.ones(count),
+        rng.integers(1, 4, count),
+        rng.uniform(0.01, 3, count),
+        rng.permutation(np.resize([0.1, 0.2, 0.3], count)),
+    )
+    return {f"topic {k}": weight for k, weight in enumerate(weights.tolist())}
+
+
+def with_stances(rng, rules):
+    """With several topics, give some institutions a stance on each."""
+    count = len(rules.get("topics", ()))
+    if not count:
+        return rules
+    stances = (pick(rng, x.stance, rng.uniform(-1, 1, count)) for x in rules["institution"])
+    pairs = zip(rules["institution"], stances, strict=True)
+    return rules | {"institution": [replace(each, stance=stance) for each, stance in pairs]}
+
+
+def random_state(rng, shape, /, method="fixed", topics=(), **_):
+    if topics:
+        states = [random_state(rng, shape, method) for _ in topics]
+        belief = np.array([each for each, _ in states])
+        return np.where(rng.random(shape) < pick(rng, 0, 0, 0.5), belief[0], belief), states[0][1]
     # Among -1, 0 and 1, pulls cancel and rounding picks an agent's sect. The oracle can start
     # afresh after each fixed step, but not within a graded one; test_graded.py has that case.
     levels = [-1.0, 0.0, 1.0] if method == "fixed" else [-1.0, 1.0]
@@ -78,8 +108,17 @@ class Case:
         self.agents = np.ones(sim.shape, bool) if agents is None else agents
         self.open = np.ones(len(self.weight), bool)
         self.upset_at = 0
+        self.topics = sim.topics if len(sim.topics) > 1 else {}
+        self.step, self.tension = oracle.step, oracle.tension
+        if self.topics:
+            self.step, self.tension = (
+                partial(each, topic_weights=np.array(list(self.topics.values())))
+                for each in (oracle.topics_step, oracle.topics_tension)
+            )
 
     def state(self):
+        if self.topics:
+            return self.sim.belief_by_topic[:, self.agents], self.sim.radical[self.agents]
         return self.sim.belief[self.agents], self.sim.radical[self.agents]
 
     def oracle_arguments(self, step=None):
@@ -101,14 +140,14 @@ class Case:
     def oracle_step(self):
         arguments, now = (*self.state(), *self.oracle_arguments()), self.sim.steps
         if self.sim.rules["method"] == "fixed":
-            return oracle.step(*arguments)
+            return self.step(*arguments)
         # Look back for an institution's start or stop, as far as age matters.
         age, acting = 0, arguments[3].institutions
         while age < min(now - self.upset_at, 31) and (
             self.oracle_arguments(now - age - 1)[1].institutions == acting
         ):
             age += 1
-        return oracle.graded_step(*arguments, age)
+        return oracle.graded_step(*arguments, age, self.step)
 
     def check_steps(self, count):
         for _ in range(count):
@@ -117,7 +156,7 @@ class Case:
             found_belief, found_radical = self.state()
             assert np.abs(found_belief - belief).max() <= 1e-12, f"step {self.sim.steps}"
             assert np.array_equal(found_radical, radical), f"step {self.sim.steps}"
-        felt = oracle.tension(*self.state(), *self.oracle_arguments())
+        felt = self.tension(*self.state(), *self.oracle_arguments())
         np.testing.assert_allclose(self.sim.tension[self.agents], felt, rtol=1e-12, atol=1e-12)
 
     def disturb(self, rng):
@@ -139,15 +178,22 @@ class Case:
             site = site if self.sim.nodes is None else self.sim.nodes[site[0]]
             self.sim.plant(site, pick(rng, 0.9, -1.0, 0.0, rng.uniform(-1, 1)))
         elif action == "edit":
-            belief, radical = random_state(rng, self.sim.shape, **self.sim.rules)
+            belief, radical = random_state(
+                rng, self.sim.shape, topics=self.topics, **self.sim.rules
+            )
             where = rng.random(self.sim.shape) < pick(rng, 0.01, 0.3, 1)
-            self.sim.edit(pick(rng, belief, -1.0), pick(rng, radical, None, False), where)
+            if self.topics and pick(rng, False, True):
+                self.sim.edit(belief[0], where=where, topic=pick(rng, *self.topics))
+            else:
+                self.sim.edit(pick(rng, belief, -1.0), pick(rng, radical, None, False), where)
         elif action == "traits":
             self.sim.configure(**random_traits(rng, self.sim.shape))
         elif action == "configure":
-            self.sim.configure(**random_rules(rng, self.sim.dt))
+            rules = with_stances(rng, random_rules(rng, self.sim.dt) | {"topics": self.topics})
+            del rules["topics"]
+            self.sim.configure(**rules)
         elif action == "separate":
-            sect = np.sign(self.state()[0])
+            sect = np.sign(self.sim.belief[self.agents])
             self.open &= sect[self.links[0]] * sect[self.links[1]] >= 0
             self.sim.separate()
         else:
@@ -169,7 +215,7 @@ def random_shape(rng):
 def lattice_case(rng, /, **rules):
     shape = random_shape(rng)
     state = random_state(rng, shape, **rules)
-    sim = rc.Simulation.from_state(*state, **random_rules(rng) | rules)
+    sim = rc.Simulation.from_state(*state, **with_stances(rng, random_rules(rng) | rules))
     return Case(sim, oracle.torus(*shape))
 
 
@@ -191,12 +237,12 @@ def map_case(rng, /, **rules):
     occupied[0, 0] = True
     state = random_state(rng, shape, **rules)
     sim = rc.Simulation.from_state(
-        *state, occupied=occupied, periodic=periodic, **random_rules(rng) | rules
+        *state, occupied=occupied, periodic=periodic, **with_stances(rng, random_rules(rng) | rules)
     )
     return Case(sim, map_links(occupied, periodic), agents=occupied)
 
 
-def network_case(rng, **rules):
+def network_case(rng, /, **rules):
     """Weighted or not, directed or not, with isolated nodes, self-loops and parallel links."""
     count = int(pick(rng, 1, rng.integers(2, 30), rng.integers(30, 300), rng.integers(1100, 2200)))
     directed, normalize = pick(rng, False, True), pick(rng, False, True)
@@ -217,7 +263,7 @@ def network_case(rng, **rules):
     dt = min(pick(rng, 0.01, 0.09), 1 / (np.bincount(i, weight, count).max() + 2.1))
     state = random_state(rng, (count,), **rules)
     sim = rc.Simulation.from_graph(
-        graph, *state, "weight", normalize, **random_rules(rng, dt) | rules
+        graph, *state, "weight", normalize, **with_stances(rng, random_rules(rng, dt) | rules)
     )
     return Case(sim, (i, j), weight)
 
@@ -227,5 +273,5 @@ KINDS = {"lattice": lattice_case, "map": map_case, "network": network_case}
 
 def assert_same_state(first, second):
     assert first.steps == second.steps
-    assert first.belief.tobytes() == second.belief.tobytes()
+    assert first.belief_by_topic.tobytes() == second.belief_by_topic.tobytes()
     assert np.array_equal(first.radical, second.radical)

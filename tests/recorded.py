@@ -1,4 +1,4 @@
-"""A spread of runs whose bits are recorded in data/digests.json. It needs only NumPy.
+"""A spread of runs whose bits are recorded in data/digests*.json. It needs only NumPy.
 
 The starts come from radcore's own seeds and from integer arithmetic, so no library can move them.
 """
@@ -14,7 +14,11 @@ import numpy as np
 import radcore as rc
 from radcore._support import kernels
 
-DIGESTS = json.loads((Path(__file__).parent / "data" / "digests.json").read_text(encoding="utf-8"))
+DIGESTS = {
+    name: each
+    for path in sorted((Path(__file__).parent / "data").glob("digests*.json"))
+    for name, each in json.loads(path.read_text(encoding="utf-8")).items()
+}
 
 RULES = {
     "seeded": {},
@@ -28,6 +32,12 @@ RULES = {
         "institution": [rc.Institution(3, stop=1), rc.Institution(-0.5, 0.5, start=0.5, sway=1)]
     },
     "cut short": {"j_minus": 0.05, "max_iter": 2, "tol": 0.001},
+    "two topics": {"topics": 2, "j_minus": 0.09, "j_plus": 0.4},
+    "three topics": {
+        "topics": {"a": 0.1, "b": 0.2, "c": 0.3},
+        "institution": rc.Institution(2, [-0.5, 0, 0.3], 0.5, sway=0.1),
+    },
+    "sixteen topics": {"topics": 16, "turnover": 0.1},
 }
 
 
@@ -40,6 +50,9 @@ def a_map(**rules):
     shape = (45, 70)
     land, belief = noise(shape, 1) < 0.93, 2 * noise(shape, 2) - 1.2
     radical = noise(shape, 3) < 0.002
+    if "topics" in rules:
+        belief = 2 * noise((len(rc.Simulation(3, topics=rules["topics"]).topics), *shape), 2) - 1.2
+        rules["rng"] = 8
     return rc.Simulation.from_state(
         belief.clip(-1, 1), radical, occupied=land, periodic=False, **rules
     )
@@ -82,6 +95,7 @@ def digest(name, threads=1):
             warnings.simplefilter("ignore", rc.ConvergenceWarning)
             obs = sim.run((sim.steps + steps) * sim.dt, every=50 * sim.dt)
         series = obs.radical_fraction, obs.red_blue_ratio, obs.mean_belief, obs.polarity
+        series += () if obs.alignment is None else (obs.alignment, sim.belief_by_topic)
         for array in (*series, sim.belief, sim.radical, sim.tension):
             # The sign of a nan differs between processors.
             found.update(np.where(np.isnan(array), 9.0, array).tobytes())

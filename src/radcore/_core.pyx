@@ -8,7 +8,7 @@ from libc.math cimport NAN
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from model.observables cimport OBSERVABLES, measure
+from model.observables cimport alignment, measure, observable_count
 from model.rules cimport Institution, Rules
 from model.step cimport step
 from motion.parts cimport Mover, reserve_mover
@@ -18,7 +18,10 @@ from skipping.choice cimport ALWAYS_FLAT, ALWAYS_LISTED, BY_COST, IN_TURNS
 from skipping.costs cimport LISTED_COST
 from skipping.marks cimport DUTY, SWEPT
 from skipping.planner cimport watch
-from societies.agents cimport BLOCK, CHUNK, PRESENT, RADICAL, Agents, Links, Trait, reserve_agents
+from societies.agents cimport (
+    BLOCK, CHUNK, MOST_TOPICS, PRESENT, RADICAL, Agents, Links, Trait, keep_to_topic, mean_beliefs,
+    reserve_agents,
+)
 from societies.indexing cimport index_links
 from societies.lattice cimport MARGIN, first_in_row, lay_out
 from societies.relinking cimport NewLinks, find_changed, find_links_between_sects, take_links
@@ -61,11 +64,21 @@ cdef void* items_of(array, str dtype, Py_ssize_t count, bint writable=False) exc
     return items
 
 
+cdef Array[double] weights_in(topic_weights) except *:
+    cdef Array[double] weights
+    weights.size = topic_weights.size
+    weights.items = <double*>items_of(topic_weights, "float64", weights.size)
+    if not (1 <= weights.size <= MOST_TOPICS and (topic_weights > 0).all()):
+        raise ValueError("there must be 1 to 16 topics, with weights above 0")
+    return weights
+
+
 @cython.no_gc
 cdef class Engine:
     """A society and its clock. Not safe to share: the caller lets one thread in at a time.
 
-    Arrays by agent are in C order, in `rows` of `cols`; a network has one row.
+    Arrays by agent are in C order, in `rows` of `cols`; a network has one row. Beliefs have such an
+    array for each topic.
     """
 
     cdef Run run
@@ -84,8 +97,8 @@ cdef class Engine:
 
     cdef populate(self, belief, radical, occupied):
         cdef Agents* agents = &self.run.society.agents
-        cdef Py_ssize_t row, col, i, at, size = self.rows * self.cols
-        cdef const double* beliefs = <double*>items_of(belief, "float64", size)
+        cdef Py_ssize_t row, col, i, at, topic, size = self.rows * self.cols
+        cdef const double* beliefs = <double*>items_of(belief, "float64", agents.topics.size * size)
         cdef const uint8_t* flags = <uint8_t*>items_of(radical, "bool", size)
         cdef const uint8_t* present = NULL
         if occupied is not None:
@@ -94,7 +107,9 @@ cdef class Engine:
             for col in range(self.cols):
                 i, at = self.cell_at(row) + col, row * self.cols + col
                 if present == NULL or present[at]:
-                    agents.belief[i] = beliefs[at] + 0.0  # as in `edit`
+                    for topic in range(agents.topics.size):
+                        # Zero is added as in `edit`.
+                        agents.topics[topic].belief[i] = beliefs[topic * size + at] + 0.0
                     agents.state[i] = PRESENT | (flags[at] != 0)
                     agents.count += 1
                     agents.radicals += flags[at] != 0
@@ -108,18 +123,25 @@ cdef class Engine:
 
     def set_rules(self, double j_minus, double j_plus, double dt, double tol, int64_t max_iter,
                   bint graded, institutions):
-        """Each institution is (strength, stance, breadth, sway)."""
+        """Each institution is (strength, its stance on each topic, breadth, sway)."""
         cdef Array[Institution] acting
-        cdef double strength, stance, breadth, sway, sways = 0, pull = 0
-        cdef Py_ssize_t k
+        cdef Array[Rules] by_topic
+        cdef double strength, stance, breadth, sway, sways, pull
+        cdef Py_ssize_t k, topic
         memory = []
-        acting.reserve(memory, len(institutions))
-        for k in range(acting.size):
-            strength, stance, breadth, sway = institutions[k]
-            acting[k] = Institution(strength, stance, breadth)
-            sways, pull = sways + sway, pull + sway * stance
-        self.run.rules = Rules(j_minus, j_plus, acting.items, acting.size, sways,
-                               pull / sways if sways > 0 else 0, dt, graded, tol, max_iter)
+        by_topic.reserve(memory, self.run.society.agents.topics.size)
+        for topic in range(by_topic.size):
+            acting.reserve(memory, len(institutions))
+            sways = pull = 0
+            for k in range(acting.size):
+                strength, stances, breadth, sway = institutions[k]
+                stance = stances[topic]
+                acting[k] = Institution(strength, stance, breadth)
+                sways, pull = sways + sway, pull + sway * stance
+            by_topic[topic] = Rules(
+                j_minus, j_plus, acting.items, acting.size, sways, pull / sways if sways > 0 else 0,
+                dt, graded, tol, max_iter, by_topic.items)
+        self.run.rules = by_topic[0]
         self.rules_memory, self.upset_at = memory, self.steps
         start_afresh(&self.run)
 
@@ -177,18 +199,37 @@ cdef class Engine:
     def radicals(self):
         return self.run.society.agents.radicals
 
-    def read_beliefs(self, out, bint tensions=False):
-        """Fill an array with the beliefs, or the tensions, and with nan for empty cells."""
+    @property
+    def alignment(self):
+        return alignment(&self.run.society.agents)
+
+    def read_beliefs(self, out, topic=None, bint tensions=False):
+        """Fill an array with the beliefs, or the tensions, and with nan for empty cells.
+
+        They are those on one topic, or else their mean over all.
+        """
         cdef double* values = <double*>items_of(out, "float64", self.rows * self.cols, True)
-        cdef const Society* society = &self.run.society
-        cdef Py_ssize_t row, i
+        cdef Society society = self.run.society
+        cdef const Rules* rules = &self.run.rules
+        cdef const double* beliefs
+        cdef Py_ssize_t row, col, first
+        if topic is not None:
+            if topic not in range(society.agents.topics.size):
+                raise IndexError(topic)
+            keep_to_topic(&society.agents, topic)
+            rules = &rules.by_topic[<Py_ssize_t>topic]
         with nogil:
             for row in range(self.rows):
-                for i in range(self.cell_at(row), self.cell_at(row) + self.cols):
-                    values[0] = tension_of(society, &self.run.rules, i) if tensions else (
-                        society.agents.belief[i])
-                    values[0] = values[0] if society.agents.state[i] & PRESENT else NAN
-                    values += 1
+                first = self.cell_at(row)
+                beliefs = mean_beliefs(&society.agents, first, self.cols, values)
+                for col in range(self.cols):
+                    if not society.agents.state[first + col] & PRESENT:
+                        values[col] = NAN
+                    elif tensions:
+                        values[col] = tension_of(&society, rules, first + col)
+                    else:
+                        values[col] = beliefs[col]
+                values += self.cols
 
     def read_flags(self, out):
         cdef uint8_t* flags = <uint8_t*>items_of(out, "bool", self.rows * self.cols, True)
@@ -208,15 +249,15 @@ cdef class Engine:
         return i
 
     def edit(self, positions, belief, radical):
-        """Set the agents at some positions. Any change is an upset."""
-        cdef Py_ssize_t k, count = positions.size
+        """Set the agents at some positions. Each has a row of `belief`. Any change is an upset."""
+        cdef Py_ssize_t k, count = positions.size, topics = self.run.society.agents.topics.size
         cdef const int64_t* at = <int64_t*>items_of(positions, "int64", count)
-        cdef const double* beliefs = <double*>items_of(belief, "float64", count)
+        cdef const double* beliefs = <double*>items_of(belief, "float64", count * topics)
         cdef const uint8_t* flags = <uint8_t*>items_of(radical, "bool", count)
         for k in range(count):
             self.agent_at(at[k])
         for k in range(count):
-            if edit(&self.run, self.agent_at(at[k]), beliefs[k], flags[k] != 0):
+            if edit(&self.run, self.agent_at(at[k]), beliefs + k * topics, flags[k] != 0):
                 self.upset_at = self.steps
         renew_dissent(&self.run)
 
@@ -237,18 +278,20 @@ cdef class Engine:
         """
         cdef Run* run = &self.run
         cdef Py_ssize_t written = 0, count = 0 if due is None else due.size
+        cdef Py_ssize_t columns = observable_count(&run.society.agents)
         cdef const int64_t* steps = NULL
         cdef double* rows = NULL
         cdef int64_t budget_before
         if count:
             steps = <int64_t*>items_of(due, "int64", count)
-            rows = <double*>items_of(records, "float64", count * OBSERVABLES, True)
+            rows = <double*>items_of(records, "float64", count * columns, True)
         with nogil:
             # Helpers are started for each slice, so it must not grow shorter with them.
             run.budget = SLICE * min(max(run.mover.part_count, 1), 4)
+            run.budget //= run.society.agents.topics.size
             while run.budget > 0:
                 if written < count and steps[written] <= self.steps:
-                    measure(&run.society.agents, rows + written * OBSERVABLES)
+                    measure(&run.society.agents, rows + written * columns)
                     written, run.budget = written + 1, run.budget - 4 * run.society.agents.cells
                 elif (self.steps >= target or run.society.agents.radicals >= enough
                       or not prepare_step(run)):
@@ -267,17 +310,18 @@ cdef class Engine:
 cdef class Lattice(Engine):
     """Bit k of `closed` removes an agent's link k, in reading order; None keeps them all."""
 
-    def __cinit__(self, belief, radical, occupied, closed):
+    def __cinit__(self, belief, radical, topic_weights, occupied, closed):
         cdef Society* society = &self.run.society
         cdef Py_ssize_t row, i, k
         cdef const uint8_t* given
         cdef Links links
-        self.rows, self.cols = belief.shape
+        self.rows, self.cols = radical.shape
         self.memory = []
         if min(self.rows, self.cols) < 3 or (
                 (<double>self.rows + 2 * MARGIN) * (self.cols + BLOCK + 1) > MOST_CELLS):
             raise ValueError("a lattice is at least 3 x 3, and small enough to index")
-        lay_out(&society.lattice, &society.agents, self.memory, self.rows, self.cols)
+        lay_out(&society.lattice, &society.agents, self.memory, self.rows, self.cols,
+                weights_in(topic_weights))
         society.on_lattice, society.usual_weight, society.move_cost = True, 8, LISTED_COST
         society.reach = (society.lattice.stride + 2) // CHUNK + 1
         self.populate(belief, radical, occupied)
@@ -318,12 +362,12 @@ cdef class Network(Engine):
     cdef list audience_memory
     cdef Py_ssize_t relinked  # agents, in all
 
-    def __cinit__(self, belief, radical, starts, to, weight):
+    def __cinit__(self, belief, radical, topic_weights, starts, to, weight):
         cdef Society* society = &self.run.society
-        cdef Py_ssize_t i, nodes = belief.size, count = to.size
+        cdef Py_ssize_t i, nodes = radical.size, count = to.size
         cdef NewLinks given = links_in(starts, to, weight, nodes)
         self.rows, self.cols, self.memory, self.audience_memory = 1, nodes, [], []
-        reserve_agents(&society.agents, self.memory, nodes + BLOCK)
+        reserve_agents(&society.agents, self.memory, nodes + BLOCK, weights_in(topic_weights))
         self.populate(belief, radical, None)
         society.network.links.starts.reserve(self.memory, society.agents.cells + 1)
         for i in range(society.agents.cells + 1):
@@ -360,10 +404,11 @@ cdef class Network(Engine):
                 watch(&self.run.plan, &society.agents, given.changed[k])
         return True
 
-    def links_between_sects(self, bint both_ways, out):
+    def links_between_sects(self, belief, bint both_ways, out):
         """Put their positions in an array with one place more than links, and return how many."""
+        cdef Array[double] beliefs
         cdef Array[int64_t] found
+        beliefs.items, beliefs.size = <double*>items_of(belief, "float64", self.cols), self.cols
         found.size = self.run.society.network.weight.size + 1
         found.items = <int64_t*>items_of(out, "int64", found.size, True)
-        return find_links_between_sects(
-            &self.run.society.network, &self.run.society.agents, both_ways, found)
+        return find_links_between_sects(&self.run.society.network, beliefs, both_ways, found)

@@ -11,7 +11,8 @@ from radcore._simulation.parameters import PARAMETERS, defaults_of
 
 DOCS = Path(__file__).parents[2] / "docs"
 OWN_DEFAULTS = {
-    # None tells that no ratio was given beside beliefs.
+    # None tells that none was given beside beliefs.
+    ("Simulation.from_graph", "overlap"): "None",
     ("Simulation.from_graph", "ratio"): "None",
     ("tipping_point", "replicates"): "40",
 }

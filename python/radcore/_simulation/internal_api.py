@@ -20,19 +20,22 @@ from .parameters import DEFAULT_DT, PARAMETERS, checked, defaults_of
 from .run import checkpoint
 from .run.checkpoint import START_PARTS
 from .run.observables import OBSERVABLE_NAMES, Observables
-from .run.recording import RESERVED_NAMES, Recording
+from .run.recording import RESERVED_NAMES, TOPIC_NAMES, Recording
 from .run.runner import INTERRUPT_CHECK, warn_unconverged
 from .simulation import Simulation
 from .society.by_agent import by_agent, rows_by_node
 from .society.graph import Graph
-from .society.grid import BYTES_PER_CELL, Axis, Grid, require_lattice_fits
+from .society.grid import Axis, Grid, bytes_per_cell, require_lattice_fits
+from .society.topics import ONE_TOPIC, ByName, Topics, plain_by_topic
 
 __all__ = [  # noqa: RUF022
     # The table of parameters, and other facts about the model.
     "PARAMETERS", "checked", "defaults_of", "DEFAULT_DT", "OBSERVABLE_NAMES",
     "institutions_in", "stored_fields", "step_at", "time_labels",
     # Checks that need no simulation.
-    "check_random_start", "require_lattice_fits", "BYTES_PER_CELL",
+    "check_random_start", "require_lattice_fits", "bytes_per_cell",
+    # Several topics.
+    "Topics", "ONE_TOPIC", "TOPIC_NAMES", "ByName", "plain_by_topic", "tension_from",
     # Running the simulations of a study.
     "RunOptions", "RunResult", "run_at_times", "interruptible", "seed_if_unseeded",
     "warn_unconverged", "START_PARTS", "start_parts",
@@ -73,9 +76,10 @@ class Geometry(NamedTuple):
 
 def check_random_start(keywords: Mapping[str, Any], until: float, options: RunOptions) -> None:
     """Refuse what ``Simulation(**keywords)`` or its run would refuse."""
-    grid = Start.from_keywords(keywords).grid
-    rules = Rules.from_keywords(keywords, grid)
-    rules.require_stable(*grid.largest_weight_sum())
+    start = Start.from_keywords(keywords)
+    rules = Rules.from_keywords(keywords, start.grid)
+    rules.require_stable(*start.grid.largest_weight_sum())
+    rules.stances_on(start.topics)
     clock.final_step(until, 0, rules.dt)
     if options.act is not None:
         clock.require_whole_steps("act_every", options.act_every, rules.dt)
@@ -90,9 +94,8 @@ def run_at_times(
     t80_count, stop_count = runner.radicals_needed(0.8), runner.radicals_needed(options.stop_at)
     track, act = sim._bind_hooks(options.track, options.act, options.act_every)
     frame_shape = sim.shape if options.fields else None
-    recording = Recording(
-        due[due >= first_step], frame_shape, track, dict.fromkeys((*RESERVED_NAMES, *reserved))
-    )
+    reserved = dict.fromkeys((*RESERVED_NAMES, *reserved))
+    recording = Recording(due[due >= first_step], runner.topics, frame_shape, track, reserved)
     with locked(sim):
         runner.advance(end, min(t80_count, stop_count), recording, act)
         # If it was already at 80% after earlier steps, the time at which it got there is unknown.
@@ -127,6 +130,13 @@ def seed_if_unseeded(sim: Simulation, seed: int) -> None:
 def start_parts(sim: Simulation, has_act: bool) -> list[list[Any]]:
     """Return the data of each of START_PARTS, which together determine the rest of a run."""
     return checkpoint.start_parts(sim.__getstate__(), has_act)
+
+
+def tension_from(sim: Simulation, topic: int) -> Floats:
+    """Return the part of each agent's tension that comes from the topic at a position."""
+    with locked(sim):
+        weights = sim._runner.topics.weights
+        return weights[topic] / sum(weights) * sim._runner.tension(topic)
 
 
 def geometry_of(source: Simulation | Observables) -> Geometry:

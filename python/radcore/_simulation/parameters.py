@@ -24,6 +24,7 @@ class Parameter(NamedTuple):
     label: str = ""  # a few words, for an axis or a slider
     may_be_none: bool = False
     by_agent: bool = False  # whether each agent may have its own value
+    by_topic: bool = False  # whether each topic may
 
 
 _START = (
@@ -40,12 +41,21 @@ _START = (
     Parameter(
         "plant", 0.9, Number(-1, 1),
         "The belief of one radical who is placed at the centre; with None there is none.",
-        may_be_none=True,
+        may_be_none=True, by_topic=True,
     ),
     Parameter(
         "enclave_size", 0, Number(0),
         "The width, in cells, of the patches in which each sect starts; at 0 they are mixed.",
         label="enclave size",
+    ),
+    Parameter(
+        "topics", 1, Other("a count from 1 to 16, a list of names, or weights by name"),
+        "The topics on which each agent holds a belief.",
+        label="topics",
+    ),
+    Parameter(
+        "overlap", 0.0, Number(0, 1),
+        "The share of agents who start with the same belief on all topics.",
     ),
 )  # fmt: skip
 
@@ -122,7 +132,10 @@ _INSTITUTION = (
         "How much tension it takes from an agent who shares its stance; below 0 it adds tension.",
         "λ₀", "strength",
     ),
-    Parameter("stance", 0.0, Number(-1, 1), "The belief that it stands for.", "φ₀", "stance"),
+    Parameter(
+        "stance", 0.0, Number(-1, 1), "The belief that it stands for.", "φ₀", "stance",
+        by_topic=True,
+    ),
     Parameter(
         "breadth", 1.0, Number(positive=True),
         "How far from its stance it still calms; beyond that it provokes.",

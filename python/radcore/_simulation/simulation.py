@@ -29,7 +29,7 @@ from .run.runner import Runner, warn_unconverged
 from .society.graph import Graph
 from .society.segregation import segregation
 
-_TRUE, _FALSE, _NONE = map(checks.default, (True, False, None))
+_TRUE, _FALSE, _NONE, _ONE = map(checks.default, (True, False, None, 1))
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
@@ -48,10 +48,15 @@ class Simulation:
         The side of the lattice, or its rows and columns; each at least 3.
     ratio : float, default 3/7
         R(0), how many agents start red for each one that starts blue.
-    plant : float or None, default 0.9
+    plant : float, list or dict by topic, or None, default 0.9
         The belief of one radical who is placed at the centre. None places none.
     enclave_size : float, default 0
         Arranges the same beliefs in patches about this many cells wide. 0 leaves them mixed.
+    topics : int, list of names, or dict of weights by name, default 1
+        Up to 16 topics, on each of which an agent holds a belief. A count names them 0, 1 and so
+        on. A topic's weight says how much it counts for agreement, tension and `belief`.
+    overlap : float, default 0.0
+        The share of agents who start with the same belief on all topics. The others draw each.
     rng : int, SeedSequence or Generator, optional
         The source of the start and of later events. None draws a new seed, which `seed` then holds.
     j_minus : float, default 0.03
@@ -102,8 +107,10 @@ class Simulation:
         size: int | tuple[int, int] = 100,
         *,
         ratio: float = 3 / 7,
-        plant: float | None = 0.9,
+        plant: Any = 0.9,
         enclave_size: float = 0,
+        topics: Any = 1,
+        overlap: float = 0.0,
         rng: Rng = None,
         j_minus: float = 0.03,
         j_plus: float = 0.6,
@@ -135,11 +142,12 @@ class Simulation:
     @classmethod
     def from_state(
         cls,
-        belief: ArrayLike,
+        belief: ArrayLike | Mapping[Any, ArrayLike],
         radical: ArrayLike | None = None,
         *,
         occupied: ArrayLike | None = None,
         periodic: bool = _TRUE,
+        topics: Any = _ONE,
         rng: Rng = None,
         **rules: Any,
     ) -> Self:
@@ -150,6 +158,7 @@ class Simulation:
         belief : array_like
             2-D and at least 3 x 3, with values from -1 to 1. In a masked array or a DataArray,
             cells without data are empty. A DataArray's coordinates and reference system are kept.
+            With several topics, one such array for each: along the first axis, or in a dict.
         radical : array_like, optional
             0 or 1 in the same shape. By default nobody is radical.
         occupied : array_like, optional
@@ -157,6 +166,8 @@ class Simulation:
         periodic : bool, default True
             Whether opposite edges are joined. False gives the map real edges, as does leaving this
             out for beliefs from `Territory`.
+        topics : int, list of names, or dict of weights by name, default 1
+            As in `Simulation`. The keys of a dict of beliefs serve too, with equal weights.
         rng : int, SeedSequence or Generator, optional
             The source of events.
         **rules
@@ -175,7 +186,7 @@ class Simulation:
         (3, 3)
         """
         return cls.__new__(cls)._initialize(
-            *constructors.from_state(belief, radical, occupied, periodic, rng, rules)
+            *constructors.from_state(belief, radical, occupied, periodic, topics, rng, rules)
         )
 
     @classmethod
@@ -188,6 +199,8 @@ class Simulation:
         normalize: bool = _FALSE,
         *,
         ratio: float | None = None,
+        topics: Any = _ONE,
+        overlap: float | None = None,
         rng: Rng = None,
         **rules: Any,
     ) -> Self:
@@ -200,7 +213,8 @@ class Simulation:
             dropped, and parallel links add up. A graph from `to_networkx` keeps its weights and
             its `normalize`, unless you pass others.
         belief : array_like, mapping by node, or name of a node attribute, optional
-            By default beliefs are drawn from `ratio` and `rng`.
+            By default beliefs are drawn from `ratio` and `rng`. With several topics, one of these
+            for each: along the first axis, in a dict, or in the columns of a DataFrame.
         radical : array_like, mapping by node, set of nodes, or name of an attribute, optional
             Nodes that a mapping or attribute leaves out are not radical.
         weight : str, optional
@@ -209,6 +223,10 @@ class Simulation:
             Rescale each agent's weights to sum to 8, so that lattice values of J carry over.
         ratio : float, optional
             Red agents for each blue one, if beliefs are drawn; by default as in `Simulation`.
+        topics : int, list of names, or dict of weights by name, default 1
+            As in `Simulation`.
+        overlap : float, optional
+            The share of agents with the same belief on all topics, if beliefs are drawn.
         rng : int, SeedSequence or Generator, optional
             The source of drawn beliefs, and of events.
         **rules
@@ -227,9 +245,8 @@ class Simulation:
         >>> sim.nodes, sim.radical.tolist()
         (['a', 'b', 'c'], [False, True, False])
         """
-        return cls.__new__(cls)._initialize(
-            *constructors.from_graph(graph, belief, radical, weight, normalize, ratio, rng, rules)
-        )
+        start = belief, radical, weight, normalize, topics, {"ratio": ratio, "overlap": overlap}
+        return cls.__new__(cls)._initialize(*constructors.from_graph(graph, *start, rng, rules))
 
     def _call_hook(self, hook: Callable[..., object], *arguments: object) -> object:
         self._in_hook = True
@@ -340,7 +357,7 @@ class Simulation:
             stop_count = runner.radicals_needed(stop_at)
             due, place = clock.record_steps(first, end, every, self.dt), runner.topology.place()
             reserved = (*RESERVED_NAMES, *(place["axes"] if place else ()))
-            recording = Recording(due, frame_shape, tracker, reserved)
+            recording = Recording(due, runner.topics, frame_shape, tracker, reserved)
             with Progress(progress, end - first, "step") as bar:
                 self._advance(
                     end, stop_count, recording, actor, lambda now: bar.update(now - first)
@@ -366,17 +383,22 @@ class Simulation:
         with self._state_lock:
             self._runner.set_rules(self._runner.rules.changed(rules, self._runner.topology))
 
-    def edit(self, belief: Any = None, radical: Any = None, where: Any = None) -> None:
+    def edit(
+        self, belief: Any = None, radical: Any = None, where: Any = None, topic: Any = None
+    ) -> None:
         """Set beliefs, flags or both. The time stays as it is.
 
         Parameters
         ----------
         belief : float or values by agent, optional
-            The new beliefs. Agents that a mapping leaves out keep theirs.
+            The new beliefs. Agents that a mapping leaves out keep theirs. With several topics,
+            these may also be given for each: along a first axis, or in a dict by topic.
         radical : bool or values by agent, optional
             The new flags. Agents that a mapping or a set leaves out keep theirs.
         where : mask or list of nodes, optional
             Whom to change; by default all. On a lattice a node is a (row, col).
+        topic : name, optional
+            The one topic on which to set beliefs. By default they are set on all.
 
         Examples
         --------
@@ -389,18 +411,17 @@ class Simulation:
         from .run.edits import read_edit
 
         with self._state_lock:
-            runner = self._runner
-            runner.engine.edit(*read_edit(runner.topology, runner.state(), belief, radical, where))
+            self._runner.engine.edit(*read_edit(self._runner, belief, radical, where, topic))
 
-    def plant(self, site: Any, belief: float = 0.9) -> None:
+    def plant(self, site: Any, belief: Any = 0.9) -> None:
         """Make one agent a radical.
 
         Parameters
         ----------
         site : (int, int) or node
             A lattice's (row, col), or a network's node.
-        belief : float, default 0.9
-            The belief that it gets, from -1 to 1.
+        belief : float, or list or dict by topic, default 0.9
+            The belief that it gets, from -1 to 1. One number holds for all topics.
 
         Examples
         --------
@@ -410,7 +431,7 @@ class Simulation:
         >>> print(sim.radical[2, 3], sim.belief[2, 3])
         True -0.9
         """
-        beliefs = np.array([checks.number("belief", belief, -1, 1)])
+        beliefs = np.array([self._runner.topics.position_on_each("belief", belief)])
         with self._state_lock:
             positions = np.array([self._runner.topology.position(site)], np.int64)
             self._runner.engine.edit(positions, beliefs, np.array([True]))
@@ -467,7 +488,8 @@ class Simulation:
         -------
         networkx.Graph or networkx.DiGraph
             Its nodes have ``belief`` and ``radical``; those of a lattice are its (row, col). Each
-            link has the ``weight`` that it was given, before any normalizing.
+            link has the ``weight`` that it was given, before any normalizing. With several topics
+            a node also has an attribute for each, such as ``belief_faith``.
 
         Examples
         --------
@@ -478,7 +500,11 @@ class Simulation:
         from .society.graph_output import to_networkx
 
         with self._state_lock:
-            return to_networkx(self._runner.topology, *self._runner.state())
+            state: dict[str, NDArray[Any]] = {"belief": self.belief, "radical": self.radical}
+            if self._runner.topics.are_several:
+                names = (f"belief_{name}" for name in self.topics)
+                state |= zip(names, self.belief_by_topic, strict=True)
+            return to_networkx(self._runner.topology, state)
 
     def separate(self) -> None:
         """Cut every link between a red and a blue agent, as they stand now.
@@ -548,10 +574,34 @@ class Simulation:
         return None if nodes is None else list(nodes)
 
     @property
+    def topics(self) -> dict[str | int, float]:
+        """The weight of each topic, by name, as `topics` for any constructor."""
+        return self._runner.topics.as_dict()
+
+    @property
     def belief(self) -> Floats:
-        """A read-only snapshot of the beliefs; nan in empty cells."""
+        """A read-only snapshot of the beliefs; nan in empty cells.
+
+        With several topics, each is the weighted mean of an agent's beliefs.
+        """
         with self._state_lock:
             return _read_only(self._runner.belief())
+
+    @property
+    def belief_by_topic(self) -> Floats:
+        """A read-only snapshot of the beliefs on each topic, which is the first axis."""
+        with self._state_lock:
+            return _read_only(self._runner.belief_by_topic())
+
+    @property
+    def alignment(self) -> float:
+        """How well beliefs on one topic predict those on another, from 0 to 1.
+
+        It is the mean, over pairs of topics, of their absolute correlation across agents. It is
+        nan with one topic, or if all agents have the same belief on some topic.
+        """
+        with self._state_lock:
+            return self._runner.engine.alignment
 
     @property
     def radical(self) -> Flags:
@@ -650,7 +700,8 @@ class Simulation:
     def __repr__(self) -> str:
         engine = self._runner.engine
         size = " x ".join(map(str, self.shape)) + (" nodes" if len(self.shape) == 1 else "")
-        shown = {"seed": self.seed} if self.seed is not None else {}
+        shown: dict[str, object] = {"seed": self.seed} if self.seed is not None else {}
+        shown |= {"topics": self.topics} if self._runner.topics.are_several else {}
         settings = "".join(
             f", {name} by agent" if isinstance(value, np.ndarray) else f", {name}={value!r}"
             for name, value in (shown | self._runner.rules.non_default()).items()

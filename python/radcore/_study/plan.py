@@ -13,9 +13,10 @@ import numpy as np
 
 from .._simulation import Institution
 from .._simulation.internal_api import (
-    BYTES_PER_CELL,
     DEFAULT_DT,
     PARAMETERS,
+    Topics,
+    bytes_per_cell,
     check_random_start,
     defaults_of,
     stored_fields,
@@ -75,8 +76,12 @@ class Plan:
         """Return the memory of the largest run, or 0 if that depends on `build`."""
         if self.job.build is not None:
             return 0
-        sizes = self.axes.get("size") or [self.fixed.get("size", PARAMETERS["size"].default)]
-        return BYTES_PER_CELL * max(math.prod(np.broadcast_to(size, 2).tolist()) for size in sizes)
+        sizes, topics = (
+            self.axes.get(name) or [self.fixed.get(name, PARAMETERS[name].default)]
+            for name in ("size", "topics")
+        )
+        cells = max(math.prod(np.broadcast_to(size, 2).tolist()) for size in sizes)
+        return cells * bytes_per_cell(max(len(Topics.read(each).names) for each in topics))
 
     def point(self, index: int) -> dict[str, Any]:
         """Return the values on the axes at one point."""
@@ -107,7 +112,8 @@ class Plan:
 def unstored_defaults() -> dict[str, Any]:
     """Return the defaults that the settings of a study without `build` do not store."""
     defaults = defaults_of("start", "rules")
-    return {k: v for k, v in defaults.items() if k not in (*_ALWAYS_STORED, "threads")}
+    left_out = *_ALWAYS_STORED, "threads", "topics", "overlap"
+    return {k: v for k, v in defaults.items() if k not in left_out}
 
 
 def describe_point(point: Mapping[str, Any]) -> str:

@@ -2,13 +2,14 @@
 #
 #     dφᵢ/dt = Σⱼ kᵢⱼ (φⱼ − φᵢ)
 #
-# Our extensions add sway · (target − φᵢ), and multiply the whole by the agent's openness.
+# Our extensions add sway · (target − φᵢ), and multiply the whole by the agent's openness. Several
+# topics each follow this equation, with the same k.
 
 from libc.stdint cimport uint8_t
 
 from model.rules cimport Rules
 from support.bits cimport if_any
-from support.pack cimport greater, lesser, real, where
+from support.pack cimport greater, lesser, pack, real, where
 
 # All that k depends on, as the bits of an agent's kind.
 cdef enum:
@@ -27,9 +28,21 @@ cdef inline uint8_t repelled_by(uint8_t kind) noexcept nogil:
     return if_any(kind, IS_RADICAL, other_sect) | ~kind & IS_RADICAL
 
 
-cdef inline bint dissents(bint radical, double belief, bint other_radical,
-                          double other_belief) noexcept nogil:
-    return repelled_by(kind_of(radical, belief)) & kind_of(other_radical, other_belief) != 0
+cdef inline real sign(real belief) noexcept nogil:
+    if real is double:
+        return <int>(belief > 0) - <int>(belief < 0)
+    else:
+        return where(pack(0) < belief, 1.0, where(belief < pack(0), -1.0, 0.0))
+
+
+cdef inline real agreement(double weight, real belief, real other_belief) noexcept nogil:
+    """One topic's term of Σ w sgn(φᵢ) sgn(φⱼ). Two agents are opponents if that is below 0."""
+    return weight * sign(belief) * sign(other_belief)
+
+
+cdef inline bint dissents(bint radical, bint other_radical, double agreements) noexcept nogil:
+    """An opponent is to an agent what a blue is to a red."""
+    return repelled_by(kind_of(radical, 1)) & kind_of(other_radical, agreements) != 0
 
 
 cdef inline real rate(real dissenting) noexcept nogil:

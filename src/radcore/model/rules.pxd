@@ -1,4 +1,4 @@
-# The constants of a step. Equation numbers in this folder are the paper's.
+# The constants of a step, as one topic sees them. Equation numbers in this folder are the paper's.
 
 from libc.stdint cimport int64_t
 
@@ -18,3 +18,4 @@ cdef struct Rules:
     bint graded
     double tol
     int64_t max_iter
+    const Rules* by_topic  # these differ only in the stances and the target

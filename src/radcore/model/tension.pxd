@@ -1,8 +1,12 @@
 # Tension, equations (2.1), (2.4), (2.7) and (2.8):
 #
 #     σᵢ = Σⱼ Jᵢⱼ (φᵢ − φⱼ)² + G(φᵢ),    G(φ) = λ₀ ((φ − φ₀) / ℓ)² − λ₀
+#
+# With several topics, each square is a mean over them, weighted by their shares.
 
 from model.rules cimport Institution, Rules
+from societies.agents cimport Topic
+from support.array cimport Array
 from support.pack cimport real, where
 
 
@@ -11,20 +15,44 @@ cdef inline real coupling(const Rules* rules, real radical, real other_radical) 
     return where(other_radical, rules.j_plus, where(radical, rules.j_plus, rules.j_minus))
 
 
-cdef inline real strain(real coupling, real belief, real other_belief) noexcept nogil:
+cdef inline real squared_gap(real belief, real other_belief) noexcept nogil:
+    return (belief - other_belief) * (belief - other_belief)
+
+
+cdef inline real strain(real coupling, real squared_gap) noexcept nogil:
     """One link's term of the sum."""
-    return coupling * ((belief - other_belief) * (belief - other_belief))
+    return coupling * squared_gap
 
 
-cdef inline real influence(const Institution* institution, real belief) noexcept nogil:
-    """G(φ)."""
+cdef inline real squared_distance(const Institution* institution, real belief) noexcept nogil:
     cdef real distance = (belief - institution.stance) / institution.breadth
-    return institution.strength * (distance * distance) - institution.strength
+    return distance * distance
+
+
+cdef inline real influence(const Institution* institution, real squared_distance) noexcept nogil:
+    """G."""
+    return institution.strength * squared_distance - institution.strength
 
 
 cdef inline real tension(const Rules* rules, real strains, real belief) noexcept nogil:
     """σᵢ, from the society's sum of strains. Several institutions add their G."""
+    cdef const Institution* each
     cdef Py_ssize_t k
     for k in range(rules.institution_count):
-        strains = strains + influence(&rules.institutions[k], belief)
+        each = &rules.institutions[k]
+        strains = strains + influence(each, squared_distance(each, belief))
     return strains
+
+
+cdef inline real tension_over_topics(const Rules* rules, Array[Topic] topics, real strains,
+                                     real* beliefs) noexcept nogil:
+    """`tension`, for a belief on each topic."""
+    cdef real distance, influences = <real>0
+    cdef Py_ssize_t k, topic
+    for k in range(rules.institution_count):
+        distance = <real>0
+        for topic in range(topics.size):
+            distance = distance + topics[topic].share * squared_distance(
+                &rules.by_topic[topic].institutions[k], beliefs[topic])
+        influences = influences + influence(&rules.institutions[k], distance)
+    return strains + influences

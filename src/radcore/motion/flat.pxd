@@ -77,5 +77,5 @@ cdef inline bint move_everyone(variant kind, const Lattice* lattice, Agents agen
                 changed = lanes(changes_sect(old[part], load(belief + at)))
                 mark_lanes(changed_sect, &agents, first + at, changed)
                 alert |= changed != 0
-    task.travel = greatest(greater(rise, 0.0 - fall))
+    task.travel = max(task.travel, greatest(greater(rise, 0.0 - fall)))
     return alert

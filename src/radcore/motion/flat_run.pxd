@@ -17,15 +17,16 @@ from support.index_set cimport add, clear, pop, size_of
 
 cdef inline void prepare_flat(Run* run) noexcept nogil:
     cdef const Agents* agents = &run.society.agents
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, topic
     if run.flat.begun:
         return
     for i in range(agents.cells):
         if agents.state[i] & PRESENT:
-            note_kind(agents, i)
+            note_kind(&run.society.lattice, agents, i)
         else:
             # Nobody heeds it, but a belief of 0 would look like a change of sect in every step.
-            agents.belief[i] = 1
+            for topic in range(agents.topics.size):
+                agents.topics[topic].belief[i] = 1
     publish(&run.society, 0, agents.cells)
     list_every_chunk(&run.plan.lists, CHUNK // 2)
     begin_flat(&run.flat)
@@ -46,7 +47,7 @@ cdef inline void note_new_sects(Run* run) noexcept nogil:
     cdef Links links
     cdef Py_ssize_t i, k
     while (i := pop(&run.alerts.changed_sect)) >= 0:
-        note_kind(agents, i)
+        note_kind(&run.society.lattice, agents, i)
         if not in_bulk:
             add(&run.outdated, i)
             audience_of(&run.society, i, &links)
@@ -61,20 +62,21 @@ cdef inline void note_new_sects(Run* run) noexcept nogil:
 cdef inline void move_beliefs_flat(Run* run, double dt) noexcept nogil:
     cdef Py_ssize_t chunk
     cdef double travel = 0
-    run.mover.rules = run.rules
-    run.mover.rules.dt = dt
-    move_all(&run.mover)
+    move_all(&run.mover, &run.rules, dt)
     run.budget -= STEP_COST + MOVE_COST * flat_blocks(&run.society)
     for chunk in range(run.plan.lists.tasks.size):
         travel = max(travel, run.plan.lists.tasks[chunk].travel)
+        run.plan.lists.tasks[chunk].travel = 0
     spend_leeway(&run.flat, travel)
     note_new_sects(run)
 
 
 cdef inline void find_flips_flat(Run* run) noexcept nogil:
-    cdef Py_ssize_t chunk, cost = 0
+    cdef Py_ssize_t chunk, topic, cost = 0
     if run.flat.is_due:
-        run.mover.estimate = estimate_for(&run.rules, run.flat.leeway)
+        for topic in range(run.society.agents.topics.size):
+            run.mover.estimates[topic] = estimate_for(
+                &run.rules.by_topic[topic], run.society.agents.topics[topic].share, run.flat.leeway)
         cost = SHORTLIST_COST * flat_blocks(&run.society)
     screen_all(&run.mover)
     for chunk in range(run.plan.lists.tasks.size):

@@ -2,7 +2,11 @@
 #
 # A chunk is first read, into a slot, and later written. It is written only once every chunk within
 # reach of it has been read, so all agents see the old beliefs while the slots stay few and hot.
+# Topics are moved one after another, by the same rates.
 
+from libc.string cimport memset
+
+from model.rules cimport Rules
 from motion.edges cimport copy_edges_of_parts
 from motion.flat cimport move_everyone, sum_everyone
 from motion.groups cimport Slot
@@ -13,7 +17,7 @@ from motion.sweeping cimport ROW_ROOM, Extended, Plain, begin_sweep, sweep
 from skipping.band cimport is_inside
 from skipping.shortlist cimport draw_up_shortlist
 from skipping.worklists cimport BLOCKS, Task, is_one_run
-from societies.agents cimport BLOCK, CHUNK, Agents, Trait
+from societies.agents cimport BLOCK, CHUNK, Agents, Trait, keep_to_topic
 from societies.lattice cimport Lattice
 from societies.society cimport Society
 from societies.stencil cimport Stencil, stencil_of
@@ -52,13 +56,14 @@ cdef inline void write(const Mover* mover, const Part* part, Py_ssize_t position
     elif mover.flat:
         alert = move_everyone(<Extended>0, lattice, agents[0], mover.rules, first, task, slot,
                               &mover.alerts.changed_sect)
-    elif is_plain(mover) and is_inside(mover.plan.band):
-        alert = write_chunk(<Plain>0, mover.society, mover.rules, mover.plan.band, first, task,
+    elif is_plain(mover) and is_inside(mover.band):
+        alert = write_chunk(<Plain>0, mover.society, mover.rules, mover.band, first, task,
                             slot, part.rows + ROW_ROOM, mover.alerts)
     else:
-        alert = write_chunk(<Extended>0, mover.society, mover.rules, mover.plan.band, first, task,
+        alert = write_chunk(<Extended>0, mover.society, mover.rules, mover.band, first, task,
                             slot, part.rows + ROW_ROOM, mover.alerts)
-    mover.alerted[position] = alert
+    if alert:
+        mover.alerted[position] = True
 
 
 cdef inline Py_ssize_t end_of_long_run(const Mover* mover, const Part* part,
@@ -91,14 +96,12 @@ cdef inline void move_long_run(const Mover* mover, Part* part, Py_ssize_t positi
         write(mover, part, k)
     if end < part.stop:
         read(mover, part, end)
-    if is_plain(mover) and is_inside(mover.plan.band):
+    if is_plain(mover) and is_inside(mover.band):
         sweep(<Plain>0, &stencil, mover.rules, agents.openness, first, stop - first, stencil.stride,
               part.rows, spare)
     else:
         sweep(<Extended>0, &stencil, mover.rules, agents.openness, first, stop - first,
               stencil.stride, part.rows, spare)
-    for k in range(position, end):
-        mover.alerted[k] = False
     part.written = end
 
 
@@ -122,11 +125,9 @@ cdef inline void move_part(void* context, Py_ssize_t number) noexcept nogil:
     mover.parts[number].written = part.written
 
 
-cdef inline void move_all(Mover* mover) noexcept nogil:
-    """Move every belief, and alert those that changed sect or left their zone."""
+cdef inline void move_topic(Mover* mover) noexcept nogil:
     cdef Py_ssize_t k, position
     cdef Part* part
-    divide(mover, True)
     share(&mover.team, move_part, mover, mover.part_count)
     for k in range(mover.part_count):
         part = &mover.parts[k]
@@ -136,6 +137,24 @@ cdef inline void move_all(Mover* mover) noexcept nogil:
             write(mover, part, position)
     if mover.society.on_lattice:
         copy_edges_of_parts(mover)
+
+
+cdef inline void move_all(Mover* mover, const Rules* rules, double dt) noexcept nogil:
+    """Move every belief, and alert the agents that changed a sign or left their zone."""
+    cdef const Society* society = mover.society
+    cdef Society view
+    cdef Py_ssize_t topic, position
+    divide(mover, True)
+    memset(mover.alerted.items, 0, mover.plan.lists.busy_count)
+    for topic in range(society.agents.topics.size):
+        if topic:
+            view = society[0]
+            keep_to_topic(&view.agents, topic)
+            mover.society = &view
+        mover.rules, mover.band = rules.by_topic[topic], mover.plan.bands[topic]
+        mover.rules.dt = dt
+        move_topic(mover)
+    mover.society, mover.rules = society, rules[0]
     for position in range(mover.plan.lists.busy_count):
         if mover.alerted[position]:
             enlist(&mover.alerts.changed_sect, first_cell(mover, position), CHUNK)
@@ -151,7 +170,7 @@ cdef inline void screen_part(void* context, Py_ssize_t number) noexcept nogil:
     cdef Py_ssize_t position
     for position in range(mover.parts[number].first, mover.parts[number].stop):
         if mover.flat and mover.flat.is_due:
-            draw_up_shortlist(&mover.society.lattice, &mover.society.agents, mover.estimate,
+            draw_up_shortlist(&mover.society.lattice, &mover.society.agents, mover.estimates,
                               first_cell(mover, position), &task_at(mover, position).watched)
         mover.alerted[position] = has_watched(task_at(mover, position))
         if mover.alerted[position]:

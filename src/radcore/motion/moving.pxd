@@ -52,7 +52,7 @@ cdef inline void network_drifts(const Society* society, Py_ssize_t first, const 
         offset = listing.blocks[k] * BLOCK
         drifts_by(&society.network, &society.agents, first + offset, slot.by_cell + offset)
     for k in range(packs_in(listing) * PACK):
-        slot.listed[k] = drift_of(society, first + listing.agents[k])
+        slot.listed[k] = drift_of(society, society.agents.belief, first + listing.agents[k])
 
 
 cdef inline void read_chunk(const Society* society, Py_ssize_t first, const Task* task, Slot* slot,

@@ -7,10 +7,11 @@ from motion.groups cimport Slot
 from motion.moving cimport Alerts
 from motion.sweeping cimport ROW_ROOM
 from skipping.leeway cimport FlatPlan
+from skipping.marks cimport Interval
 from skipping.planner cimport Plan
 from skipping.shortlist cimport Estimate
 from skipping.worklists cimport Task, WorkLists
-from societies.agents cimport BLOCK, CHUNK
+from societies.agents cimport BLOCK, CHUNK, MOST_TOPICS
 from societies.society cimport Society
 from support.array cimport Array
 from support.team cimport Team, form_team, gather
@@ -28,9 +29,11 @@ cdef struct Mover:
     const Society* society
     const Plan* plan
     const FlatPlan* flat  # NULL on the listed path
-    Estimate estimate     # for its shortlist
+    Estimate[MOST_TOPICS] estimates  # for its shortlist
     Alerts* alerts
+    # Of the topic that is being moved:
     Rules rules  # with the dt of this part of the step
+    Interval band
     Team team
     Array[Part] parts
     Py_ssize_t part_count

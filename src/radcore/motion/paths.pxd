@@ -46,4 +46,4 @@ cdef inline Py_ssize_t flip(Run* run) noexcept nogil:
 
 cdef inline void find_further_flips(Run* run) noexcept nogil:
     """A later pass. With J₋ ≤ J₊ and D ≤ E, only a provoked non-radical can still flip."""
-    screen_members(&run.society, run.rules, &run.provoked, &run.alerts.flipping)
+    screen_members(&run.society, &run.rules, &run.provoked, &run.alerts.flipping)

@@ -78,9 +78,7 @@ cdef inline void move_beliefs_listed(Run* run, double dt) noexcept nogil:
     look_for_savings(&run.plan, &run.society, &run.rules)
     prepare(&run.plan, &run.society, &run.rules, &unlimited)
     # The plan judges rest by a whole step: what that cannot move, no part of it can.
-    run.mover.rules = run.rules
-    run.mover.rules.dt = dt
-    move_all(&run.mover)
+    move_all(&run.mover, &run.rules, dt)
     planning = (1LL << 62) - unlimited
     run.budget -= STEP_COST + work_of(&run.mover) + planning
     # Planning comes in bursts, and says little of the steps to come.
@@ -113,17 +111,20 @@ cdef inline Py_ssize_t flip_listed(Run* run) noexcept nogil:
     return changed
 
 
-cdef inline bint edit(Run* run, Py_ssize_t i, double belief, bint radical) noexcept nogil:
+cdef inline bint edit(Run* run, Py_ssize_t i, const double* beliefs, bint radical) noexcept nogil:
     """Set an agent from outside, and tell whether it changed. `renew_dissent` must follow."""
     cdef Agents* agents = &run.society.agents
     cdef Links links
-    cdef Py_ssize_t k
-    if agents.belief[i] == belief and is_radical(agents, i) == radical:
-        return False
-    if is_radical(agents, i) != radical:
+    cdef Py_ssize_t k, topic
+    cdef bint has_changed = is_radical(agents, i) != radical
+    if has_changed:
         toggle(agents, i)
-    # Adding zero turns -0.0 into 0.0, which the paths would otherwise carry differently.
-    agents.belief[i] = belief + 0.0
+    for topic in range(agents.topics.size):
+        has_changed |= agents.topics[topic].belief[i] != beliefs[topic]
+        # Adding zero turns -0.0 into 0.0, which the paths would otherwise carry differently.
+        agents.topics[topic].belief[i] = beliefs[topic] + 0.0
+    if not has_changed:
+        return False
     publish(&run.society, i, i + 1)
     if run.plan.begun:
         note_exit(&run.plan, &run.society, i)

@@ -4,13 +4,17 @@ from libc.stdint cimport uint64_t
 
 from model.radicalization cimport flips
 from model.rules cimport Rules
-from model.tension cimport tension
+from model.tension cimport tension, tension_over_topics
 from motion.groups cimport Slot, listed_at, packs_in
-from motion.sweeping cimport Extended, Plain, variant
+from motion.sweeping cimport Extended, Plain
 from skipping.worklists cimport Listing
-from societies.agents cimport BLOCK, PRESENT_BIT, RADICAL_BIT, Agents, is_radical, traits_at
+from societies.agents cimport (
+    BLOCK, MOST_TOPICS, PRESENT_BIT, RADICAL_BIT, Agents, Topic, has_several_topics, is_radical,
+    traits_at,
+)
 from societies.society cimport Society, strains_of
-from societies.stencil cimport Neighbourhood, Stencil, look, stencil_of, strains_in
+from societies.stencil cimport Stencil, stencil_of, strains_at, strains_over_topics
+from support.array cimport Array
 from support.bits cimport lowest_bit
 from support.index_set cimport IndexSet, add, mark, mark_block, pop_many
 from support.pack cimport PACK, bit, both, codes, group, lanes, load, pack, scattered, store
@@ -18,21 +22,47 @@ from support.pack cimport PACK, bit, both, codes, group, lanes, load, pack, scat
 cdef enum:
     BATCH = 256  # members of a set that are screened together
 
+# These loops are built a third time, for several topics.
+ctypedef int Several
+ctypedef fused variant:
+    Plain
+    Extended
+    Several
 
-cdef inline void lattice_strains(variant kind, Stencil stencil, Rules rules, Py_ssize_t first,
-                                 const Listing* listing, Slot* slot) noexcept nogil:
-    cdef Py_ssize_t k, part, offset
-    cdef Neighbourhood near
+
+cdef inline pack strains_in(variant kind, const Stencil* stencil, Array[Topic] topics,
+                            const Rules* rules, group cells) noexcept nogil:
+    if variant is Several:
+        return strains_over_topics(stencil[0], topics, rules, cells)
+    else:
+        return strains_at(stencil, rules, cells)
+
+
+cdef inline pack tensions_in(variant kind, const Agents* agents, const Rules* rules, pack strains,
+                             group cells) noexcept nogil:
+    cdef pack[MOST_TOPICS] beliefs
+    cdef Py_ssize_t topic
+    if variant is Several:
+        for topic in range(agents.topics.size if rules.institution_count else 0):
+            beliefs[topic] = load(agents.topics[topic].belief, cells)
+        return tension_over_topics(rules, agents.topics, strains, &beliefs[0])
+    else:
+        return tension(rules, strains, load(agents.belief, cells))
+
+
+cdef inline void lattice_strains(variant kind, Stencil stencil, Array[Topic] topics, Rules rules,
+                                 Py_ssize_t first, const Listing* listing,
+                                 Slot* slot) noexcept nogil:
+    cdef Py_ssize_t k, part, at
     if variant is Plain:
         stencil.closed.size = 0
     for k in range(listing.block_count):
-        offset = listing.blocks[k] * BLOCK
         for part in range(BLOCK // PACK):
-            look(&stencil, first + offset + part * PACK, &near)
-            store(slot.by_cell + offset + part * PACK, strains_in(&near, &rules))
+            at = listing.blocks[k] * BLOCK + part * PACK
+            store(slot.by_cell + at, strains_in(kind, &stencil, topics, &rules, first + at))
     for k in range(packs_in(listing)):
-        look(&stencil, listed_at(first, listing, k), &near)
-        store(slot.listed + k * PACK, strains_in(&near, &rules))
+        store(slot.listed + k * PACK,
+              strains_in(kind, &stencil, topics, &rules, listed_at(first, listing, k)))
 
 
 cdef inline void network_strains(const Society* society, const Rules* rules, Py_ssize_t first,
@@ -57,19 +87,18 @@ cdef inline unsigned flipping_in(const Agents* agents, group cells, pack felt) n
         return lanes(both(would, bit(state, PRESENT_BIT)))
 
 
-cdef inline void add_influences(Agents agents, Rules rules, Py_ssize_t first,
+cdef inline void add_influences(variant kind, Agents agents, Rules rules, Py_ssize_t first,
                                 const Listing* listing, Slot* slot) noexcept nogil:
     """Turn the strains in a slot into tensions."""
     cdef Py_ssize_t k, part, at
-    cdef pack belief
     for k in range(listing.block_count):
         for part in range(BLOCK // PACK):
             at = listing.blocks[k] * BLOCK + part * PACK
             store(slot.by_cell + at,
-                  tension(&rules, load(slot.by_cell + at), load(agents.belief, first + at)))
+                  tensions_in(kind, &agents, &rules, load(slot.by_cell + at), first + at))
     for k in range(packs_in(listing)):
-        belief = load(agents.belief, listed_at(first, listing, k))
-        store(slot.listed + k * PACK, tension(&rules, load(slot.listed + k * PACK), belief))
+        store(slot.listed + k * PACK, tensions_in(
+            kind, &agents, &rules, load(slot.listed + k * PACK), listed_at(first, listing, k)))
 
 
 cdef inline void mark_flips(Agents agents, Py_ssize_t first, const Listing* listing,
@@ -99,14 +128,19 @@ cdef inline void screen_chunk(const Society* society, const Rules* rules, Py_ssi
                               IndexSet* flipping) noexcept nogil:
     """Mark the listed agents that would flip."""
     cdef Stencil stencil = stencil_of(&society.lattice, &society.agents)
+    cdef Array[Topic] topics = society.agents.topics
     if not society.on_lattice:
         network_strains(society, rules, first, listing, slot)
+    elif has_several_topics(&society.agents):
+        lattice_strains(<Several>0, stencil, topics, rules[0], first, listing, slot)
     elif stencil.closed.size:
-        lattice_strains(<Extended>0, stencil, rules[0], first, listing, slot)
+        lattice_strains(<Extended>0, stencil, topics, rules[0], first, listing, slot)
     else:
-        lattice_strains(<Plain>0, stencil, rules[0], first, listing, slot)
-    if rules.institution_count:
-        add_influences(society.agents, rules[0], first, listing, slot)
+        lattice_strains(<Plain>0, stencil, topics, rules[0], first, listing, slot)
+    if rules.institution_count and has_several_topics(&society.agents):
+        add_influences(<Several>0, society.agents, rules[0], first, listing, slot)
+    elif rules.institution_count:
+        add_influences(<Extended>0, society.agents, rules[0], first, listing, slot)
     mark_flips(society.agents, first, listing, slot, flipping)
 
 
@@ -118,12 +152,10 @@ cdef inline scattered group_at(const Py_ssize_t* members) noexcept nogil:
     return cells
 
 
-cdef inline void screen_members(const Society* society, Rules rules, IndexSet* members,
-                                IndexSet* flipping) noexcept nogil:
-    """Empty a set, and pass on those of its non-radicals that would flip."""
+cdef inline void screen_batches(variant kind, const Society* society, Rules rules,
+                                IndexSet* members, IndexSet* flipping) noexcept nogil:
     cdef Agents agents = society.agents
     cdef Stencil stencil = stencil_of(&society.lattice, &agents)
-    cdef Neighbourhood near
     cdef scattered cells
     cdef Py_ssize_t[BATCH + BLOCK] batch
     cdef double[BATCH + BLOCK] strains
@@ -139,15 +171,24 @@ cdef inline void screen_members(const Society* society, Rules rules, IndexSet* m
             batch[k] = batch[0]
         if society.on_lattice:
             for k in range(packs):
-                look(&stencil, group_at(batch + k * PACK), &near)
-                store(strains + k * PACK, strains_in(&near, &rules))
+                store(strains + k * PACK, strains_in(
+                    kind, &stencil, agents.topics, &rules, group_at(batch + k * PACK)))
         else:
             for k in range(packs * PACK):
                 strains[k] = strains_of(society, &rules, batch[k])
         for k in range(packs):
             cells = group_at(batch + k * PACK)
-            chosen = flipping_in(&agents, cells, tension(
-                &rules, load(strains + k * PACK), load(agents.belief, cells)))
+            chosen = flipping_in(&agents, cells, tensions_in(
+                kind, &agents, &rules, load(strains + k * PACK), cells))
             while chosen:
                 add(flipping, batch[k * PACK + lowest_bit(chosen)])
                 chosen &= chosen - 1
+
+
+cdef inline void screen_members(const Society* society, const Rules* rules, IndexSet* members,
+                                IndexSet* flipping) noexcept nogil:
+    """Empty a set, and pass on those of its non-radicals that would flip."""
+    if has_several_topics(&society.agents):
+        screen_batches(<Several>0, society, rules[0], members, flipping)
+    else:
+        screen_batches(<Extended>0, society, rules[0], members, flipping)

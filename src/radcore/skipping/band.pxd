@@ -2,15 +2,18 @@
 #
 # Diffusion averages, so an agent whose whole neighbourhood is in the band is still in it a step
 # later and needs no check. Rounding can carry it out by 1e-15 a step; CREEP allows for that.
+#
+# Each topic has its own band. Tension is a mean over the topics, so it is calm if they all are.
 
 from libc.math cimport fabs
 
 from model.rules cimport Rules
-from model.tension cimport strain
+from model.tension cimport squared_gap, strain
 from skipping.bounds cimport ROUNDING, influence_over
 from skipping.marks cimport Interval
 from societies.agents cimport BLOCK, PRESENT, RADICAL
 from societies.society cimport Society
+from support.array cimport Array
 from support.pack cimport greater, lesser
 
 cdef extern from *:
@@ -40,7 +43,8 @@ cdef inline Interval band_around(const Rules* rules, double centre, double radiu
 cdef inline bint is_calm(const Society* society, const Rules* rules, Interval band) noexcept nogil:
     """For an agent with the usual links and threshold."""
     cdef Interval held = with_creep(band)
-    cdef double strains = strain(society.usual_weight * rules.j_minus, held.low, held.high)
+    cdef double widest = squared_gap(held.low, held.high)
+    cdef double strains = strain(society.usual_weight * rules.j_minus, widest)
     cdef double most = strains * (1 + ROUNDING) + influence_over(rules, held).high
     return most <= society.agents.radicalize_above.usual
 
@@ -52,13 +56,14 @@ cdef inline Py_ssize_t sample_spacing(const Society* society, Py_ssize_t count) 
     return spacing + 2 * (width > 1 and spacing > 1 and spacing % width == 0)
 
 
-cdef inline double centre_of_non_radicals(const Society* society, double* spread) noexcept nogil:
+cdef inline double centre_of_non_radicals(const Society* society, Array[double] beliefs,
+                                          double* spread) noexcept nogil:
     """Also how far they lie from it. A sample is enough."""
     cdef Py_ssize_t i = 0, count = 0, spacing = sample_spacing(society, 4096)
     cdef double belief, total = 0, low = 1, high = -1
     while i < society.agents.cells:
         if society.agents.state[i] & (PRESENT | RADICAL) == PRESENT:
-            belief, count = society.agents.belief[i], count + 1
+            belief, count = beliefs[i], count + 1
             total, low, high = total + belief, lesser(low, belief), greater(high, belief)
         i += spacing
     total /= max(count, 1)
@@ -66,12 +71,15 @@ cdef inline double centre_of_non_radicals(const Society* society, double* spread
     return total
 
 
-cdef inline Interval best_band(const Society* society, const Rules* rules) noexcept nogil:
+cdef inline Interval best_band(const Society* society, const Rules* rules,
+                               Py_ssize_t topic) noexcept nogil:
     """A calm band about the non-radicals; if there is none, an empty one.
 
     It is no wider than they need, since a narrow band proves more.
     """
-    cdef double spread, radius, centre = centre_of_non_radicals(society, &spread)
+    cdef Array[double] beliefs = society.agents.topics[topic].belief
+    cdef double spread, radius, centre = centre_of_non_radicals(society, beliefs, &spread)
+    rules = &rules.by_topic[topic]
     cdef double calm = 0, tense = 1.25 * spread + 0.05
     if is_calm(society, rules, band_around(rules, centre, tense)):
         return band_around(rules, centre, tense)

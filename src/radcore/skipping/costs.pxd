@@ -1,11 +1,12 @@
 # What work on a lattice costs, in swept agents, and guesses for the path that is not being taken.
 #
-# The figures were fitted to timings. A wrong one can only cost time.
+# The figures were fitted to timings. A wrong one can only cost time. With several topics
+# all of them are for each topic.
 
 from model.rules cimport Rules
 from skipping.band cimport best_band, sample_spacing
 from skipping.marks cimport SHORTLISTED, Interval
-from societies.agents cimport BLOCK, PRESENT, RADICAL
+from societies.agents cimport BLOCK, MOST_TOPICS, PRESENT, RADICAL
 from societies.society cimport Society, stays
 
 cdef enum:
@@ -42,25 +43,29 @@ cdef inline double guess_flat_step(const Society* society, double flips) noexcep
             + NEAR_FLIP_COST * flips + min(BULK_COST * blocks, SINGLE_FLIP_COST * flips))
 
 
-cdef inline bint seems_calm(const Society* society, Interval band, Py_ssize_t i) noexcept nogil:
+cdef inline bint seems_calm(const Society* society, const Interval* bands,
+                            Py_ssize_t i) noexcept nogil:
     cdef const double* row
     cdef bint is_calm = not (society.agents.state[i] & RADICAL or society.lattice.dissent[i])
-    cdef Py_ssize_t down, across
-    for down in range(-1, 2 if is_calm else -1):
-        row = society.agents.belief.span(i + down * society.lattice.stride - 1, 3)
-        for across in range(3):
-            is_calm &= (band.low <= row[across]) & (row[across] <= band.high)
+    cdef Py_ssize_t topic, down, across
+    for topic in range(society.agents.topics.size):
+        for down in range(-1, 2 if is_calm else -1):
+            row = society.agents.topics[topic].belief.span(i + down * society.lattice.stride - 1, 3)
+            for across in range(3):
+                is_calm &= (bands[topic].low <= row[across]) & (row[across] <= bands[topic].high)
     return is_calm
 
 
 cdef inline ListedGuess guess_listed(const Society* society, const Rules* rules,
                                      bint has_shortlist) noexcept nogil:
     """From a sample of agents."""
-    cdef Interval band = best_band(society, rules)
-    cdef Py_ssize_t i = 0, step = 0, reviews = 0, spacing = sample_spacing(society, SAMPLE)
+    cdef Interval[MOST_TOPICS] bands
+    cdef Py_ssize_t topic, i = 0, step = 0, reviews = 0, spacing = sample_spacing(society, SAMPLE)
+    for topic in range(society.agents.topics.size):
+        bands[topic] = best_band(society, rules, topic)
     while i < society.agents.cells:
         if society.agents.state[i] & PRESENT:
-            if seems_calm(society, band, i):
+            if seems_calm(society, bands, i):
                 step += 1
             else:
                 reviews += 1

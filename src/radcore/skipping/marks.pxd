@@ -2,7 +2,8 @@
 
 from support.pack cimport bit, both, codes, either, greater, lesser, pack
 
-# The zone: what is known of a belief. Its sign is known too, unless the agent is swept.
+# The zone: what is known of an agent's beliefs, on all topics. Their signs are known too, unless
+# the agent is swept.
 cdef enum:
     IN_BAND_BIT = 1
     IN_BAND = 2  # it lies in the calm band

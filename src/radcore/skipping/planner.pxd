@@ -14,7 +14,7 @@ from skipping.marks cimport (
 )
 from skipping.proofs cimport Zones, duty_of, is_calm_block, is_zealot, tabulate
 from skipping.worklists cimport BLOCKS, WorkLists, list_latecomer, refresh, reserve_lists
-from societies.agents cimport BLOCK, CHUNK, PRESENT, RADICAL, Agents, Links, is_radical
+from societies.agents cimport BLOCK, CHUNK, MOST_TOPICS, PRESENT, RADICAL, Agents, Links, is_radical
 from societies.society cimport Society, at_rest, audience_of, stays
 from support.bits cimport eight_bytes, marks_of, pop_mark
 from support.index_set cimport IndexSet, add, pop, reserve_set
@@ -27,8 +27,8 @@ cdef enum:
 cdef struct Plan:
     WorkLists lists
     IndexSet to_review
-    Interval band
-    Zones zones
+    Interval[MOST_TOPICS] bands
+    Zones[MOST_TOPICS] zones
     int64_t age  # steps since it was begun
     bint begun
     bint frozen
@@ -50,13 +50,22 @@ cdef inline void demand(Plan* plan, const Agents* agents, Py_ssize_t i,
 
 cdef inline void watch(Plan* plan, const Agents* agents, Py_ssize_t i) noexcept nogil:
     """Give an agent a duty that rests on nothing about its neighbours."""
-    cdef bint is_safe = agents.state[i] & DUTY != SWEPT and is_zealot(&plan.zones, agents, i)
+    cdef bint is_safe = agents.state[i] & DUTY != SWEPT and is_zealot(plan.zones, agents, i)
     demand(plan, agents, i, MOVING if is_safe else WATCHED)
     plan.frozen = False
 
 
-cdef inline uint8_t band_mark(const Plan* plan, double belief) noexcept nogil:
-    return IN_BAND * ((plan.band.low <= belief) & (belief <= plan.band.high))
+cdef inline uint8_t narrowest_zone(const Plan* plan, const Agents* agents,
+                                   Py_ssize_t i) noexcept nogil:
+    """IN_BAND if all its beliefs are, and FIXED if all are at −1 or 1."""
+    cdef uint8_t zone = ZONE
+    cdef Py_ssize_t topic
+    cdef double belief
+    for topic in range(agents.topics.size):
+        belief = agents.topics[topic].belief[i]
+        zone &= FIXED * (fabs(belief) == 1) | IN_BAND * (
+            (plan.bands[topic].low <= belief) & (belief <= plan.bands[topic].high))
+    return zone
 
 
 cdef inline void note_exit(Plan* plan, const Society* society, Py_ssize_t i) noexcept nogil:
@@ -64,7 +73,7 @@ cdef inline void note_exit(Plan* plan, const Society* society, Py_ssize_t i) noe
     cdef const Agents* agents = &society.agents
     cdef Links links
     cdef Py_ssize_t k
-    agents.state[i] = agents.state[i] & ~ZONE | band_mark(plan, agents.belief[i])
+    agents.state[i] = agents.state[i] & ~ZONE | narrowest_zone(plan, agents, i) & IN_BAND
     watch(plan, agents, i)
     audience_of(society, i, &links)
     for k in range(links.count):
@@ -72,23 +81,22 @@ cdef inline void note_exit(Plan* plan, const Society* society, Py_ssize_t i) noe
 
 
 cdef inline uint8_t zone_of(const Plan* plan, const Society* society, Py_ssize_t i) noexcept nogil:
-    cdef uint8_t zone = band_mark(plan, society.agents.belief[i])
-    if fabs(society.agents.belief[i]) != 1:
-        return zone
+    cdef uint8_t zone = narrowest_zone(plan, &society.agents, i)
     # Among its like, a calm agent is better swept than fixed.
-    if (zone and society.on_lattice and not is_radical(&society.agents, i)
+    if (zone == ZONE and society.on_lattice and not is_radical(&society.agents, i)
             and not society.lattice.dissent[i]):
-        return zone
-    return zone | FIXED
+        return IN_BAND
+    return zone
 
 
 cdef inline void begin(Plan* plan, const Society* society, const Rules* rules) noexcept nogil:
     cdef const Agents* agents = &society.agents
     cdef uint8_t* state = agents.state.span(0, agents.cells)
-    cdef Py_ssize_t i, block
+    cdef Py_ssize_t i, block, topic
     cdef bint calm
-    plan.band = best_band(society, rules)
-    tabulate(&plan.zones, rules, plan.band)
+    for topic in range(agents.topics.size):
+        plan.bands[topic] = best_band(society, rules, topic)
+        tabulate(&plan.zones[topic], &rules.by_topic[topic], plan.bands[topic])
     for i in range(agents.cells):
         if state[i] & PRESENT:
             state[i] = state[i] & (PRESENT | RADICAL) | zone_of(plan, society, i)
@@ -110,7 +118,7 @@ cdef inline void review(Plan* plan, const Society* society, const Rules* rules,
                         Py_ssize_t i) noexcept nogil:
     cdef uint8_t state = society.agents.state[i], duty
     if not state & UNPROVEN:
-        duty = duty_of(&plan.zones, society, rules, i)
+        duty = duty_of(plan.zones, society, rules, i)
         if duty != state & DUTY:
             society.agents.state[i] = state & ~DUTY | duty
             add(&plan.lists.outdated, i // CHUNK)
@@ -169,11 +177,16 @@ cdef inline void tidy(Plan* plan, const Society* society, const Rules* rules,
 
 cdef inline bint band_has_drifted(const Plan* plan, const Society* society,
                                   const Rules* rules) noexcept nogil:
+    cdef Interval best, band
+    cdef Py_ssize_t topic
     if society.agents.radicals > 0.9 * society.agents.count:
         return False
-    cdef Interval best = best_band(society, rules)
-    cdef double shift = max(fabs(best.low - plan.band.low), fabs(best.high - plan.band.high))
-    return best.low < best.high and shift > (best.high - best.low) / 4
+    for topic in range(society.agents.topics.size):
+        best, band = best_band(society, rules, topic), plan.bands[topic]
+        if 0 < (best.high - best.low) / 4 < max(
+                fabs(best.low - band.low), fabs(best.high - band.high)):
+            return True
+    return False
 
 
 cdef inline bint all_at_rest(const Plan* plan, const Society* society,

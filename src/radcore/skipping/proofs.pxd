@@ -1,10 +1,12 @@
 # Finds the lightest duty that is provably enough for an agent, for as long as it and its
 # neighbours keep their flags, their sects and their zones.
+#
+# Tension is a weighted mean over the topics, and so are its bounds. `zones` has an entry for each.
 
 from libc.math cimport fabs
 from libc.stdint cimport uint8_t, uint64_t
 
-from model.belief cimport dissents, rate, swayed
+from model.belief cimport rate, swayed
 from model.rules cimport Rules
 from model.tension cimport coupling
 from skipping.band cimport with_creep
@@ -13,7 +15,9 @@ from skipping.marks cimport ASLEEP, FIXED, IN_BAND, MOVING, SWEPT, WATCHED, Inte
 from societies.agents cimport (
     BLOCK, PRESENT, RADICAL, Agents, Links, is_radical, trait_at, weight_of,
 )
+from societies.network cimport dissents_from
 from societies.society cimport Society, at_rest, links_of, would_flip
+from support.array cimport Array
 from support.bits cimport EACH_BYTE, eight_bytes
 from support.pack cimport greater, lesser
 
@@ -50,27 +54,29 @@ cdef inline Py_ssize_t sect_of(double belief) noexcept nogil:
     return NEITHER + <Py_ssize_t>(belief > 0) - <Py_ssize_t>(belief < 0)
 
 
-cdef inline Interval beliefs_of(const Zones* zones, const Agents* agents, Py_ssize_t i,
+cdef inline Interval beliefs_of(const Zones* zones, uint8_t state, double belief,
                                 bint sect_is_followed) noexcept nogil:
     """Where a belief must stay unless it raises an alert."""
     cdef Interval[2] options
-    cdef Py_ssize_t sect = sect_of(agents.belief[i]) | UNKNOWN * (not sect_is_followed)
+    cdef Py_ssize_t sect = sect_of(belief) | UNKNOWN * (not sect_is_followed)
     # Picked by an index, since a branch here cannot be predicted.
-    options[0] = zones.beliefs[agents.state[i] & IN_BAND != 0][sect]
-    options[1] = Interval(agents.belief[i], agents.belief[i])
-    return options[agents.state[i] & FIXED != 0]
+    options[0] = zones.beliefs[state & IN_BAND != 0][sect]
+    options[1] = Interval(belief, belief)
+    return options[state & FIXED != 0]
 
 
-cdef inline bint may_flip(const Zones* zones, const Agents* agents, const Rules* rules,
-                          Py_ssize_t i, const Links* links) noexcept nogil:
-    """Bound a radical's tension from below, or a non-radical's from above."""
+cdef inline double tension_bound(const Zones* zones, const Agents* agents, Array[double] belief,
+                                 const Rules* rules, Py_ssize_t i,
+                                 const Links* links) noexcept nogil:
+    """On one topic: from below for a radical, and from above for a non-radical."""
     cdef bint radical = is_radical(agents, i), other_radical
-    cdef Interval own = beliefs_of(zones, agents, i, True), other, influence
+    cdef Interval own = beliefs_of(zones, agents.state[i], belief[i], True), other, influence
     cdef double gap, strains = 0
-    cdef Py_ssize_t k
+    cdef Py_ssize_t k, j
     for k in range(links.count):
-        other_radical = is_radical(agents, links.to[k])
-        other = beliefs_of(zones, agents, links.to[k], radical | other_radical)
+        j = links.to[k]
+        other_radical = is_radical(agents, j)
+        other = beliefs_of(zones, agents.state[j], belief[j], radical | other_radical)
         if radical:
             gap = greater(greater(own.low - other.high, other.low - own.high), 0.0)
         else:
@@ -80,27 +86,41 @@ cdef inline bint may_flip(const Zones* zones, const Agents* agents, const Rules*
     if agents.state[i] & FIXED:
         influence = influence_over(rules, own)
     else:
-        influence = zones.influence[agents.state[i] & IN_BAND != 0][sect_of(agents.belief[i])]
+        influence = zones.influence[agents.state[i] & IN_BAND != 0][sect_of(belief[i])]
     if radical:
-        return would_flip(agents, i, strains * (1 - ROUNDING) + influence.low)
-    return would_flip(agents, i, strains * (1 + ROUNDING) + influence.high)
+        return strains * (1 - ROUNDING) + influence.low
+    return strains * (1 + ROUNDING) + influence.high
+
+
+cdef inline bint may_flip(const Zones* zones, const Agents* agents, const Rules* rules,
+                          Py_ssize_t i, const Links* links) noexcept nogil:
+    cdef double bound = 0
+    cdef Py_ssize_t topic
+    for topic in range(agents.topics.size):
+        bound += agents.topics[topic].share * tension_bound(
+            &zones[topic], agents, agents.topics[topic].belief, &rules.by_topic[topic], i, links)
+    return would_flip(agents, i, bound)
 
 
 cdef inline bint is_zealot(const Zones* zones, const Agents* agents, Py_ssize_t i) noexcept nogil:
     """Whether the institutions alone keep a radical so, whatever its neighbours do."""
-    cdef double belief = agents.belief[i]
+    cdef double belief, bound = 0
     cdef double[2] least
-    least[0] = zones.influence[0][sect_of(belief)].low
-    least[1] = zones.least_at_bound[belief > 0]
-    return is_radical(agents, i) & (trait_at(&agents.pacify_below, i) <= least[
-        (agents.state[i] & FIXED != 0) & (fabs(belief) == 1)])
+    cdef Py_ssize_t topic
+    for topic in range(agents.topics.size):
+        belief = agents.topics[topic].belief[i]
+        least[0] = zones[topic].influence[0][sect_of(belief)].low
+        least[1] = zones[topic].least_at_bound[belief > 0]
+        bound += agents.topics[topic].share * least[
+            (agents.state[i] & FIXED != 0) & (fabs(belief) == 1)]
+    return is_radical(agents, i) & (trait_at(&agents.pacify_below, i) <= bound)
 
 
-cdef inline bint is_pinned(const Zones* zones, const Agents* agents, const Rules* rules,
-                           Py_ssize_t i, const Links* links) noexcept nogil:
-    """Whether it is pressed against −1 or 1, wherever its neighbours go."""
-    cdef double belief = agents.belief[i], outward, weight = rules.sway
-    if not (agents.state[i] & FIXED and fabs(belief) == 1):
+cdef inline bint is_pressed(const Zones* zones, const Agents* agents, Array[double] beliefs,
+                            const Rules* rules, Py_ssize_t i, const Links* links) noexcept nogil:
+    """Whether one belief is pressed against −1 or 1, wherever its neighbours go."""
+    cdef double belief = beliefs[i], outward, weight = rules.sway
+    if fabs(belief) != 1:
         return False
     cdef double push = belief * swayed(rules, belief, <double>0)
     cdef bint radical = is_radical(agents, i)
@@ -108,12 +128,22 @@ cdef inline bint is_pinned(const Zones* zones, const Agents* agents, const Rules
     cdef Py_ssize_t k, j
     for k in range(links.count):
         j = links.to[k]
-        other = beliefs_of(zones, agents, j, radical | is_radical(agents, j))
-        outward = belief * weight_of(links, k) * rate(
-            <double>dissents(radical, belief, is_radical(agents, j), agents.belief[j]))
+        other = beliefs_of(zones, agents.state[j], beliefs[j], radical | is_radical(agents, j))
+        outward = belief * weight_of(links, k) * rate(<double>dissents_from(agents, i, j))
         push += lesser(outward * (other.low - belief), outward * (other.high - belief))
         weight += weight_of(links, k)
     return push > ROUNDING * weight
+
+
+cdef inline bint is_pinned(const Zones* zones, const Agents* agents, const Rules* rules,
+                           Py_ssize_t i, const Links* links) noexcept nogil:
+    cdef Py_ssize_t topic
+    for topic in range(agents.topics.size):
+        if not (agents.state[i] & FIXED and is_pressed(
+                &zones[topic], agents, agents.topics[topic].belief, &rules.by_topic[topic], i,
+                links)):
+            return False
+    return True
 
 
 cdef inline bint is_usual(const Agents* agents, Py_ssize_t i) noexcept nogil:

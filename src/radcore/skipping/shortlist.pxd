@@ -3,6 +3,8 @@
 # Let Q = Σⱼ (φᵢ − φⱼ)². A radical's tension is J₊ Q + G, and a non-radical's is at most that,
 # whoever else flips. This estimate is made in single precision, with slack for its error and for
 # the moves to come. The loops are plain, and compilers take eight or more cells at once.
+#
+# With several topics, the estimates for each are scaled by its share, and added.
 
 from libc.math cimport fabs, fabsf, sqrt
 from libc.stdint cimport uint8_t
@@ -14,12 +16,14 @@ from skipping.marks cimport SHORTLISTED
 from skipping.worklists cimport Listing, list_flagged
 from societies.agents cimport CHUNK, PRESENT, RADICAL, Agents
 from societies.lattice cimport Lattice, clip_to_rows
+from support.array cimport Array
 from support.bits cimport if_any
 
 cdef extern from *:
-    # Over twice the error in single precision: of Q, and of G relative to its coefficients.
-    const double STRAIN_ERROR "1e-4"
-    const double INFLUENCE_ERROR "2e-6"
+    # Over twice the error in single precision, with 16 topics: of Q, and of G relative to its
+    # coefficients.
+    const double STRAIN_ERROR "2e-4"
+    const double INFLUENCE_ERROR "4e-6"
     const double SMALLEST_FLOAT "1e-30"
     const double LARGEST_FLOAT "1e30"
 
@@ -49,7 +53,7 @@ cdef inline bint can_be_estimated(const Rules* rules) noexcept nogil:
     return rules.j_plus + size_of_influence(rules) < LARGEST_FLOAT
 
 
-cdef inline Estimate estimate_for(const Rules* rules, double leeway) noexcept nogil:
+cdef inline Estimate estimate_for(const Rules* rules, double share, double leeway) noexcept nogil:
     """Moves of up to δ change √Q by at most w = 2 δ √8, and so Q by at most 2 w √Q + w².
 
     Here 2 √Q is at most Q / 2 + 2.
@@ -62,9 +66,10 @@ cdef inline Estimate estimate_for(const Rules* rules, double leeway) noexcept no
     cdef double slack = (
         rules.j_plus * (2 * w + w * w + STRAIN_ERROR) + fabs(curve) * move * move
         + INFLUENCE_ERROR * (fabs(curve) + fabs(slope) + fabs(offset))
-        + ROUNDING * size_of_influence(rules) + SMALLEST_FLOAT)
-    return Estimate(rules.j_plus, curve, slope, offset, slack, rules.j_plus * w / 2,
-                    2 * curve * move, slope * move)
+        + ROUNDING * size_of_influence(rules))
+    return Estimate(share * rules.j_plus, share * curve, share * slope, share * offset,
+                    share * slack + SMALLEST_FLOAT, share * rules.j_plus * w / 2,
+                    share * 2 * curve * move, share * slope * move)
 
 
 cdef inline void round_to_floats(const double* values, Py_ssize_t count, float* out) noexcept nogil:
@@ -73,7 +78,7 @@ cdef inline void round_to_floats(const double* values, Py_ssize_t count, float* 
         out[k] = <float>values[k]
 
 
-cdef inline void estimate_tensions(const Lattice* lattice, const Agents* agents, Estimate estimate,
+cdef inline void estimate_tensions(const Lattice* lattice, Array[double] beliefs, Estimate estimate,
                                    Py_ssize_t first, Py_ssize_t count, float* least,
                                    float* most) noexcept nogil:
     cdef float[3 * SPAN] belief
@@ -83,8 +88,7 @@ cdef inline void estimate_tensions(const Lattice* lattice, const Agents* agents,
     # Short rows overlap, and are rounded once.
     for row in range(3):
         k = span if row == 2 else gap
-        round_to_floats(agents.belief.span(first - 8 + (row - 1) * stride, k), k,
-                        belief + row * gap)
+        round_to_floats(beliefs.span(first - 8 + (row - 1) * stride, k), k, belief + row * gap)
     for k in range(span):
         above, own, below = belief[k], belief[k + gap], belief[k + 2 * gap]
         sums[k], squares[k] = above + own + below, above * above + own * own + below * below
@@ -106,18 +110,24 @@ cdef inline void subtract_thresholds(const double* thresholds, Py_ssize_t count,
         tensions[k] -= <float>thresholds[k]
 
 
-cdef inline void draw_up_shortlist(const Lattice* lattice, const Agents* agents, Estimate estimate,
-                                   Py_ssize_t chunk_start, Listing* listing) noexcept nogil:
+cdef inline void draw_up_shortlist(const Lattice* lattice, const Agents* agents,
+                                   const Estimate* estimates, Py_ssize_t chunk_start,
+                                   Listing* listing) noexcept nogil:
     """Mark and list a chunk's agents who could flip."""
-    cdef Py_ssize_t k, first = chunk_start, count = clip_to_rows(lattice, &first, CHUNK)
+    cdef Py_ssize_t k, topic, first = chunk_start, count = clip_to_rows(lattice, &first, CHUNK)
     cdef uint8_t* state = agents.state.span(first, count)
     cdef const uint8_t* closed
     cdef float low = agents.pacify_below.usual, high = agents.radicalize_above.usual
-    cdef float[CHUNK] least, most
+    cdef float[CHUNK] least, most, least_more, most_more
     cdef uint8_t[CHUNK] possible
     cdef uint8_t feared
     if count:
-        estimate_tensions(lattice, agents, estimate, first, count, least, most)
+        estimate_tensions(lattice, agents.belief, estimates[0], first, count, least, most)
+    for topic in range(1, agents.topics.size if count else 0):
+        estimate_tensions(lattice, agents.topics[topic].belief, estimates[topic], first, count,
+                          least_more, most_more)
+        for k in range(count):
+            least[k], most[k] = least[k] + least_more[k], most[k] + most_more[k]
     if agents.pacify_below.by_cell.size:
         subtract_thresholds(agents.pacify_below.by_cell.span(first, count), count, least)
         low = 0

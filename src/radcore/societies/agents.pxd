@@ -8,6 +8,7 @@ from support.pack cimport group, load, pack
 cdef enum:
     BLOCK = 8     # cells: one cache line of beliefs
     CHUNK = 1024  # cells that share a work list
+    MOST_TOPICS = 16
 
 # The bits of a cell's state. The others belong to skipping/marks.pxd.
 cdef enum:
@@ -20,8 +21,14 @@ cdef struct Trait:
     Array[double] by_cell  # empty if all agents are alike
     double usual           # their value; or else one that few lie below
 
-cdef struct Agents:
+cdef struct Topic:
     Array[double] belief
+    double weight
+    double share  # of all the weights
+
+cdef struct Agents:
+    Array[double] belief  # on the first topic
+    Array[Topic] topics
     Array[uint8_t] state
     Trait pacify_below
     Trait radicalize_above
@@ -38,11 +45,52 @@ cdef struct Links:
     int32_t[8] room       # for a society that works its links out on demand
 
 
-cdef inline int reserve_agents(Agents* agents, list owner, Py_ssize_t cells) except -1:
+cdef inline int reserve_agents(Agents* agents, list owner, Py_ssize_t cells,
+                               Array[double] weights) except -1:
+    cdef Py_ssize_t topic
+    cdef double total = 0
     agents.cells = (cells + CHUNK - 1) // CHUNK * CHUNK
-    agents.belief.reserve(owner, agents.cells)
+    agents.topics.reserve(owner, weights.size)
+    for topic in range(weights.size):
+        total += weights[topic]
+    for topic in range(weights.size):
+        agents.topics[topic].belief.reserve(owner, agents.cells)
+        agents.topics[topic].weight = weights[topic]
+        agents.topics[topic].share = weights[topic] / total
+    agents.belief = agents.topics[0].belief
     agents.state.reserve(owner, agents.cells)
     return 0
+
+
+cdef inline bint has_several_topics(const Agents* agents) noexcept nogil:
+    return agents.topics.size > 1
+
+
+cdef inline void keep_to_topic(Agents* view, Py_ssize_t topic) noexcept nogil:
+    """Narrow a copy of the agents, so that code for one topic serves for this one."""
+    view.belief = view.topics[topic].belief
+    view.topics.items, view.topics.size = &view.topics[topic], 1
+
+
+cdef inline const double* mean_beliefs(const Agents* agents, Py_ssize_t first, Py_ssize_t count,
+                                       double* room) noexcept nogil:
+    """Point to some cells' weighted means over the topics, which may be put in `room`."""
+    if not has_several_topics(agents):
+        return agents.belief.span(first, count)
+    cdef const double* belief
+    cdef Py_ssize_t topic, k
+    cdef double weight, total = 0
+    for k in range(count):
+        room[k] = 0
+    for topic in range(agents.topics.size):
+        belief, weight = agents.topics[topic].belief.span(first, count), agents.topics[topic].weight
+        total += weight
+        for k in range(count):
+            room[k] += weight * belief[k]
+    # Dividing last keeps a mean within −1 and 1, and lets opposite beliefs cancel exactly.
+    for k in range(count):
+        room[k] /= total
+    return room
 
 
 cdef inline bint is_radical(const Agents* agents, Py_ssize_t i) noexcept nogil:

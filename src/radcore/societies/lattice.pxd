@@ -7,8 +7,10 @@
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from model.belief cimport IS_BLUE, IS_RADICAL, IS_RED, kind_of, repelled_by
-from societies.agents cimport BLOCK, RADICAL, Agents, Links, is_radical, reserve_agents
+from model.belief cimport IS_BLUE, IS_RADICAL, IS_RED, agreement, kind_of, repelled_by
+from societies.agents cimport (
+    BLOCK, RADICAL, Agents, Links, has_several_topics, is_radical, reserve_agents,
+)
 from support.array cimport Array
 from support.bits cimport bits_from, if_any, marks_from, marks_of
 from support.pack cimport PACK, lanes, load, pack, scattered
@@ -20,17 +22,20 @@ cdef enum:
 cdef struct Lattice:
     Array[uint8_t] dissent  # the links with k = −1
     Array[uint8_t] closed   # the links that a map or a wall removes; empty on a whole torus
+    Array[uint8_t] opponents  # the links to those; kept on the flat path, with several topics
     Py_ssize_t rows
     Py_ssize_t cols
     Py_ssize_t stride
 
 
 cdef inline int lay_out(Lattice* lattice, Agents* agents, list owner, Py_ssize_t rows,
-                        Py_ssize_t cols) except -1:
+                        Py_ssize_t cols, Array[double] weights) except -1:
     lattice.rows, lattice.cols = rows, cols
     lattice.stride = (cols + 2 + BLOCK - 1) // BLOCK * BLOCK
-    reserve_agents(agents, owner, (rows + 2 * MARGIN) * lattice.stride)
+    reserve_agents(agents, owner, (rows + 2 * MARGIN) * lattice.stride, weights)
     lattice.dissent.reserve(owner, agents.cells)
+    if has_several_topics(agents):
+        lattice.opponents.reserve(owner, agents.cells)
     return 0
 
 
@@ -87,17 +92,41 @@ cdef inline uint64_t states_around(const Agents* agents, const int32_t* to) noex
     return states
 
 
+cdef inline scattered far_ends(const int32_t* to, Py_ssize_t part) noexcept nogil:
+    """Those of one pack of links, in reading order."""
+    cdef scattered cells
+    cdef Py_ssize_t lane
+    for lane in range(PACK):
+        cells.cell[lane] = to[7 - part * PACK - lane]
+    return cells
+
+
+cdef inline uint8_t opponents_of(const Agents* agents, Py_ssize_t i,
+                                 const int32_t* to) noexcept nogil:
+    cdef unsigned found = 0
+    cdef Py_ssize_t part, topic
+    cdef Array[double] belief
+    cdef pack agreements
+    for part in range(8 // PACK):
+        agreements = pack(0)
+        for topic in range(agents.topics.size):
+            belief = agents.topics[topic].belief
+            agreements = agreements + agreement(
+                agents.topics[topic].weight, pack(belief[i]), load(belief, far_ends(to, part)))
+        found |= lanes(agreements < pack(0)) << part * PACK
+    return <uint8_t>found
+
+
 cdef inline uint8_t dissent_from(const Agents* agents, Py_ssize_t i, const int32_t* to,
                                  uint64_t states) noexcept nogil:
+    if has_several_topics(agents) and is_radical(agents, i):
+        return opponents_of(agents, i, to)
     cdef uint8_t repellents = repelled_by(kind_of(is_radical(agents, i), agents.belief[i]))
     cdef unsigned reds = 0, blues = 0
-    cdef Py_ssize_t part, lane
-    cdef scattered cells
+    cdef Py_ssize_t part
     cdef pack beliefs
     for part in range(8 // PACK):
-        for lane in range(PACK):
-            cells.cell[lane] = to[7 - part * PACK - lane]
-        beliefs = load(agents.belief, cells)
+        beliefs = load(agents.belief, far_ends(to, part))
         reds |= lanes(pack(0) < beliefs) << part * PACK
         blues |= lanes(beliefs < pack(0)) << part * PACK
     return (if_any(repellents, IS_RADICAL, bits_from(marks_of(states, RADICAL)))

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from model.belief cimport dissents, drift, rate
+from model.belief cimport agreement, dissents, drift, rate
 from societies.agents cimport BLOCK, Agents, Links, is_radical
 from support.array cimport Array
 from support.bits cimport EACH_BYTE, eight_bytes, prefetch
@@ -52,14 +52,23 @@ cdef inline void links_of(const Network* network, Py_ssize_t i, Links* links) no
     links.weight = network.weight.span(network.links.starts[i], links.count)
 
 
+cdef inline bint dissents_from(const Agents* agents, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+    cdef Array[double] belief
+    cdef double agreements = 0
+    cdef Py_ssize_t topic
+    # Only radicals heed them.
+    for topic in range(agents.topics.size if is_radical(agents, i) else 0):
+        belief = agents.topics[topic].belief
+        agreements += agreement(agents.topics[topic].weight, belief[i], belief[j])
+    return dissents(is_radical(agents, i), is_radical(agents, j), agreements)
+
+
 cdef inline void note_dissent(Network* network, const Agents* agents, Py_ssize_t i) noexcept nogil:
     cdef bint even = network.kind[i] & EVEN, dissent, any_dissent = False
-    cdef Py_ssize_t link, j
+    cdef Py_ssize_t link
     cdef double rates = 0
     for link in range(network.links.starts[i], network.links.starts[i + 1]):
-        j = network.links.to[link]
-        dissent = dissents(
-            is_radical(agents, i), agents.belief[i], is_radical(agents, j), agents.belief[j])
+        dissent = dissents_from(agents, i, network.links.to[link])
         network.rate[link] = (1.0 if even else network.weight[link]) * rate(<double>dissent)
         rates += network.rate[link]
         any_dissent |= dissent
@@ -67,12 +76,12 @@ cdef inline void note_dissent(Network* network, const Agents* agents, Py_ssize_t
     network.kind[i] = network.kind[i] & ~AGREEABLE | (0 if any_dissent else AGREEABLE)
 
 
-cdef inline double pull_on(const Network* network, const Agents* agents,
+cdef inline double pull_on(const Network* network, Array[double] belief,
                            Py_ssize_t i) noexcept nogil:
     cdef Py_ssize_t link
     cdef double pull = 0
     for link in range(network.links.starts[i], network.links.starts[i + 1]):
-        pull += network.rate[link] * agents.belief[network.links.to[link]]
+        pull += network.rate[link] * belief[network.links.to[link]]
     return pull
 
 
@@ -99,12 +108,12 @@ cdef inline void pull_on_block(const Network* network, const Agents* agents, Py_
     if eight_bytes(network.kind.span(first, BLOCK)) != EACH_BYTE * PLAIN:
         for lane in range(BLOCK):
             if network.kind[first + lane] != PLAIN:
-                pulls[lane] = pull_on(network, agents, first + lane)
+                pulls[lane] = pull_on(network, agents.belief, first + lane)
 
 
-cdef inline double drift_by(const Network* network, const Agents* agents, Py_ssize_t i,
+cdef inline double drift_by(const Network* network, Array[double] belief, Py_ssize_t i,
                             double pull) noexcept nogil:
-    return network.scale[i] * drift(pull, network.rates[i], agents.belief[i])
+    return network.scale[i] * drift(pull, network.rates[i], belief[i])
 
 
 cdef inline void drifts_by(const Network* network, const Agents* agents, Py_ssize_t first,
@@ -113,6 +122,6 @@ cdef inline void drifts_by(const Network* network, const Agents* agents, Py_ssiz
     cdef double[BLOCK] drifts
     cdef Py_ssize_t lane
     for lane in range(BLOCK):
-        drifts[lane] = drift_by(network, agents, first + lane, pulls[lane])
+        drifts[lane] = drift_by(network, agents.belief, first + lane, pulls[lane])
     for lane in range(BLOCK):
         pulls[lane] = drifts[lane]

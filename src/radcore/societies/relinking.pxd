@@ -132,14 +132,13 @@ cdef inline int take_links(Network* network, const Agents* agents, const NewLink
     return 0
 
 
-cdef inline Py_ssize_t find_links_between_sects(const Network* network, const Agents* agents,
+cdef inline Py_ssize_t find_links_between_sects(const Network* network, Array[double] belief,
                                                 bint both_ways, Array[int64_t] out) noexcept nogil:
     """Return how many there are. Unless `both_ways`, only those to a later agent are taken."""
     cdef Rows links = network.links
-    cdef Array[double] belief = agents.belief
     cdef Py_ssize_t i, link, earliest, found = 0
     cdef double sect
-    for i in range(agents.count):
+    for i in range(belief.size):
         sect, earliest = <int>(belief[i] > 0) - <int>(belief[i] < 0), 0 if both_ways else i
         for link in range(links.starts[i], links.starts[i + 1]):
             out[found] = link

@@ -3,8 +3,10 @@
 from model.belief cimport moved
 from model.radicalization cimport flips
 from model.rules cimport Rules
-from model.tension cimport coupling, strain, tension
-from societies.agents cimport Agents, Links, is_radical, trait_at, weight_of
+from model.tension cimport coupling, squared_gap, strain, tension, tension_over_topics
+from societies.agents cimport (
+    MOST_TOPICS, Agents, Links, has_several_topics, is_radical, trait_at, weight_of,
+)
 from societies.lattice cimport (
     Lattice, copy_edges, links_of as lattice_links, note_dissent as note_lattice_dissent,
 )
@@ -13,6 +15,7 @@ from societies.network cimport (
     row_of,
 )
 from societies.stencil cimport Neighbourhood, Stencil, drift_in, look, stencil_of
+from support.array cimport Array
 from support.pack cimport PACK, store
 
 cdef struct Society:
@@ -51,20 +54,35 @@ cdef inline void note_dissent(Society* society, Py_ssize_t i) noexcept nogil:
 
 cdef inline void publish(const Society* society, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
     """Bring any copies of these cells' beliefs up to date."""
-    if society.on_lattice:
-        copy_edges(&society.lattice, society.agents.belief, first, stop)
+    cdef Py_ssize_t topic
+    for topic in range(society.agents.topics.size if society.on_lattice else 0):
+        copy_edges(&society.lattice, society.agents.topics[topic].belief, first, stop)
 
 
-cdef inline double drift_of(const Society* society, Py_ssize_t i) noexcept nogil:
-    cdef const Agents* agents = &society.agents
+cdef inline double drift_of(const Society* society, Array[double] belief,
+                            Py_ssize_t i) noexcept nogil:
     if not society.on_lattice:
-        return drift_by(&society.network, agents, i, pull_on(&society.network, agents, i))
-    cdef Stencil stencil = stencil_of(&society.lattice, agents)
+        return drift_by(&society.network, belief, i, pull_on(&society.network, belief, i))
+    cdef Stencil stencil = stencil_of(&society.lattice, &society.agents)
+    stencil.belief = belief
     cdef Neighbourhood near
     cdef double[PACK] drifts
     look(&stencil, i, &near)
     store(drifts, drift_in(&near))
     return drifts[0]
+
+
+cdef inline double gap_between(const Agents* agents, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+    """The `squared_gap`, as a mean over the topics."""
+    if not has_several_topics(agents):
+        return squared_gap(agents.belief[i], agents.belief[j])
+    cdef Array[double] belief
+    cdef double gap = 0
+    cdef Py_ssize_t topic
+    for topic in range(agents.topics.size):
+        belief = agents.topics[topic].belief
+        gap += agents.topics[topic].share * squared_gap(belief[i], belief[j])
+    return gap
 
 
 cdef inline double strains_of(const Society* society, const Rules* rules,
@@ -76,13 +94,20 @@ cdef inline double strains_of(const Society* society, const Rules* rules,
     links_of(society, i, &links)
     for k in range(links.count):
         j = coupling(rules, <double>is_radical(agents, i), <double>is_radical(agents, links.to[k]))
-        strains += strain(weight_of(&links, k) * j, agents.belief[i], agents.belief[links.to[k]])
+        strains += strain(weight_of(&links, k) * j, gap_between(agents, i, links.to[k]))
     return strains
 
 
 cdef inline double tension_of(const Society* society, const Rules* rules,
                               Py_ssize_t i) noexcept nogil:
-    return tension(rules, strains_of(society, rules, i), society.agents.belief[i])
+    cdef double[MOST_TOPICS] beliefs
+    cdef double strains = strains_of(society, rules, i)
+    cdef Py_ssize_t topic
+    if not has_several_topics(&society.agents):
+        return tension(rules, strains, society.agents.belief[i])
+    for topic in range(society.agents.topics.size):
+        beliefs[topic] = society.agents.topics[topic].belief[i]
+    return tension_over_topics(rules, society.agents.topics, strains, &beliefs[0])
 
 
 cdef inline bint would_flip(const Agents* agents, Py_ssize_t i, double felt) noexcept nogil:
@@ -91,9 +116,16 @@ cdef inline bint would_flip(const Agents* agents, Py_ssize_t i, double felt) noe
 
 
 cdef inline bint stays(const Society* society, const Rules* rules, Py_ssize_t i) noexcept nogil:
-    """Whether a step would leave an agent's belief where it is."""
-    cdef double belief = society.agents.belief[i], openness = trait_at(&society.agents.openness, i)
-    return moved(rules, belief, drift_of(society, i), openness) == belief
+    """Whether a step would leave an agent's beliefs where they are."""
+    cdef double openness = trait_at(&society.agents.openness, i)
+    cdef Array[double] belief
+    cdef Py_ssize_t topic
+    for topic in range(society.agents.topics.size):
+        belief = society.agents.topics[topic].belief
+        if belief[i] != moved(
+                &rules.by_topic[topic], belief[i], drift_of(society, belief, i), openness):
+            return False
+    return True
 
 
 cdef inline bint at_rest(const Society* society, const Rules* rules, Py_ssize_t i) noexcept nogil:

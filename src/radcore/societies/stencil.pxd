@@ -7,8 +7,8 @@ from libc.stdint cimport uint8_t
 
 from model.belief cimport drift, rate
 from model.rules cimport Rules
-from model.tension cimport coupling, strain
-from societies.agents cimport RADICAL_BIT, Agents
+from model.tension cimport coupling, squared_gap, strain
+from societies.agents cimport RADICAL_BIT, Agents, Topic
 from societies.lattice cimport Lattice
 from support.array cimport Array
 from support.pack cimport bit, codes, group, load, load_three, pack, where
@@ -86,22 +86,53 @@ cdef inline pack calm_drift(const double* columns, pack belief) noexcept nogil:
     return drift(load(columns - 1) + load(columns) + load(columns + 1), pack(9), belief)
 
 
-cdef inline pack strain_on(const Neighbourhood* near, const Rules* rules, int link,
-                           pack other_belief) noexcept nogil:
+cdef inline void gaps_in(const Neighbourhood* near, pack* gaps) noexcept nogil:
+    """The `squared_gap` on each link."""
+    cdef pack own = near.level[1]
+    cdef int k
+    for k in range(3):
+        gaps[k], gaps[5 + k] = squared_gap(own, near.above[k]), squared_gap(own, near.below[k])
+    gaps[3], gaps[4] = squared_gap(own, near.level[0]), squared_gap(own, near.level[2])
+
+
+cdef inline pack strain_on(const Neighbourhood* near, const Rules* rules, const pack* gaps,
+                           int link) noexcept nogil:
     # A non-radical dissents from just those who are radical, and a radical's J is J₊ anyway.
     cdef pack j = coupling(rules, near.radical, bit(near.dissent, link))
-    return strain(if_open(near, link, j), near.level[1], other_belief)
+    return strain(if_open(near, link, j), gaps[link])
 
 
-cdef inline pack strains_in(const Neighbourhood* near, const Rules* rules) noexcept nogil:
+cdef inline pack strains_from(const Neighbourhood* near, const Rules* rules,
+                              const pack* gaps) noexcept nogil:
     """In the oracle's order, so that ties fall alike."""
     return (
-        strain_on(near, rules, 7, near.below[2])
-        + strain_on(near, rules, 6, near.below[1])
-        + strain_on(near, rules, 5, near.below[0])
-        + strain_on(near, rules, 4, near.level[2])
-        + strain_on(near, rules, 3, near.level[0])
-        + strain_on(near, rules, 2, near.above[2])
-        + strain_on(near, rules, 1, near.above[1])
-        + strain_on(near, rules, 0, near.above[0])
+        strain_on(near, rules, gaps, 7) + strain_on(near, rules, gaps, 6)
+        + strain_on(near, rules, gaps, 5) + strain_on(near, rules, gaps, 4)
+        + strain_on(near, rules, gaps, 3) + strain_on(near, rules, gaps, 2)
+        + strain_on(near, rules, gaps, 1) + strain_on(near, rules, gaps, 0)
     )
+
+
+cdef inline pack strains_at(const Stencil* stencil, const Rules* rules, group cells) noexcept nogil:
+    cdef Neighbourhood near
+    cdef pack[8] gaps
+    look(stencil, cells, &near)
+    gaps_in(&near, gaps)
+    return strains_from(&near, rules, gaps)
+
+
+cdef inline pack strains_over_topics(Stencil stencil, Array[Topic] topics, const Rules* rules,
+                                     group cells) noexcept nogil:
+    cdef Neighbourhood near
+    cdef pack[8] gaps, mean_gaps
+    cdef Py_ssize_t topic, link
+    for link in range(8):
+        mean_gaps[link] = pack(0)
+    for topic in range(topics.size):
+        stencil.belief = topics[topic].belief
+        look(&stencil, cells, &near)
+        gaps_in(&near, gaps)
+        for link in range(8):
+            mean_gaps[link] = mean_gaps[link] + topics[topic].share * gaps[link]
+    look(&stencil, cells, &near)
+    return strains_from(&near, rules, mean_gaps)

@@ -20,14 +20,14 @@ def _uniform(bits: "np.random.BitGenerator", count: int) -> Floats:
 
 
 def newcomers(
-    topology: Topology, probability: float, bits: "np.random.BitGenerator"
+    topology: Topology, topics: int, probability: float, bits: "np.random.BitGenerator"
 ) -> tuple[NDArray[np.int64], Floats]:
-    """Return the positions of the agents who are replaced, and their successors' beliefs."""
+    """Return the positions of the agents who are replaced, and a row of new beliefs for each."""
     chosen = _uniform(bits, int(np.prod(topology.shape))) < probability
     if topology.occupied is not None:
         chosen &= topology.occupied.ravel()
     positions = np.flatnonzero(chosen).astype(np.int64)
-    return positions, 2 * _uniform(bits, len(positions)) - 1
+    return positions, (2 * _uniform(bits, topics * len(positions)) - 1).reshape(topics, -1).T.copy()
 
 
 class _PartnerFinder:
@@ -104,7 +104,8 @@ def rewired(
     """Rewire some links between the sects, keeping each agent's total within `max_weight_sum`."""
     if graph.directed is None:
         graph = replace(graph, directed=graph.is_directed())
-    links = graph.links_between_sects(engine)
+    engine.read_beliefs(belief := np.empty(graph.shape))
+    links = graph.links_between_sects(engine, belief)
     links = links[_uniform(bits, len(links)) < probability]
     if not len(links):
         return graph
@@ -115,7 +116,6 @@ def rewired(
         pairs = links, positions_of(graph, graph.to[links], sources_of(graph, links))
         links, reverse = np.where(_uniform(bits, len(links)) < 0.5, pairs, pairs[::-1])
     keepers = sources_of(graph, links)
-    engine.read_beliefs(belief := np.empty(graph.shape))
     find = _PartnerFinder(graph, belief, keepers, max_weight_sum).new_end
     requests = keepers, graph.to[links], graph.weight[links], _uniform(bits, len(links))
     ends = np.array(list(map(find, *(each.tolist() for each in requests))))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, fields
-from typing import overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from ..._support import checks
 from ..._support.checks import Floats
 from ..._support.pickling import pickled_by_public_name
 from ..parameters import checked
+from ..society.topics import read_position
 
 
 @pickled_by_public_name
@@ -26,8 +27,9 @@ class Institution:
     ----------
     strength : float
         λ₀, the tension that it takes from an agent at its stance. Below 0 it inflames instead.
-    stance : float, default 0.0
-        φ₀, the belief that it stands for, from -1 to 1.
+    stance : float, or list or dict by topic, default 0.0
+        φ₀, the belief that it stands for, from -1 to 1. One number holds for all topics. With
+        several topics, the square in G is a weighted mean over them.
     breadth : float, default 1.0
         ℓ, the distance from the stance at which G is 0. Above 0.
     start : float, default 0.0
@@ -47,7 +49,7 @@ class Institution:
     """
 
     strength: float
-    stance: float = 0.0
+    stance: Any = 0.0
     breadth: float = 1.0
     start: float = 0.0
     stop: float = math.inf
@@ -55,11 +57,16 @@ class Institution:
 
     def __post_init__(self) -> None:
         for name in FIELDS:
-            object.__setattr__(self, name, checked(name, getattr(self, name)))
+            check = read_position if name == "stance" else checked
+            object.__setattr__(self, name, check(name, getattr(self, name)))
         if self.breadth < 1 / checks.LARGEST:
             raise ValueError(f"breadth must be at least 1e-100, not {self.breadth}")
         if self.stop < self.start:
             raise ValueError(f"stop must be at least start ({self.start:g}), not {self.stop:g}")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A stance by name is pickled as a plain dict.
+        vars(self).update(state, stance=read_position("stance", state["stance"]))
 
     @overload
     def __call__(self, belief: float) -> float: ...
@@ -71,7 +78,7 @@ class Institution:
         Parameters
         ----------
         belief : float or array_like
-            One belief, or several.
+            One belief, or several. The stance must be a single number.
 
         Returns
         -------
@@ -84,6 +91,11 @@ class Institution:
         >>> rc.Institution(2, breadth=0.5)([0.0, 0.5, 1.0]).tolist()
         [-2.0, 0.0, 6.0]
         """
+        if not isinstance(self.stance, float):
+            raise ValueError(
+                f"stance must be a single number here, not {self.stance}, since G then depends on "
+                "the weights of the topics; make an Institution for each topic, or read sim.tension"
+            )
         distance = (checks.array("belief", belief).astype(np.float64) - self.stance) / self.breadth
         tension = self.strength * distance**2 - self.strength
         return tension if np.ndim(tension) else float(tension)
@@ -103,7 +115,7 @@ FIELDS = tuple(field.name for field in fields(Institution))
 FIRST_FIELDS = ("strength", "stance", "breadth", "start", "stop", "sway")
 
 
-def stored_fields(values: dict[str, float]) -> dict[str, float]:
+def stored_fields(values: dict[str, Any]) -> dict[str, Any]:
     """Drop the fields outside FIRST_FIELDS that are at their defaults, so that old stores match."""
     return {k: v for k, v in values.items() if k in FIRST_FIELDS or v != getattr(Institution, k)}
 

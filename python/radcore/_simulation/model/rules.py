@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..._support import checks
 from ..parameters import DEFAULT_DT, PARAMETERS, checked
 from ..society.grid import Grid
+from ..society.topics import Topics
 from ..society.topology import Topology
 from .clock import MAX_STEPS, require_whole_steps, step_at
 from .institution import Institution, institutions_in
@@ -26,7 +27,7 @@ class StepRules(NamedTuple):
     tol: float
     max_iter: int
     graded: bool
-    institutions: list[tuple[float, float, float, float]]
+    institutions: list[tuple[float, tuple[float, ...], float, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +131,10 @@ class Rules:
             cause += f" and sway is {sway:g}"
         raise ValueError(f"dt must be at most {usable:.3g}, not {self.dt}, because {cause}{remedy}")
 
+    def stances_on(self, topics: Topics) -> list[tuple[float, ...]]:
+        """Return each institution's stance on each topic. Refuse one that has other topics."""
+        return [topics.position_on_each("stance", each.stance) for each in self.institution]
+
     def max_weight_sum(self) -> float:
         """Return the largest sum of weights that one agent may have at this dt."""
         return (1 + 1e-14) / self.dt - sum(each.sway for each in self.institution)
@@ -147,13 +152,13 @@ class Rules:
             if (value == defaults[name]) is not True
         }
 
-    def for_step(self, step: int) -> tuple[StepRules, int]:
+    def for_step(self, step: int, topics: Topics) -> tuple[StepRules, int]:
         """Return the rules that act on a step, and the next step on which they may change."""
         acting, next_change = [], MAX_STEPS + 1
-        for each in self.institution:
+        for each, stances in zip(self.institution, self.stances_on(topics), strict=True):
             start, stop = step_at(each.start, self.dt), step_at(each.stop, self.dt)
             if start <= step < stop:
-                acting.append((each.strength, each.stance, each.breadth, each.sway))
+                acting.append((each.strength, stances, each.breadth, each.sway))
             if step < stop:
                 next_change = min(next_change, start if step < start else stop)
         passes, graded = min(self.max_iter or 0, MAX_STEPS), self.method == "graded"

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._support import checks
+from ..._support.checks import Floats
 from ..._support.files import PathLike, atomic_write, path_of
 from ..._support.machine import require_memory
 from ..._version import __version__
@@ -22,11 +23,13 @@ from ..model.traits import FIRST_TRAITS, TRAITS
 from ..society import node_labels
 from ..society.graph import Graph
 from ..society.grid import Axis, Grid
+from ..society.topics import ONE_TOPIC, Topics
 from ..society.topology import Topology
 from .runner import Runner
 
 FORMAT = "radcore checkpoint"
-VERSION = 2
+# A state that needs nothing of version 3 is written as version 2, which older releases read.
+VERSION, _ONE_TOPIC_VERSION = 3, 2
 _LABELS = ("row_labels", "col_labels")
 # The parts in which two starts can differ, and the keys of a state that make up each part. Stores
 # keep digests of these, so neither the keys nor their order may change.
@@ -71,10 +74,14 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
     """Return plain data and arrays: all that a bit-identical continuation needs."""
     topology, rules = runner.topology, dict(vars(runner.rules))
     rules["institution"] = tuple(map(asdict, runner.rules.institution))
+    topics, belief = runner.topics, runner.belief_by_topic()
+    is_by_topic = topics.are_several or not all(
+        isinstance(each.stance, float) for each in runner.rules.institution
+    )
     traits = {name: rules.pop(name) for name in TRAITS if isinstance(rules[name], np.ndarray)}
     state = traits | {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if is_by_topic else _ONE_TOPIC_VERSION,
         "radcore_version": __version__,
         "steps": runner.engine.steps,
         "age": runner.age(),
@@ -83,10 +90,12 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
         "key": runner.streams.key,
         "is_seeded": runner.streams.is_seeded,
         "rules": rules,
-        "belief": runner.belief(),
+        "belief": belief if topics.are_several else belief[0],
         "radical": runner.radical(),
         "walls": topology.walls,
     }
+    if topics != ONE_TOPIC:
+        state["topics"] = list(topics.as_dict().items())
     if isinstance(topology, Grid):
         state |= {
             name: getattr(topology, name) for name in ("occupied", "periodic", "crs", "units")
@@ -110,6 +119,8 @@ def start_parts(state: dict[str, Any], has_act: bool) -> list[list[Any]]:
         if name != "threads" and not np.array_equal(value, getattr(DEFAULT_RULES, name))
     }
     rules |= {name: state[name] for name in TRAITS if name in state.keys() - FIRST_TRAITS}
+    if state["belief"].ndim > state["radical"].ndim:
+        rules["topics"] = state["topics"]
     if "institution" in rules:
         rules["institution"] = tuple(map(stored_fields, rules["institution"]))
     state = state | {"rules": rules}
@@ -138,9 +149,36 @@ def _require_known_format(state: dict[str, Any]) -> None:
         )
 
 
-def _topology_of(state: dict[str, Any]) -> Topology:
+def _topics_of(state: dict[str, Any]) -> Topics:
+    pairs = state.get("topics", ONE_TOPIC.as_dict().items())
+    topics = Topics.read(dict(pairs))
+    if len(topics.names) != len(pairs):
+        raise ValueError("topics must be distinct")
+    return topics
+
+
+def _institution_of(fields: dict[str, Any], topics: Topics) -> Institution:
+    stance = fields.get("stance", 0)
+    if isinstance(stance, dict):
+        # JSON has made every name text.
+        stance = {topics.names[topics.index_of(name)]: each for name, each in stance.items()}
+    return Institution(**fields | {"stance": stance})
+
+
+def _beliefs_of(state: dict[str, Any], topology: Topology, topics: Topics) -> Floats:
+    shape = (len(topics.names),) * topics.are_several + topology.shape
+    belief = checks.array("belief", state["belief"], shape).reshape(-1, *topology.shape)
+    for on_topic in belief:
+        checks.beliefs(on_topic, topology.locate, topology.occupied)
+    return belief.astype(np.float64, copy=False)
+
+
+def _topology_of(state: dict[str, Any], topics: Topics) -> Topology:
     if "nodes" not in state:
-        grid = _with_coordinates(Grid.from_shape(state["belief"].shape, state["periodic"]), state)
+        shape = state["belief"].shape[topics.are_several :]
+        grid = _with_coordinates(
+            Grid.from_shape(shape, state["periodic"], len(topics.names)), state
+        )
         if state["occupied"] is None:
             return grid
         return grid.with_agents_at(checks.array("occupied", state["occupied"], grid.shape))
@@ -166,21 +204,22 @@ def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
     """Undo `to_state`, checking everything as if a user had typed it."""
     _require_known_format(state)
     state = _upgraded(state) if state["version"] == 1 else state
-    topology = _topology_of(state).with_walls(state["walls"])
+    topics = _topics_of(state)
+    topology = _topology_of(state, topics).with_walls(state["walls"])
     keywords = dict(state["rules"])
     checks.keywords(keywords, RULE_NAMES)
-    keywords["institution"] = [Institution(**each) for each in keywords["institution"]]
+    keywords["institution"] = [_institution_of(each, topics) for each in keywords["institution"]]
     if state["version"] > 1:
         traits = (name for name in TRAITS if name in FIRST_TRAITS or name in state)
         keywords |= {name: state[name] for name in traits if name not in keywords}
-    where = topology.locate, topology.occupied
-    belief = checks.beliefs(checks.array("belief", state["belief"], topology.shape), *where)
+    belief = _beliefs_of(state, topology, topics)
     radical = checks.array("radical", state["radical"], topology.shape)
     steps = checks.integer("steps", state["steps"], 0, MAX_STEPS)
     key = checks.integer("key", state["key"], 0, KEY_LIMIT - 1)
     runner = Runner(
         topology,
-        (belief, checks.flags("radical", radical, *where)),
+        topics,
+        (belief, checks.flags("radical", radical, topology.locate, topology.occupied)),
         Rules.from_keywords(keywords, topology),
         RandomStreams(key, checks.boolean("is_seeded", state["is_seeded"])),
         steps,

@@ -18,9 +18,11 @@ from ..model.rules import RULE_NAMES, Rules
 from ..model.start import Start, random_beliefs
 from ..model.traits import TRAITS
 from ..parameters import PARAMETERS, checked
-from ..society.by_agent import axes_for, by_agent, shape_for, warn_if_only_empty
+from ..society.by_agent import axes_for, by_agent, is_by_agent, shape_for, warn_if_only_empty
+from ..society.by_topic import beliefs_on_each_topic, has_topic_axis, name_on
 from ..society.graph import Graph
 from ..society.grid import Grid
+from ..society.topics import ONE_TOPIC, Topics
 from ..society.topology import Topology
 from .runner import Runner
 
@@ -30,10 +32,11 @@ Setup: TypeAlias = tuple[Runner, int | None]
 _MANY_AGENTS = 4_000_000
 
 
-def _stable_rules(keywords: Mapping[str, Any], topology: Topology) -> Rules:
+def _stable_rules(keywords: Mapping[str, Any], topology: Topology, topics: Topics) -> Rules:
     """Check the rules. Call this before any draw, so that an error leaves a Generator unused."""
     rules = Rules.from_keywords(keywords, topology)
     rules.require_stable(*topology.largest_weight_sum())
+    rules.stances_on(topics)
     return rules
 
 
@@ -46,8 +49,8 @@ def _flags(radical: Any, topology: Topology) -> Flags:
     return flags
 
 
-def _beliefs(given: NDArray[Any], topology: Topology) -> Floats:
-    values = checks.beliefs(given, topology.locate, topology.occupied)
+def _beliefs_on_topic(name: str, given: NDArray[Any], topology: Topology) -> Floats:
+    values = checks.in_range(name, given, -1, 1, topology.locate, topology.occupied)
     of_agents = values if topology.occupied is None else values[topology.occupied]
     if (
         of_agents.min() == 0
@@ -55,10 +58,52 @@ def _beliefs(given: NDArray[Any], topology: Topology) -> Floats:
         and ((of_agents == 0) | (of_agents == 1)).all()
     ):
         warn(
-            "belief is only ever 0 or 1, so no agent is blue: 0 is neither sect. If these are two "
+            f"{name} is only ever 0 or 1, so no agent is blue: 0 is neither sect. If these are two "
             "camps, pass radcore.draw_beliefs of them"
         )
     return values
+
+
+def _beliefs(given: Mapping[str, NDArray[Any]], topology: Topology) -> Floats:
+    """Check the beliefs on each topic, which are keyed by their names in messages."""
+    values = [_beliefs_on_topic(name, each, topology) for name, each in given.items()]
+    return np.stack(values) if len(values) > 1 else values[0][None]
+
+
+def _topics_of_start(topics: Any, belief: Any) -> Topics:
+    """Read `topics`, which must be given for beliefs that are labelled by topic."""
+    if not isinstance(topics, checks.Default):
+        return Topics.read(topics)
+    if has_topic_axis(belief):
+        raise ValueError(
+            "belief has an axis of topics, so topics= must give their weights, as in "
+            "topics=sim.topics"
+        )
+    return ONE_TOPIC
+
+
+def _without_cells_that_lack_data(
+    grid: Grid, layers: list[Any], values: list[NDArray[Any]]
+) -> Grid:
+    """Return a grid whose agents have a belief on every topic."""
+    masks = [
+        ~np.ma.getmaskarray(layer) if np.ma.isMA(layer) else ~np.isnan(cells)
+        for layer, cells in zip(layers, values, strict=True)
+        if marks_empty_cells(layer)
+    ]
+    if not masks:
+        return grid
+    occupied = True if grid.occupied is None else grid.occupied
+    has_data = np.logical_and.reduce(masks) & occupied
+    if not has_data.any():
+        raise ValueError("belief must have data in at least one occupied cell, but has none")
+    has_some = np.logical_or.reduce(masks) | (len(masks) < len(layers))
+    if (partly := has_some & occupied & ~has_data).any():
+        warn(
+            f"{partly.sum():,} cell(s), such as {grid.locate(int(partly.argmax()))}, have a belief "
+            "on only some topics, and are left empty; mark them in occupied= if that is meant"
+        )
+    return grid.with_agents_at(has_data)
 
 
 def _warn_of_hubs(network: Graph, rules: Rules) -> None:
@@ -93,48 +138,55 @@ def _streams_for_given_start(
 def from_size(keywords: Mapping[str, Any]) -> Setup:
     """Set up the paper's random start."""
     start = Start.from_keywords(keywords)
-    rules = _stable_rules(keywords, start.grid)
+    rules = _stable_rules(keywords, start.grid, start.topics)
     bits, seed = bit_source(keywords["rng"])
     streams = RandomStreams.from_generator(bits)
-    runner = Runner(start.grid, start.draw(bits), rules, streams)
+    runner = Runner(start.grid, start.topics, start.draw(bits), rules, streams)
     if runner.engine.agents > _MANY_AGENTS:
         kernels.release_free_memory()
     return runner, seed
 
 
 def from_state(
-    belief: Any, radical: Any, occupied: Any, periodic: bool, rng: Rng, keywords: Mapping[str, Any]
+    belief: Any,
+    radical: Any,
+    occupied: Any,
+    periodic: bool,
+    given_topics: Any,
+    rng: Rng,
+    keywords: Mapping[str, Any],
 ) -> Setup:
     """Set up a user's lattice or map."""
-    checks.keywords(keywords, (*RULE_NAMES, "radical", "occupied", "periodic", "rng"))
-    belief = one_band(belief)
+    checks.keywords(keywords, (*RULE_NAMES, "radical", "occupied", "periodic", "topics", "rng"))
+    # A lattice's beliefs are never a mapping by cell, so the keys of one can only be topics.
+    if isinstance(given_topics, checks.Default) and isinstance(belief, Mapping):
+        given_topics = dict.fromkeys(belief, 1) if all(map(is_by_agent, belief.values())) else 1
+    topics, layers = _topics_of_start(given_topics, belief), [belief]
+    if not isinstance(given_topics, checks.Default):
+        layers = beliefs_on_each_topic(belief, topics, 2)
+    belief, *_ = layers = list(map(one_band, layers))
     periodic_is_given = not isinstance(periodic, checks.Default)
     periodic = periodic if periodic_is_given else getattr(belief, "attrs", {}).get("periodic", True)
-    grid = Grid.from_shape(shape_for(belief), periodic)
+    grid = Grid.from_shape(shape_for(belief), periodic, len(layers))
     grid = replace(grid, axes=axes_for(belief), crs=crs_of(belief), units=units_of(belief))
-    values = by_agent("belief", belief, grid)
+    names = [name_on(topics, position) for position in range(len(layers))]
+    values = {name: by_agent(name, each, grid) for name, each in zip(names, layers, strict=True)}
     if occupied is not None:
         grid = grid.with_agents_at(by_agent("occupied", occupied, grid, False))
-    if marks_empty_cells(belief):
-        has_data = ~np.ma.getmaskarray(belief) if np.ma.isMA(belief) else ~np.isnan(values)
-        if grid.occupied is not None:
-            has_data = has_data & grid.occupied
-        if not has_data.any():
-            raise ValueError("belief must have data in at least one occupied cell, but has none")
-        grid = grid.with_agents_at(has_data)
+    grid = _without_cells_that_lack_data(grid, layers, list(values.values()))
     if (
         not periodic_is_given
-        and any(map(is_georeferenced, (belief, radical, occupied)))
+        and any(map(is_georeferenced, (*layers, radical, occupied)))
         and grid.wraps()
     ):
         warn(
             "this map's opposite edges are joined, as on a torus; pass periodic=False to give it "
             "real edges, or periodic=True to keep them"
         )
-    rules, flags = _stable_rules(keywords, grid), _flags(radical, grid)
-    values = _beliefs(values, grid)
+    rules, flags = _stable_rules(keywords, grid, topics), _flags(radical, grid)
+    beliefs = _beliefs(values, grid)
     streams, seed = _streams_for_given_start(rng, rules, may_draw=True)
-    return Runner(grid, (values, flags), rules, streams), seed
+    return Runner(grid, topics, (beliefs, flags), rules, streams), seed
 
 
 def from_graph(
@@ -143,32 +195,51 @@ def from_graph(
     radical: Any,
     weight: Hashable | None,
     normalize: bool,
-    ratio: float | None,
+    given_topics: Any,
+    drawing: Mapping[str, float | None],
     rng: Rng,
     keywords: Mapping[str, Any],
 ) -> Setup:
-    """Set up a user's network."""
-    from ..society.graph_input import attribute_if_named, read_graph, wants_normalizing
+    """Set up a user's network. `drawing` has `ratio` and `overlap`."""
+    from ..society.graph_input import (
+        attribute_if_named,
+        attributes_by_topic,
+        read_graph,
+        wants_normalizing,
+    )
 
-    other_keywords = ("belief", "radical", "weight", "normalize", "ratio", "rng")
+    other_keywords = ("belief", "radical", "weight", "normalize", "topics", *drawing, "rng")
     checks.keywords(keywords, RULE_NAMES + other_keywords)
+    topics = _topics_of_start(given_topics, belief)
     network = read_graph(graph, weight)
     if normalizing := wants_normalizing(graph, normalize):
         network = network.normalized()
     traits = {k: attribute_if_named(k, keywords[k], graph) for k in TRAITS if k in keywords}
-    rules = _stable_rules({**keywords, **traits}, network)
+    rules = _stable_rules({**keywords, **traits}, network, topics)
     if not normalizing and isinstance(normalize, checks.Default):
         _warn_of_hubs(network, rules)
     flags = _flags(attribute_if_named("radical", radical, graph), network)
+    drawing = {name: each for name, each in drawing.items() if each is not None}
     if belief is None:
-        reds_per_blue = checked("ratio", PARAMETERS["ratio"].default if ratio is None else ratio)
+        ratio, overlap = (
+            checked(name, drawing.get(name, PARAMETERS[name].default))
+            for name in ("ratio", "overlap")
+        )
         bits, seed = bit_source(rng)
         streams = RandomStreams.from_generator(bits)
-        values = random_beliefs(network.shape, reds_per_blue, bits)
-    elif ratio is None:
-        given = by_agent("belief", attribute_if_named("belief", belief, graph), network)
+        values = random_beliefs(network.shape, ratio, bits, 0, topics, overlap)
+    elif drawing:
+        name, value = next(iter(drawing.items()))
+        raise ValueError(
+            f"{name} must be None when belief is given, not {checks.short_repr(value)}"
+        )
+    else:
+        layers, given = [belief], {}
+        if not isinstance(given_topics, checks.Default):
+            layers = beliefs_on_each_topic(attributes_by_topic(belief, topics, graph), topics, 1)
+        for position, layer in enumerate(layers):
+            name = name_on(topics, position)
+            given[name] = by_agent(name, attribute_if_named(name, layer, graph), network)
         values = _beliefs(given, network)
         streams, seed = _streams_for_given_start(rng, rules, may_draw=False)
-    else:
-        raise ValueError(f"ratio must be None when belief is given, not {checks.short_repr(ratio)}")
-    return Runner(network, (values, flags), rules, streams), seed
+    return Runner(network, topics, (values, flags), rules, streams), seed

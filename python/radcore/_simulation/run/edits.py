@@ -10,7 +10,10 @@ from ..._support import checks
 from ..._support.checks import Flags, Floats
 from ..._support.warn import warn
 from ..society.by_agent import by_agent, is_by_agent, warn_if_only_empty
+from ..society.by_topic import is_by_topic, name_on, split_by_topic
+from ..society.topics import Topics
 from ..society.topology import Topology
+from .runner import Runner
 
 # Marks the agents that a mapping leaves out. It cannot be nan, which must be refused.
 _LEFT_OUT = -1.2345e300
@@ -83,10 +86,9 @@ def _values(
     name: str, given: Any, topology: Topology, chosen: Flags, *, is_required: bool
 ) -> tuple[NDArray[Any], Flags]:
     """Return a value for each agent, and a mask of the agents to set."""
-    if not is_by_agent(given) or (name == "belief" and isinstance(given, Set)):
-        value = (
-            checks.number(name, given, -1, 1) if name == "belief" else checks.boolean(name, given)
-        )
+    is_flag = name == "radical"
+    if not is_by_agent(given) or (not is_flag and isinstance(given, Set)):
+        value = checks.boolean(name, given) if is_flag else checks.number(name, given, -1, 1)
         return np.full(topology.shape, value), chosen
     values = by_agent(name, given, topology, _LEFT_OUT)
     is_missing = chosen & (values == np.float64(_LEFT_OUT))
@@ -95,17 +97,38 @@ def _values(
     return values, chosen & ~is_missing
 
 
+def _beliefs_to_set(
+    belief: Any, topic: object, topics: Topics, topology: Topology
+) -> dict[int, Any]:
+    """Return what is given for each topic that is to change, by its position."""
+    if topic is not None:
+        position = topics.index_of(topic)
+        if belief is None:
+            raise ValueError(f"topic={topic!r} needs a belief to set; a flag holds for all topics")
+        return {position: belief}
+    if belief is None:
+        return {}
+    if is_by_topic(belief, topics, topology):
+        return split_by_topic(belief, topics)
+    return dict.fromkeys(range(len(topics.names)), belief)
+
+
 def read_edit(
-    topology: Topology, state: tuple[Floats, Flags], belief: Any, radical: Any, where: Any
+    runner: Runner, belief: Any, radical: Any, where: Any, topic: object
 ) -> tuple[NDArray[np.int64], Floats, Flags]:
-    """Return the positions of the agents that change, and their new beliefs and flags."""
+    """Return the positions of the agents that change, a row of beliefs for each, and its flag."""
     if belief is None and radical is None:
         raise ValueError("edit needs a belief or a radical to set, but both are None")
-    chosen, (beliefs, flags) = _selected_agents(where, topology), state
+    topology, (beliefs, old_flags) = runner.topology, runner.state()
+    chosen, flags = _selected_agents(where, topology), old_flags
     chosen = chosen if topology.occupied is None else chosen & topology.occupied
-    if belief is not None:
-        values, to_set = _values("belief", belief, topology, chosen, is_required=where is not None)
-        beliefs = np.where(to_set, checks.beliefs(values, topology.locate, to_set), beliefs)
+    changed = np.zeros(topology.shape, np.bool_)
+    for position, given in _beliefs_to_set(belief, topic, runner.topics, topology).items():
+        name = "belief" if given is belief else name_on(runner.topics, position)
+        values, to_set = _values(name, given, topology, chosen, is_required=where is not None)
+        values = checks.in_range(name, values, -1, 1, topology.locate, to_set)
+        changed |= to_set & (values != beliefs[position])
+        np.copyto(beliefs[position], values, where=to_set)
     if radical is not None:
         values, to_set = _values(
             "radical", radical, topology, chosen, is_required=where is not None
@@ -113,5 +136,5 @@ def read_edit(
         flags = np.where(to_set, checks.flags("radical", values, topology.locate, to_set), flags)
         if where is None and is_by_agent(radical):
             warn_if_only_empty("radical", values, topology)
-    changed = chosen & ((beliefs != state[0]) | (flags != state[1]))
-    return np.flatnonzero(changed).astype(np.int64), beliefs[changed], flags[changed]
+    changed |= flags != old_flags
+    return np.flatnonzero(changed).astype(np.int64), beliefs[:, changed].T.copy(), flags[changed]

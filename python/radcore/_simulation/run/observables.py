@@ -15,6 +15,7 @@ from ..._support.checks import Flags, Floats
 from ..._support.pickling import pickled_by_public_name
 from ..._support.rasters import Place, coordinates_of
 from ..model.clock import time_labels
+from ..society.topics import ONE_TOPIC
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,6 +52,10 @@ class Observables:
         The method that made the run; also an attribute of `to_pandas` and `to_xarray`.
     tracked : dict of ndarray
         What `track` returned, by name; nan at a record that lacked the name.
+    alignment : ndarray or None
+        With several topics, `Simulation.alignment` at each record.
+    topics : dict
+        The weight of each topic, by name.
 
     Examples
     --------
@@ -73,13 +78,24 @@ class Observables:
     tracked: dict[str, Floats] = field(default_factory=dict)
     _links_by_frame: tuple[NDArray[np.int32], ...] = ()
     _place: Place | None = None
+    alignment: Floats | None = None
+    topics: dict[str | int, float] = field(default_factory=ONE_TOPIC.as_dict)
+    _by_topic: Floats | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Older pickles have no `tracked`.
-        vars(self).update({"tracked": {}} | state)
+        # Older pickles have no `tracked` or `topics`.
+        vars(self).update({"tracked": {}, "topics": ONE_TOPIC.as_dict()} | state)
+
+    @property
+    def belief_by_topic(self) -> Floats | None:
+        """With ``fields=True``, the beliefs over time, topic and agents."""
+        if self._by_topic is None and self.belief is not None:
+            return self.belief[:, None]
+        return self._by_topic
 
     def _series(self) -> dict[str, Floats]:
-        return {name: getattr(self, name) for name in OBSERVABLE_NAMES} | self.tracked
+        names = OBSERVABLE_NAMES + ("alignment",) * (self.alignment is not None)
+        return {name: getattr(self, name) for name in names} | self.tracked
 
     def time_to(self, fraction: float) -> float:
         """Find when the radical fraction first reached some level.
@@ -133,7 +149,8 @@ class Observables:
         xarray.Dataset
             The series over ``t``, and frames also over ``row`` and ``col``, or ``node``. Frames of
             a map with empty cells come with the mask ``occupied``. Those of a raster lie over its
-            own axes, with its reference system in ``spatial_ref``.
+            own axes, with its reference system in ``spatial_ref``. With several topics there is
+            also ``belief_by_topic``, over ``topic``.
 
         Examples
         --------
@@ -163,6 +180,9 @@ class Observables:
             attrs = {"grid_mapping": "spatial_ref"} if "spatial_ref" in coords else {}
             variables["belief"] = ("t", *dims), self.belief, attrs
             variables["radical"] = ("t", *dims), self.radical, attrs
+            if self._by_topic is not None:
+                variables["belief_by_topic"] = ("t", "topic", *dims), self._by_topic, attrs
+                coords["topic"] = pd.Index(list(self.topics))
             if (empty := np.isnan(self.belief[0])).any():
                 coords["occupied"] = dims, ~empty
         return dataset_of(variables, coords, {"method": self.method})

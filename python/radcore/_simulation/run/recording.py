@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import machine
+from ..._support import kernels, machine
 from ..._support.checks import Flags, Floats
 from ..._support.user_functions import named_numbers
 from ..model.rules import Rules
 from ..society.graph import Graph
+from ..society.topics import Topics
 from ..society.topology import Topology
 from .observables import OBSERVABLE_NAMES, Observables
 
@@ -27,6 +28,8 @@ RESERVED_NAMES = (
     "occupied",
     "spatial_ref",
 )
+# With several topics it also uses these.
+TOPIC_NAMES = ("alignment", "belief_by_topic", "topic")
 
 
 class Recording:
@@ -39,18 +42,24 @@ class Recording:
     def __init__(
         self,
         due: NDArray[np.int64],
-        frame_shape: tuple[int, ...] | None = None,
-        track: Callable[[], object] | None = None,
-        reserved: Collection[str] = RESERVED_NAMES,
+        topics: Topics,
+        frame_shape: tuple[int, ...] | None,
+        track: Callable[[], object] | None,
+        reserved: Collection[str],
     ) -> None:
-        self.due, self.written, self._track, self._reserved = due, 0, track, reserved
-        self.frames: tuple[Floats, Flags] | None = None
+        self.due, self.written, self._track, self._topics = due, 0, track, topics
+        self._reserved = (*reserved, *TOPIC_NAMES) if topics.are_several else reserved
+        self._names = OBSERVABLE_NAMES + ("alignment",) * topics.are_several
+        self.frames: tuple[Floats, Flags, Floats] | None = None
         if frame_shape is not None:
             shape = (len(due), *frame_shape)
             what = f"keeping {len(due):,} frames (fields=True)"
-            machine.require_memory(9 * math.prod(shape), what, "raise every")
-            self.frames = np.empty(shape), np.empty(shape, np.bool_)
-        self.records = np.empty((len(due), len(OBSERVABLE_NAMES)))
+            # The frames of a single topic would repeat the beliefs.
+            count = len(topics.names) * topics.are_several
+            machine.require_memory((9 + 8 * count) * math.prod(shape), what, "raise every")
+            by_topic = np.empty((len(due), count, *frame_shape))
+            self.frames = np.empty(shape), np.empty(shape, np.bool_), by_topic
+        self.records = np.empty((len(due), len(self._names)))
         self.tracked: dict[str, Floats] = {}
         self.needs_python = frame_shape is not None or track is not None
         self._links: list[NDArray[np.int32]] = []
@@ -60,11 +69,14 @@ class Recording:
         """Return whether a record is due by this step, and not yet written."""
         return self.written < len(self.due) and bool(self.due[self.written] <= step)
 
-    def complete(self, state: Callable[[], tuple[Floats, Flags]], topology: Topology) -> None:
+    def complete(self, engine: kernels.Engine, topology: Topology) -> None:
         """Add the frame and the tracked values to the record that the kernel has just written."""
         row = self.written - 1
         if self.frames is not None:
-            self.frames[0][row], self.frames[1][row] = state()
+            engine.read_beliefs(self.frames[0][row])
+            engine.read_flags(self.frames[1][row])
+            for topic, frame in enumerate(self.frames[2][row]):
+                engine.read_beliefs(frame, topic)
             if isinstance(topology, Graph):
                 # Frames share one array of links for as long as the links are unchanged.
                 is_new, self._last_topology = topology is not self._last_topology, topology
@@ -78,14 +90,13 @@ class Recording:
     def observables(self, topology: Topology, rules: Rules) -> Observables:
         """Return the records that have been written."""
         count = self.written
-        fields: dict[str, Any] = dict(
-            zip(OBSERVABLE_NAMES, self.records[:count].T.copy(), strict=True)
-        )
+        fields: dict[str, Any] = dict(zip(self._names, self.records[:count].T.copy(), strict=True))
         if self.frames is not None:
             fields |= {"belief": self.frames[0][:count], "radical": self.frames[1][:count]}
+            fields["_by_topic"] = self.frames[2][:count] if self._topics.are_several else None
         if self._links:
             fields |= {"links": self._links[-1], "_links_by_frame": tuple(self._links)}
-        fields["_place"] = topology.place()
+        fields |= {"_place": topology.place(), "topics": self._topics.as_dict()}
         tracked = {name: values[:count] for name, values in self.tracked.items()}
         t = self.due[:count].astype(np.float64) * rules.dt
         return Observables(t, nodes=topology.nodes, method=rules.method, tracked=tracked, **fields)

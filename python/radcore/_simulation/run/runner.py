@@ -21,6 +21,7 @@ from ..model.random_streams import RandomStreams
 from ..model.rules import Rules
 from ..model.traits import are_equal, for_kernel
 from ..society.graph import Graph
+from ..society.topics import Topics
 from ..society.topology import Topology
 from .observables import Observables
 from .recording import Recording
@@ -64,14 +65,15 @@ class Runner:
     def __init__(
         self,
         topology: Topology,
+        topics: Topics,
         state: tuple[Floats, Flags],
         rules: Rules,
         streams: RandomStreams,
         steps: int = 0,
         age: int = 0,
     ) -> None:
-        self.topology, self.rules, self.streams = topology, rules, streams
-        self._step_rules, self._rules_expire = rules.for_step(steps)
+        self.topology, self.topics, self.rules, self.streams = topology, topics, rules, streams
+        self._step_rules, self._rules_expire = rules.for_step(steps, topics)
         self.engine = self._new_engine(topology, state, steps, age)
         # The step before which the latest round of events was applied. If Ctrl-C comes before that
         # step is taken, this keeps the round from being repeated.
@@ -81,7 +83,7 @@ class Runner:
         self, topology: Topology, state: tuple[Floats, Flags], steps: int, age: int
     ) -> kernels.Engine:
         self.rules.require_stable(*topology.largest_weight_sum())
-        engine = topology.engine(*state)
+        engine = topology.engine(*state, np.array(self.topics.weights))
         engine.set_rules(*self._step_rules)
         engine.set_traits(*map(for_kernel, self.rules.traits()))
         if self.rules.threads > 1:
@@ -92,6 +94,7 @@ class Runner:
     def set_rules(self, rules: Rules) -> None:
         """Change the rules from the next step on."""
         rules.require_stable(*self.topology.largest_weight_sum())
+        rules.stances_on(self.topics)
         self.engine.set_threads(*_thread_settings(rules))
         self._update_step_rules()
         if not all(map(are_equal, rules.traits(), self.rules.traits())):
@@ -103,7 +106,7 @@ class Runner:
         """Give the kernel new rules if they have changed, as when an institution starts."""
         # In this order, an interrupt can only cause the update to be repeated.
         if self.engine.steps >= self._rules_expire:
-            acting, expire = self.rules.for_step(self.engine.steps)
+            acting, expire = self.rules.for_step(self.engine.steps, self.topics)
             if acting != self._step_rules:
                 self.engine.set_rules(*acting)
             self._step_rules, self._rules_expire = acting, expire
@@ -114,8 +117,15 @@ class Runner:
         return self.engine.steps - self.engine.upset_at
 
     def belief(self) -> Floats:
-        """Copy the beliefs, with nan in empty cells."""
+        """Copy the beliefs, as means over the topics, with nan in empty cells."""
         self.engine.read_beliefs(belief := np.empty(self.topology.shape))
+        return belief
+
+    def belief_by_topic(self) -> Floats:
+        """Copy the beliefs on each topic."""
+        belief = np.empty((len(self.topics.names), *self.topology.shape))
+        for topic, on_topic in enumerate(belief):
+            self.engine.read_beliefs(on_topic, topic)
         return belief
 
     def radical(self) -> Flags:
@@ -124,13 +134,13 @@ class Runner:
         return flags
 
     def state(self) -> tuple[Floats, Flags]:
-        """Copy the beliefs and the flags."""
-        return self.belief(), self.radical()
+        """Copy the beliefs on each topic, and the flags."""
+        return self.belief_by_topic(), self.radical()
 
-    def tension(self) -> Floats:
-        """Compute the tensions, under the institutions that act now."""
+    def tension(self, topic: int | None = None) -> Floats:
+        """Compute the tensions under the institutions that act now, or those on one topic."""
         self._update_step_rules()
-        self.engine.read_beliefs(tension := np.empty(self.topology.shape), tensions=True)
+        self.engine.read_beliefs(tension := np.empty(self.topology.shape), topic, tensions=True)
         return tension
 
     def _engine_after_relink(self, topology: Topology) -> kernels.Engine:
@@ -167,7 +177,7 @@ class Runner:
         if rules.turnover:
             bits = self.streams.stream(random_streams.TURNOVER, now)
             positions, beliefs = events.newcomers(
-                topology, rules.turnover * rules.event_every, bits
+                topology, len(self.topics.names), rules.turnover * rules.event_every, bits
             )
             self.engine.edit(positions, beliefs, np.zeros(len(positions), np.bool_))
         if rules.rewiring and isinstance(topology, Graph):
@@ -248,7 +258,7 @@ class Runner:
             target, stop_count, due[row:stop], recording.records[row:stop]
         )
         if recording.needs_python and recording.written > row:
-            recording.complete(self.state, self.topology)
+            recording.complete(self.engine, self.topology)
 
     def finish(self, recording: Recording) -> Observables:
         """Return the records, adding one for the present step if the run stopped early."""

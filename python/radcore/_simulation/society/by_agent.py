@@ -29,7 +29,7 @@ def is_by_agent(values: object) -> bool:
     return isinstance(values, Mapping | Sequence | Set) or getattr(values, "ndim", 0) > 0
 
 
-def _axes_of(values: Any) -> list[Axis] | None:
+def axes_of(values: Any) -> list[Axis] | None:
     """Return the axes of a Series, DataFrame or DataArray, without importing its library."""
     if hasattr(values, "dims") and hasattr(values, "indexes"):
         return [Axis(str(dim), values.indexes.get(dim)) for dim in values.dims]
@@ -38,7 +38,7 @@ def _axes_of(values: Any) -> list[Axis] | None:
     return None
 
 
-def _is_range(labels: Any) -> bool:
+def is_range(labels: Any) -> bool:
     """Return whether labels are 0, 1, 2 and so on, like the default index of pandas."""
     return labels.dtype.kind in "iu" and np.array_equal(labels, np.arange(len(labels)))
 
@@ -75,7 +75,7 @@ def _values_for_nodes(
 
 def _table_as_mapping(name: str, table: Any, nodes: Sequence[Hashable], numbered: bool) -> Any:
     """Turn the rows of a labelled table into a mapping; without labels, into an array."""
-    axes = _axes_of(table)
+    axes = axes_of(table)
     if not axes:
         return table
     if axes[-1].name == "node":
@@ -89,7 +89,7 @@ def _table_as_mapping(name: str, table: Any, nodes: Sequence[Hashable], numbered
             f"{short_repr(labels[labels.duplicated()][0])}"
         )
     by_label = dict(zip(labels, rows, strict=True))
-    has_default_index = _is_range(labels)
+    has_default_index = is_range(labels)
     if len(labels) != len(nodes):
         return by_label
     matches = sum(node in by_label for node in nodes)
@@ -122,7 +122,7 @@ def _by_node(name: str, values: Any, graph: Graph, default: float | None) -> NDA
             hint = "; draw_beliefs makes beliefs of flags that say who is red"
             raise TypeError(
                 f"{name} must be a number, not {short_repr(value)} at "
-                f"{graph.locate(position)}{hint if name == 'belief' else ''}"
+                f"{graph.locate(position)}{hint if name.startswith('belief') else ''}"
             )
     # Extra beliefs are harmless, as with a subgraph, but a mistyped radical would be silently lost.
     if default is not None:
@@ -133,12 +133,12 @@ def _by_node(name: str, values: Any, graph: Graph, default: float | None) -> NDA
 
 
 def _is_permutation(labels: Any) -> bool:
-    return labels.dtype.kind in "iu" and _is_range(np.sort(labels))
+    return labels.dtype.kind in "iu" and is_range(np.sort(labels))
 
 
 def axes_for(belief: Any) -> tuple[Axis, Axis] | None:
     """Return the axes of labelled beliefs, without any labels that only number the cells."""
-    axes = _axes_of(belief)
+    axes = axes_of(belief)
     if axes is None or len(axes) != 2:
         return None
     if (axes[1].name, axes[0].name) == _ROW_AND_COL:
@@ -165,7 +165,7 @@ def _order_along(name: str, given: Axis, lattice: Axis, axis_name: str) -> Any:
     if labels is None or (lattice.labels is not None and np.array_equal(labels, lattice.labels)):
         return slice(None)
     if lattice.labels is None:
-        if _is_range(labels) or not _is_permutation(labels):
+        if is_range(labels) or not _is_permutation(labels):
             return slice(None)
         position = int(np.argmax(labels != np.arange(len(labels))))
         _warn_label_or_position(name, position, position, axis_name)
@@ -179,7 +179,7 @@ def _order_along(name: str, given: Axis, lattice: Axis, axis_name: str) -> Any:
         ] = -1
     if order.min() >= 0:
         return order
-    if _is_range(labels):
+    if is_range(labels):
         return slice(None)
     raise ValueError(
         f"{name} must have the lattice's {axis_name} labels, each once, but lacks or repeats "
@@ -205,7 +205,7 @@ def _by_site(name: str, values: Any, grid: Grid, default: float | None) -> NDArr
 def _by_cell(name: str, values: Any, grid: Grid, default: float | None) -> NDArray[Any]:
     if isinstance(values, Mapping):
         return _by_site(name, values, grid, default)
-    axes = _axes_of(values)
+    axes = axes_of(values)
     if axes is None or len(axes) != 2:
         return checks.array(name, values, grid.shape)
     grid_axes = grid.axes or (Axis(None, None), Axis(None, None))

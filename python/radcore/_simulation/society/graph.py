@@ -164,9 +164,9 @@ class Graph:
         pairs: Any = zip(self._open_rows(), other._open_rows(), strict=True)
         return all(np.array_equal(*pair) for pair in pairs)
 
-    def engine(self, belief: Floats, radical: Flags) -> kernels.Engine:
+    def engine(self, belief: Floats, radical: Flags, topic_weights: Floats) -> kernels.Engine:
         """Create the kernel's engine for this network, with a copy of the state."""
-        arrays = belief, radical, *self._open_rows()
+        arrays = belief, radical, topic_weights, *self._open_rows()
         engine: kernels.Engine = kernels.core().Network(*map(kernels.contiguous, arrays))
         return engine
 
@@ -174,11 +174,11 @@ class Graph:
         """Give a network's engine these links in place. Return False if a new engine is needed."""
         return bool(engine.relink(*map(kernels.contiguous, self._open_rows())))
 
-    def links_between_sects(self, engine: Any) -> NDArray[np.int64]:
-        """Return the positions of the open links between an engine's sects, each pair's once."""
+    def links_between_sects(self, engine: Any, belief: Floats) -> NDArray[np.int64]:
+        """Return the positions of the open links between the sects, each pair's once."""
         open_links = None if self.walls is None else np.flatnonzero(~self.walls)
         found = np.empty(len(self.to if open_links is None else open_links) + 1, np.int64)
-        found = found[: engine.links_between_sects(self.is_directed(), found)]
+        found = found[: engine.links_between_sects(belief, self.is_directed(), found)]
         return found if open_links is None else open_links[found]
 
     def separated(self, belief: Floats) -> "Graph":

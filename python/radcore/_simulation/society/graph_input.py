@@ -10,8 +10,10 @@ from ..._support import checks
 from ..._support.checks import is_real
 from ..._support.machine import require_memory
 from ..._support.warn import warn
+from .by_agent import is_by_agent
 from .graph import Graph
 from .graph_libraries import LibraryGraph
+from .topics import Topics
 
 _BYTES_PER_NODE = _BYTES_PER_LINK = 100
 
@@ -169,3 +171,23 @@ def attribute_if_named(name: str, values: Any, graph: Any) -> Any:
         }
         raise ValueError(f"{name}: {checks.unknown_name('node attribute', values, names)}")
     return by_node
+
+
+def attributes_by_topic(belief: Any, topics: Topics, graph: Any) -> Any:
+    """If `belief` names one attribute for several topics, return the beliefs by topic.
+
+    Each node has a list or a dict there, or else an attribute for each topic, as `to_networkx`
+    writes them.
+    """
+    if not (isinstance(belief, str) and topics.are_several):
+        return belief
+    library_graph = LibraryGraph.of(graph)
+    by_node = {
+        node: topics.position_on_each(f"{belief} of node {checks.short_repr(node)}", value)
+        for node, attributes in (library_graph.node_attributes() if library_graph else ())
+        if is_by_agent(value := attributes.get(belief))
+    }
+    return {
+        name: {node: each[k] for node, each in by_node.items()} or f"{belief}_{name}"
+        for k, name in enumerate(topics.names)
+    }

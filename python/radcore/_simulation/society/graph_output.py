@@ -1,15 +1,16 @@
 """A society as a networkx graph."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..._support.checks import Flags, Floats
 from .graph import Graph
 from .topology import Topology
 
 
-def to_networkx(topology: Topology, belief: Floats, radical: Flags) -> Any:
+def to_networkx(topology: Topology, state: Mapping[str, NDArray[Any]]) -> Any:
     """Return the agents with their state, and the open links with their given weights."""
     try:
         import networkx as nx
@@ -23,10 +24,12 @@ def to_networkx(topology: Topology, belief: Floats, radical: Flags) -> Any:
         weights = weights if topology.walls is None else weights[~topology.walls]
     else:
         graph, nodes, weights = nx.Graph(), tuple(np.ndindex(topology.shape)), np.ones(len(pairs))
-    states = zip(nodes, belief.ravel().tolist(), radical.ravel().tolist(), strict=True)
-    # An empty cell has the belief nan, which is not equal to itself.
+    states = zip(nodes, *(each.ravel().tolist() for each in state.values()), strict=True)
+    # An empty cell has the belief nan, which is not equal to itself. The belief comes first.
     graph.add_nodes_from(
-        (node, {"belief": value, "radical": flag}) for node, value, flag in states if value == value
+        (node, dict(zip(state, values, strict=True)))
+        for node, *values in states
+        if values[0] == values[0]
     )
     one_per_link = slice(None) if graph.is_directed() else pairs[:, 0] < pairs[:, 1]
     links = zip(pairs[one_per_link].tolist(), weights[one_per_link].tolist(), strict=True)

@@ -15,7 +15,7 @@ from ..parameters import checked
 
 # The kernel indexes cells, padding included, with 32 bits.
 MAX_CELLS = 2_000_000_000
-BYTES_PER_CELL = 24
+BYTES_PER_CELL, _BYTES_PER_FURTHER_TOPIC = 24, 18
 # The eight neighbours, row by row. Bit k of a cell's mask of links stands for neighbour k.
 _OFFSETS = [(row, col) for row in (-1, 0, 1) for col in (-1, 0, 1) if row or col]
 
@@ -26,11 +26,16 @@ def _neighbours(values: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
         yield bit, np.roll(values, (-row, -col), (0, 1))
 
 
-def require_lattice_fits(shape: tuple[int, ...], what: str) -> None:
+def bytes_per_cell(topics: int) -> int:
+    """Return the most memory that a cell takes, which is while the start is built."""
+    return BYTES_PER_CELL + _BYTES_PER_FURTHER_TOPIC * (topics - 1)
+
+
+def require_lattice_fits(shape: tuple[int, ...], what: str, topics: int = 1) -> None:
     """Refuse a lattice that memory or the kernel cannot hold."""
     # These are the cells with the kernel's padding.
     cells = (shape[0] + 4) * (shape[1] + 9)
-    require_memory(BYTES_PER_CELL * min(cells, 10**300), what, "use a smaller lattice")
+    require_memory(bytes_per_cell(topics) * min(cells, 10**300), what, "use a smaller lattice")
     if cells > MAX_CELLS:
         raise ValueError(f"{what} is too large: a lattice has at most {MAX_CELLS:,} cells")
 
@@ -62,7 +67,7 @@ class Grid:
     nodes = None  # as in Graph; this tells a lattice from a network
 
     @classmethod
-    def from_size(cls, size: Any) -> "Grid":
+    def from_size(cls, size: Any, topics: int = 1) -> "Grid":
         """Read the `size` argument."""
         is_pair = isinstance(size, tuple | list) or getattr(size, "ndim", 0) > 0
         sides = list(size) if is_pair else [size, size]
@@ -71,15 +76,16 @@ class Grid:
                 f"size must be one number or (rows, cols), not {checks.short_repr(size)}"
             )
         shape = checked("size", sides[0]), checked("size", sides[1])
-        require_lattice_fits(shape, f"size={checks.short_repr(size)}")
+        require_lattice_fits(shape, f"size={checks.short_repr(size)}", topics)
         return cls(shape)
 
     @classmethod
-    def from_shape(cls, shape: tuple[int, ...], periodic: object) -> "Grid":
+    def from_shape(cls, shape: tuple[int, ...], periodic: object, topics: int = 1) -> "Grid":
         """Return a grid for an array of beliefs of this shape."""
         if len(shape) != 2 or min(shape) < 3:
-            raise ValueError(f"belief must be 2-D and at least 3 x 3, not of shape {shape}")
-        require_lattice_fits(shape, f"a belief of shape {shape}")
+            hint = "; if its first axis is over topics, pass topics=" if len(shape) == 3 else ""
+            raise ValueError(f"belief must be 2-D and at least 3 x 3, not of shape {shape}{hint}")
+        require_lattice_fits(shape, f"a belief of shape {shape}", topics)
         return cls((shape[0], shape[1]), None, checks.boolean("periodic", periodic))
 
     def with_agents_at(self, occupied: NDArray[Any]) -> "Grid":
@@ -154,10 +160,10 @@ class Grid:
         mine, theirs = (255 if mask is None else mask for mask in masks)
         return bool(np.all(mine == theirs))
 
-    def engine(self, belief: Floats, radical: Flags) -> kernels.Engine:
+    def engine(self, belief: Floats, radical: Flags, topic_weights: Floats) -> kernels.Engine:
         """Create the kernel's engine for this lattice, with a copy of the state."""
         links = self.open_links()
-        arrays = belief, radical, self.occupied, None if links is None else ~links
+        arrays = belief, radical, topic_weights, self.occupied, None if links is None else ~links
         engine: kernels.Engine = kernels.core().Lattice(*map(kernels.contiguous, arrays))
         engine.set_path(kernels.PATH)
         return engine
