@@ -36,6 +36,9 @@ def _ranges_by_name(name: str, dataset: xr.Dataset) -> list[Range] | None:
         # The last step may pass `until`.
         latest = np.nanmax(dataset[name].to_numpy(), initial=0)
         return [(0, max(dataset.attrs.get("until", math.inf), float(latest)))]
+    # In a sweep with one topic, this name is a user's.
+    if name == "alignment" and dataset.attrs.get("format_version", 1) > 1:
+        return [(0, 1)]
     return [_RANGES[name]] if name in _RANGES else None
 
 

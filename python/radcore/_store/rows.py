@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._simulation.internal_api import DEFAULT_DT, OBSERVABLE_NAMES
-from .._study.frames import Frames
+from .._study.frames import BY_TOPIC, Frames
 from .._study.runs import Outcome
 from . import format_1
 
@@ -21,7 +21,7 @@ VERSION = 3
 COLUMNS = {1: "point, replicate, series, t80, measures, unconverged"}
 COLUMNS[2] = f"{COLUMNS[1]}, method, start, checksum"
 COLUMNS[3] = f"{COLUMNS[2]}, rules"
-_FIELDS = {"belief": "<f8", "radical": "?"}
+_FIELDS = {"belief": "<f8", "radical": "?", BY_TOPIC: "<f8"}
 # The statements that upgrade a store from each version to the next. An empty file is version 0.
 _UPGRADES = (
     (
@@ -107,9 +107,9 @@ def write_runs(connection: sqlite3.Connection, runs: Sequence[Run]) -> None:
 
 
 def _frame_rows(key: str, replicate: int, frames: Frames) -> Iterator[tuple[Any, ...]]:
-    for name, kind in _FIELDS.items():
-        for record, frame in enumerate(getattr(frames, name), frames.first):
-            row = key, replicate, record, name, frame.astype(kind).tobytes()
+    for name, field in frames.fields().items():
+        for record, frame in enumerate(field, frames.first):
+            row = key, replicate, record, name, frame.astype(_FIELDS[name]).tobytes()
             yield *row, _checksum_of(*row)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._study.frames import FILL_VALUES, Frames, Reader
+from .._study.frames import BY_TOPIC, FILL_VALUES, Frames, Reader
 from .._study.layout import Layout, require_run_limit
 from .._study.plan import result_bytes
 from .._study.results import Results
@@ -131,11 +131,14 @@ class Store:
         if differences := self.differences_from(settings):
             raise self.mismatch_error("; ".join(differences))
 
-    def require_room_for(self, results: Results) -> None:
+    def require_room_for(self, results: Results, topics: int) -> None:
         """Refuse, before any run starts, frames or series that are too large for a row."""
         cells = math.prod(map(len, results.axes.values()))
         sizes = {
-            f"a frame of {cells:,} agents (fields=True)": (8 * cells, "leave out fields or store"),
+            f"a frame of {cells:,} agents (fields=True)": (
+                8 * cells * topics,
+                "leave out fields or store",
+            ),
             f"a run of {len(results.times):,} records": (32 * len(results.times), "raise every"),
         }
         limit = self._file.longest_row() - _ROOM_FOR_A_KEY
@@ -234,8 +237,9 @@ class Store:
             return run
         records = np.flatnonzero(~np.isnan(outcome.series[:, 0])).tolist()
         wanted = [(key, replicate, record) for record in records]
-        belief, radical = (np.array(list(self.frames_of(name, wanted))) for name in FILL_VALUES)
-        frames = Frames({}, min(records, default=0), belief, radical)
+        names = [*FILL_VALUES, BY_TOPIC] if len(outcome.topic_names()) > 1 else FILL_VALUES
+        fields: Any = {name: np.array(list(self.frames_of(name, wanted))) for name in names}
+        frames = Frames({}, min(records, default=0), **fields)
         return run._replace(outcome=outcome._replace(frames=frames))
 
     def rows_by_point(self) -> dict[str, list[int]]:

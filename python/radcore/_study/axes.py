@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -65,8 +65,10 @@ def _layout(axes: dict[str, list[Any]], rows: list[Label] | None, replicates: in
     return Layout(tokens, labels, rows, replicates)
 
 
-def read_axes(axes: object, replicates: int) -> tuple[dict[str, list[Any]], Layout]:
-    """Return the values on each axis, and the layout of the points."""
+def read_axes(
+    axes: object, replicates: int, convert: Callable[[str, Any], Any]
+) -> tuple[dict[str, list[Any]], Layout]:
+    """Return the values on each axis, after `convert`, and the layout of the points."""
     if isinstance(axes, pd.DataFrame):
         values, rows = _table_axes(axes, replicates)
     elif axes is None or isinstance(axes, Mapping):
@@ -75,4 +77,5 @@ def read_axes(axes: object, replicates: int) -> tuple[dict[str, list[Any]], Layo
         raise TypeError(
             f"axes must be a dict of lists or a DataFrame, not {checks.short_repr(axes)}"
         )
+    values = {name: [convert(name, each) for each in axis] for name, axis in values.items()}
     return values, _layout(values, rows, replicates)

@@ -23,6 +23,7 @@ Axes: TypeAlias = dict[str, list[Any]]
 Reader: TypeAlias = Callable[[str, Sequence[tuple[int, int]]], Any]
 
 FILL_VALUES = {"belief": np.nan, "radical": False}
+BY_TOPIC = "belief_by_topic"
 # This attribute marks the frames, since a user's measure may also be called belief or radical.
 AXES_ATTRIBUTE = "by_agent"
 # This is put before one of our names if the user has taken that name.
@@ -37,6 +38,12 @@ class Frames(NamedTuple):
     belief: Floats
     radical: Flags
     crs: str | None = None
+    belief_by_topic: Floats | None = None  # with several topics
+
+    def fields(self) -> dict[str, NDArray[Any]]:
+        """Return the arrays by name. Each has the records first, and the agents last."""
+        arrays = {name: getattr(self, name) for name in (*FILL_VALUES, BY_TOPIC)}
+        return {name: each for name, each in arrays.items() if each is not None}
 
     def aligned_to(self, axes: Axes) -> "Frames":
         """Return these frames with their agents in the order of `axes`."""
@@ -48,12 +55,12 @@ class Frames(NamedTuple):
                 f"fields=True needs the same cells or nodes in every run, but one has {mine} "
                 f"and another {theirs}; sweep each society separately"
             )
-        belief, radical = self.belief, self.radical
-        for axis, (name, labels) in enumerate(axes.items() if belief.size else (), 1):
+        fields: dict[str, Any] = self.fields()
+        for axis, (name, labels) in enumerate(axes.items() if self.belief.size else (), -len(axes)):
             positions = {label: at for at, label in enumerate(self.axes[name])}
             order = [positions[label] for label in labels]
-            belief, radical = belief.take(order, axis), radical.take(order, axis)
-        return self._replace(axes=axes, belief=belief, radical=radical)
+            fields = {k: each.take(order, axis) for k, each in fields.items()}
+        return self._replace(axes=axes, **fields)
 
 
 class _StoredFrames(BackendArray):
@@ -61,7 +68,7 @@ class _StoredFrames(BackendArray):
 
     def __init__(self, name: str, outer: Sequence[int], inner: Sequence[int], read: Reader) -> None:
         self._name, self._outer, self._read = name, outer, read
-        self._fill_value = FILL_VALUES.get(name, False)
+        self._fill_value = np.nan if name == BY_TOPIC else FILL_VALUES.get(name, False)
         self.shape, self.dtype = (*outer, *inner), np.array(self._fill_value).dtype
 
     def __getitem__(self, key: Any) -> Any:

@@ -19,6 +19,7 @@ from .._simulation.internal_api import (
     bytes_per_cell,
     check_random_start,
     defaults_of,
+    plain_by_topic,
     stored_fields,
 )
 from .._support import checks
@@ -36,6 +37,7 @@ from .values import stored_token, token
 
 # What a study without `build` can vary.
 AXIS_NAMES = tuple(defaults_of("start", "rules", "institution"))
+BY_TOPIC_NAMES = ("topics", *(name for name, each in PARAMETERS.items() if each.by_topic))
 # Any other parameter is not stored while it is at its default, so that stores from before it was
 # added still match.
 _ALWAYS_STORED = (
@@ -109,11 +111,10 @@ class Plan:
         return {k: v for k, v in values.items() if k not in (*self.axes, *unstored, "threads")}
 
 
-def unstored_defaults() -> dict[str, Any]:
-    """Return the defaults that the settings of a study without `build` do not store."""
-    defaults = defaults_of("start", "rules")
-    left_out = *_ALWAYS_STORED, "threads", "topics", "overlap"
-    return {k: v for k, v in defaults.items() if k not in left_out}
+def unstored_defaults(has_several_topics: bool) -> dict[str, Any]:
+    """Return the defaults that apply to a study without `build`, but are not in its settings."""
+    left_out = *_ALWAYS_STORED, "threads", *(() if has_several_topics else ("topics", "overlap"))
+    return {k: v for k, v in defaults_of("start", "rules").items() if k not in left_out}
 
 
 def describe_point(point: Mapping[str, Any]) -> str:
@@ -206,7 +207,13 @@ def _job_of(fixed: dict[str, Any], options: SweepOptions) -> Job:
 
 def make_plan(axes: object, fixed: dict[str, Any], options: SweepOptions) -> Plan:
     """Check everything that can be checked without running."""
-    values, layout = read_axes(axes, options.replicates)
+
+    def readable(name: str, value: Any) -> Any:
+        is_ours = options.build is None and name in BY_TOPIC_NAMES
+        return plain_by_topic(name, value) if is_ours else value
+
+    values, layout = read_axes(axes, options.replicates, readable)
+    fixed = {name: readable(name, value) for name, value in fixed.items()}
     _check_names(values, fixed, options.build)
     if clashes := (values.keys() | fixed.keys()) & set(extra_result_names(options.of_each_run())):
         raise ValueError(f"a parameter must not be named {clashes.pop()!r}, which the result needs")

@@ -14,16 +14,17 @@ from .._support.checks import Floats
 from .._support.machine import require_memory
 from .._support.netcdf import dataset_of
 from .._support.rasters import coordinates_of, place_of, reference_of
-from .frames import AXES_ATTRIBUTE, FILL_VALUES, PREFIX, Axes, Reader, lazy_frames
+from .frames import AXES_ATTRIBUTE, BY_TOPIC, FILL_VALUES, PREFIX, Axes, Reader, lazy_frames
 from .layout import Layout
 from .plan import result_bytes, unstored_defaults
 from .replicates import replicate_seeds
+from .run_topics import RunTopics, topics_label
 from .runs import Outcome, record_times
 from .settings import Settings
 from .values import attribute, coordinate, label
 
 # The version of the dataset's structure, in memory, netCDF and CSV.
-FORMAT_VERSION = 1
+FORMAT_VERSION, _ONE_TOPIC_VERSION = 2, 1
 _METHODS = ("", *DEFAULT_DT)
 
 
@@ -45,10 +46,12 @@ class Results:
         self.measures: dict[str, Floats] = {}
         self.methods = np.zeros(runs, np.uint8)
         self.unconverged_runs = 0
+        self._topics = RunTopics(runs)
         self.axes = axes or settings.frame or {}
         self._frame_shape = tuple(map(len, self.axes.values()))
         # The frames are either in memory, in _fields, or in a store, behind read_frames.
         self._fields: dict[str, Any] = {}
+        self._frames_by_topic: dict[tuple[int, int], Floats] = {}  # by run and record
         self.read_frames: Reader | None = None
         # The rules that `build` gave to every run so far.
         self._shared_rules: dict[str, Any] | None = None
@@ -56,11 +59,12 @@ class Results:
         # cells.
         self._record_by_links: dict[str, tuple[int, int]] = {}
 
-    def make_room_for_frames(self) -> None:
+    def make_room_for_frames(self, topics: int) -> None:
         """Allocate the frames in memory, for a sweep without a store."""
         shape = (len(self.done), len(self.times), *self._frame_shape)
         what = f"keeping {shape[0] * shape[1]:,} frames (fields=True)"
-        require_memory(9 * math.prod(shape), what, "raise every, or give a store")
+        size = (9 + 8 * topics * (topics > 1)) * math.prod(shape)
+        require_memory(size, what, "raise every, or give a store")
         self._fields = {name: np.full(shape, fill) for name, fill in FILL_VALUES.items()}
 
     def add(self, run: int, outcome: Outcome) -> None:
@@ -73,6 +77,10 @@ class Results:
         if (frames := outcome.frames) is not None:
             for name, field in self._fields.items():
                 field[run, frames.first :][: len(frames.belief)] = getattr(frames, name)
+            if self._fields and frames.belief_by_topic is not None:
+                for record, frame in enumerate(frames.belief_by_topic, frames.first):
+                    self._frames_by_topic[run, record] = frame
+        self._topics.add(run, outcome.topic_names())
         if self.settings.functions["build"] is not None:
             self._note_start(run, outcome)
         self.unconverged_runs += outcome.unconverged > 0
@@ -81,19 +89,22 @@ class Results:
     def _note_start(self, run: int, outcome: Outcome) -> None:
         """Note the rules and the links that `build` gave to a run."""
         rules = json.loads(outcome.rules or "{}")
+        if "topics" in rules:
+            rules["topics"] = topics_label(rules["topics"])
         shared = rules if self._shared_rules is None else self._shared_rules
         self._shared_rules = {k: v for k, v in shared.items() if k in rules and rules[k] == v}
         if len(self.axes) == 2 and len(records := np.flatnonzero(outcome.series[:, 0] >= 0)):
             self._record_by_links.setdefault(outcome.digest_of("links"), (run, int(records[0])))
 
     def _attributes(self) -> dict[str, Any]:
-        settings = self.settings
-        defaults = unstored_defaults() if settings.functions["build"] is None else {}
+        settings, several = self.settings, self._topics.are_several
+        defaults = unstored_defaults(several) if settings.functions["build"] is None else {}
         defaults = {name: each for name, each in defaults.items() if name not in settings.axes}
         values = dict(sorted((defaults | settings.labels).items()))
         values |= {"until": settings.until, "every": settings.every, "rng": label(settings.rng)}
         values |= {name: "given" for name, each in settings.functions.items() if each is not None}
-        values |= {"radcore_version": ", ".join(self.versions), "format_version": FORMAT_VERSION}
+        version = FORMAT_VERSION if several else _ONE_TOPIC_VERSION
+        values |= {"radcore_version": ", ".join(self.versions), "format_version": version}
         return {name: attribute(value) for name, value in values.items()}
 
     def dataset(self) -> xr.Dataset:
@@ -130,6 +141,8 @@ class Results:
                 coords |= coordinates_of(place)
             elif self.settings.crs:
                 coords |= reference_of(self.settings.crs)
+            if self._topics.are_several:
+                coords["topic"] = coordinate(self._topics.names())
             variables |= self._frames((*dims, "t", *self.axes), (*shape, len(self.times)))
         dataset = dataset_of(variables, coords, self._attributes())
         self._add_method(dataset)
@@ -148,7 +161,15 @@ class Results:
             }
         attrs = {AXES_ATTRIBUTE: ", ".join(self.axes)}
         attrs |= {"grid_mapping": "spatial_ref"} if self.settings.crs else {}
-        return {name: xr.Variable(dims, each, attrs) for name, each in fields.items()}
+        variables = {name: xr.Variable(dims, each, attrs) for name, each in fields.items()}
+        if self._topics.are_several:
+            inner = len(self._topics.names()), *self._frame_shape
+            variables[BY_TOPIC] = xr.Variable(
+                (*dims[: len(outer)], "topic", *self.axes),
+                lazy_frames(BY_TOPIC, outer, inner, self._topics.reader(self._read)),
+                attrs | {AXES_ATTRIBUTE: ", ".join(["topic", *self.axes])},
+            )
+        return variables
 
     def _add_method(self, dataset: xr.Dataset) -> None:
         """Add the method and dt, where the parameters do not already give them."""
@@ -172,12 +193,15 @@ class Results:
             if given != [value]:
                 dataset.attrs[_free_name(name, dataset)] = attribute(value)
 
+    def _read(self, name: str, wanted: Sequence[tuple[int, int]]) -> Any:
+        if self.read_frames is not None:
+            return self.read_frames(name, wanted)
+        if name == BY_TOPIC:
+            return map(self._frames_by_topic.get, wanted)
+        return (self._fields[name][each] for each in wanted)
+
     def _read_occupied(self, _: str, wanted: Sequence[tuple[int, int]]) -> Iterator[Any]:
-        if self.read_frames is None:
-            frames = (self._fields["belief"][each] for each in wanted)
-        else:
-            frames = self.read_frames("belief", wanted)
-        return (None if each is None else ~np.isnan(each) for each in frames)
+        return (None if each is None else ~np.isnan(each) for each in self._read("belief", wanted))
 
     def _add_masks(self, dataset: xr.Dataset) -> None:
         """Add the masks `recorded` and `occupied`, which tell a False flag from a missing one."""

@@ -11,7 +11,9 @@ import numpy as np
 from .._simulation import Institution, Simulation
 from .._simulation.internal_api import (
     OBSERVABLE_NAMES,
+    ONE_TOPIC,
     START_PARTS,
+    TOPIC_NAMES,
     RunOptions,
     defaults_of,
     frame_axes,
@@ -72,13 +74,18 @@ class Outcome(NamedTuple):
 
     series: Floats
     t80: float
-    measures: dict[str, float | list[float]]  # a list is from `track`, with a value for each time
+    measures: dict[str, float | list[float]]  # a list has a value for each time
     unconverged: int
     method: str
     start: str  # the start digest, if `build` made the simulation
     warning: str = ""
     frames: Frames | None = None
-    rules: str = ""  # the rules at the start as JSON, if `build` chose them
+    rules: str = ""  # as JSON: any topics, and the rules at the start if `build` chose them
+
+    def topic_names(self) -> tuple[str | int, ...]:
+        """Return the names of the run's topics."""
+        topics = json.loads(self.rules or "{}").get("topics")
+        return tuple(name for name, _ in topics) if topics else ONE_TOPIC.names
 
     def digest_of(self, part: str) -> str:
         """Return one part of the start digest, or "" if there is none."""
@@ -139,11 +146,23 @@ def _start_simulation(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Si
     return sim, start_digest(sim, job.run_options.act is not None), warning
 
 
-def _as_json(rules: dict[str, Any]) -> str:
-    """Return the labels of the rules that can affect a result, as JSON, without the method."""
-    institutions = institutions_in(rules["institution"])
-    values = rules | (vars(institutions[0]) if len(institutions) == 1 else {})
-    return json.dumps({k: label(v) for k, v in values.items() if k not in ("method", "threads")})
+def _rules_as_json(sim: Simulation, is_built: bool) -> str:
+    """Return what `Outcome.rules` holds. The method and the threads are left out."""
+    labels: dict[str, Any] = {}
+    if is_built:
+        institutions = institutions_in(sim.rules["institution"])
+        values = sim.rules | (vars(institutions[0]) if len(institutions) == 1 else {})
+        labels = {k: label(v) for k, v in values.items() if k not in ("method", "threads")}
+    if sim.topics != ONE_TOPIC.as_dict():
+        labels["topics"] = list(sim.topics.items())
+    return json.dumps(labels) if labels else ""
+
+
+def _topic_result_names(sim: Simulation, has_fields: bool) -> tuple[str, ...]:
+    """List the names that a simulation's topics add to a result."""
+    if len(sim.topics) == 1:
+        return ()
+    return TOPIC_NAMES if has_fields else ("alignment",)
 
 
 def _padded_with_nan(values: Floats, first: int, times: Floats) -> Floats:
@@ -159,25 +178,33 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     sim, start, warning = _start_simulation(job, point, order.seed)
     method = sim.rules["method"]
     axes, crs = frame_axes(sim) if options.fields else ({}, None)
-    rules = "" if job.build is None else _as_json(sim.rules)
+    rules = _rules_as_json(sim, job.build is not None)
+    topic_names = _topic_result_names(sim, options.fields)
+    if clashes := point.keys() & topic_names:
+        raise ValueError(
+            f"a parameter must not be named {clashes.pop()!r}, which a result with several topics "
+            "needs"
+        )
     frames = Frames(axes, 0, np.empty(0), np.empty(0, np.bool_), crs) if options.fields else None
     if not order.run_to_end:
         return Outcome(np.empty(0), np.nan, {}, 0, method, start, warning, frames, rules)
-    reserved = [*RESERVED, *point, *extra_result_names(options), *axes]
+    reserved = [*RESERVED, *point, *extra_result_names(options), *axes, *topic_names]
     options = options._replace(track=restore(options.track), act=restore(options.act))
     run = partial(run_at_times, sim, times, options, reserved)
     result, act_warning = (run(), "") if options.act is None else call_checking_rng(run, "act")
     records, first = result.records, result.first
+    alignment = {} if records.alignment is None else {"alignment": records.alignment}
     measures: dict[str, float | list[float]] = {
         name: _padded_with_nan(values, first, times).tolist()
-        for name, values in records.tracked.items()
+        for name, values in (alignment | records.tracked).items()
     }
     if job.measure is not None:
         measures |= named_numbers("measure", restore(job.measure)(sim), [*reserved, *measures])
     if options.stop_at is not None:
         measures["t_stop"] = result.t_stop
     if records.belief is not None and records.radical is not None:
-        frames = Frames(axes, first, records.belief, records.radical)
+        by_topic = records.belief_by_topic if topic_names else None
+        frames = Frames(axes, first, records.belief, records.radical, belief_by_topic=by_topic)
     series = np.column_stack([getattr(records, name) for name in OBSERVABLE_NAMES])
     numbers = _padded_with_nan(series, first, times), result.t80, measures, result.unconverged
     return Outcome(*numbers, method, start, warning or act_warning, frames, rules)

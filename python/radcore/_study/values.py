@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._simulation import Institution
-from .._simulation.internal_api import stored_fields
+from .._simulation.internal_api import ByName, stored_fields
 from .._support.checks import to_python
 from .fingerprint import Fingerprint, PathStyle, is_frozen_distribution, is_graph, portable
 
@@ -47,6 +47,8 @@ def token(value: Any, path_style: PathStyle = portable) -> str:
     if isinstance(value, Institution):
         fields = stored_fields(asdict(value))
         return f"Institution({', '.join(f'{k}={token(each)}' for k, each in fields.items())})"
+    if isinstance(value, ByName):
+        return f"{{{', '.join(f'{token(k)}: {token(each)}' for k, each in value.items())}}}"
     if isinstance(value, list | tuple) and len(value) <= 100:
         return f"[{', '.join(token(each, path_style) for each in value)}]"
     fingerprint = Fingerprint(value, path_style)
@@ -122,7 +124,7 @@ def label(value: Any) -> Label:
         return value
     if isinstance(value, numbers.Real):
         return float(value)
-    if isinstance(value, Institution):
+    if isinstance(value, Institution | ByName):
         return repr(value)
     if isinstance(value, list | tuple) and len(value) <= 100:
         return f"[{', '.join(str(label(each)) for each in value)}]"

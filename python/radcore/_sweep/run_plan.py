@@ -30,8 +30,8 @@ def seed_for(plan: Plan, store: Store | None) -> int:
     return store.settings.rng if store and store.settings else fresh_seed()
 
 
-def _first_frames(plan: Plan, workers: Workers, root: int) -> Frames:
-    """Build a few runs, to learn which cells or nodes the frames will have."""
+def _first_frames(plan: Plan, workers: Workers, root: int) -> tuple[Frames, int]:
+    """Build a few runs, to learn the cells or nodes of the frames, and their most topics."""
     points, seed = plan.layout.points, int(replicate_seeds(root, 1)[0])
     orders = [
         plan.order(point, seed, run_to_end=False) for point in sorted({0, points // 2, points - 1})
@@ -45,12 +45,11 @@ def _first_frames(plan: Plan, workers: Workers, root: int) -> Frames:
     # This raises if the runs have different cells or nodes.
     for each in frames:
         each.aligned_to(frames[0].axes)
-    return frames[0]
+    return frames[0], max(len(each.topic_names()) for each in starts if isinstance(each, Outcome))
 
 
 def _resume(plan: Plan, results: Results, store: Store, workers: Workers) -> None:
     """Load the stored runs if they match the plan, and record the plan in the store."""
-    store.require_room_for(results)
     results.read_frames, all_runs_checked = frame_reader(store.path, results), False
     if store.study is not None:
         store.require_same(results.settings)
@@ -69,7 +68,7 @@ def run_plan(plan: Plan, wanted: Flags | None = None) -> xr.Dataset:
     workers = workers_for(plan)
     with opening as store:
         root = seed_for(plan, store)
-        frames = _first_frames(plan, workers, root) if plan.options.fields else None
+        frames, topics = _first_frames(plan, workers, root) if plan.options.fields else (None, 1)
         settings = Settings.of(plan, root, frames)
         if store is not None and store.study is not None:
             plan = plan.with_tokens_of(store.layout)
@@ -78,9 +77,10 @@ def run_plan(plan: Plan, wanted: Flags | None = None) -> xr.Dataset:
         sweep = RunningSweep(plan, results, store, workers)
         try:
             if store is not None:
+                store.require_room_for(results, topics)
                 _resume(plan, results, store, workers)
             elif frames:
-                results.make_room_for_frames()
+                results.make_room_for_frames(topics)
             sweep.finish(wanted)
         except (ExecutorError, VersionError) as error:
             raise sweep.error(str(error)) from error

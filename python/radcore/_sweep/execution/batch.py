@@ -83,7 +83,8 @@ def run_batch(
                     check_stop()
                 try:
                     results.append(outcome := runs.run_one(job, times, order))
-                    frame_bytes += outcome.frames.belief.nbytes if outcome.frames else 0
+                    fields = outcome.frames.fields() if outcome.frames else {}
+                    frame_bytes += sum(each.nbytes for each in fields.values())
                 except (Exception, SystemExit) as error:
                     results.append(failure := Failure.of(error))
                     if job.stops_at_failure or failure.aborts_sweep:
