@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import signal
 import sys
 import threading
@@ -20,6 +21,8 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation would stop working when a later release adds a flag.
         super().__init__(allow_abbrev=False, **options)
+        # Otherwise argparse takes a value such as -0.5,0 or -1/2 for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"radcore: error: {message}\n")

@@ -34,6 +34,9 @@ _GROUPS = {
 # These are added to the help where the command line differs from Python.
 _NOTES = {
     "size": " Write the two as 40x60.",
+    "plant": " With several topics, write one for each as 0.9,0 or faith=0.9,land=0.",
+    "topics": " Write a count, names as faith,land, or weights as faith=2,land=1.",
+    "stance": " With several topics, write one for each as 0.5,0 or faith=0.5,land=0.",
     "rewiring": " It needs a network from --resume.",
     "every": " If a file is written, the default is until / 100.",
 }
@@ -139,11 +142,12 @@ def execute(args: argparse.Namespace) -> None:
         sim.save(args.checkpoint)
         raise KeyboardInterrupt(f"saved t = {sim.t:g}; use --resume {args.checkpoint}") from None
     seconds = time.perf_counter() - began
+    names = OBSERVABLE_NAMES + ("alignment",) * (obs.alignment is not None)
     if args.checkpoint:
         sim.save(args.checkpoint)
     if args.csv:
         columns: dict[str, Any] = {"t": time_labels(obs.t)}
-        columns |= {name: getattr(obs, name) for name in OBSERVABLE_NAMES}
+        columns |= {name: getattr(obs, name) for name in names}
         if obs.method != "fixed":
             # Only other methods get this column, since scripts expect a fixed run's table to be all
             # numbers.
@@ -154,7 +158,7 @@ def execute(args: argparse.Namespace) -> None:
     print(f"{society} to t = {sim.t:g}: {timing}")
     print(f"seed              {sim.seed}")
     print(f"method            {obs.method}")
-    for name in OBSERVABLE_NAMES:
+    for name in names:
         print(f"{name:<18}{getattr(obs, name)[-1]:.4f}")
     if args.figure or args.animation:
         _draw(args, sim, obs)

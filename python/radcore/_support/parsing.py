@@ -28,8 +28,38 @@ def _parse_size(text: str) -> object:
     return sides[0] if len(sides) == 1 else tuple(sides)
 
 
+def _parse_named(name: str, text: str) -> dict[str, object]:
+    """Read faith=2,land=1."""
+    pairs = [[part.strip() for part in item.rpartition("=")[::2]] for item in text.split(",")]
+    if not all(topic for topic, _ in pairs) or len({topic for topic, _ in pairs}) < len(pairs):
+        raise ValueError(
+            f"{name} must name each topic once, as in faith=1,land=0.5, not {short_repr(text)}"
+        )
+    return {topic: parse_number(f"{name}[{topic!r}]", number) for topic, number in pairs}
+
+
+def _parse_topics(text: str) -> object:
+    """Read a count, or names. A lone name or a list of numbers is more likely a mistake."""
+    names = [name.strip() for name in text.split(",")]
+    are_numbers = [bool(re.fullmatch(r"[+-]?[\d.]+", name)) for name in names]
+    if are_numbers == [True]:
+        return parse_number("topics", text)
+    if len(names) == 1 or all(are_numbers):
+        raise ValueError(
+            "topics must be a count such as 3, names such as faith,land, or weights such as "
+            f"faith=2,land=1, not {short_repr(text)}"
+        )
+    return names
+
+
 def parse_value(name: str, text: str) -> object:
     """Parse the value of the parameter with this name."""
     if name == "method":
         return text.strip().lower()
+    if name in ("topics", "stance", "plant") and "=" in text:
+        return _parse_named(name, text)
+    if name == "topics":
+        return _parse_topics(text)
+    if name in ("stance", "plant") and "," in text:
+        return [parse_number(name, each) for each in text.split(",")]
     return _parse_size(text) if name == "size" else parse_number(name, text)

@@ -9,9 +9,9 @@ from typing import Any
 
 from .._simulation import Institution
 from .._simulation.internal_api import defaults_of
-from .._study.plan import AXIS_NAMES
+from .._study.plan import AXIS_NAMES, BY_TOPIC_NAMES
 from .._support import checks
-from .._support.parsing import parse_value
+from .._support.parsing import parse_number, parse_value
 
 VERSION = 1
 _SETTINGS = ("replicates", "until", "every", "rng")
@@ -34,7 +34,7 @@ def _decoded(raw: bytes) -> str:
     encoding = next(
         (name for mark, name in _BYTE_ORDER_MARKS.items() if raw.startswith(mark)), unmarked
     )
-    # Every valid key and value is ASCII, so a legacy code page can only garble a comment.
+    # A legacy code page can garble only a comment, or a topic's name, which `_value` refuses.
     text = raw.decode(encoding, "replace").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
@@ -53,9 +53,22 @@ def _table(where: str, value: object, valid: Collection[str]) -> dict[str, Any]:
     return value
 
 
+def _number(name: str, value: Any) -> Any:
+    return parse_number(name, value) if isinstance(value, str) else value
+
+
 def _value(name: str, value: Any) -> Any:
+    if name in BY_TOPIC_NAMES and "\ufffd" in str(value):
+        raise ValueError(
+            f"{name} has a letter that cannot be read, in {checks.short_repr(value)}; save the "
+            "file as UTF-8"
+        )
     if isinstance(value, str):
         return parse_value(name, value)
+    if name in BY_TOPIC_NAMES and isinstance(value, dict):
+        return {topic: _number(f"{name}[{topic!r}]", each) for topic, each in value.items()}
+    if name in BY_TOPIC_NAMES and name != "topics" and isinstance(value, list):
+        return [_number(name, each) for each in value]
     if name == "institution" and isinstance(value, list):
         return [_value(name, each) for each in value]
     if name == "institution":
