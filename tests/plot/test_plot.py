@@ -19,6 +19,7 @@ from radcore import plot
 def no_side_effects(monkeypatch):
     monkeypatch.setattr(plt, "show", lambda *_: pytest.fail("show was called"))
     plt.get_backend()
+    plt.close("all")
     settings = dict(mpl.rcParams)
     yield
     plt.close("all")

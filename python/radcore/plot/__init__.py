@@ -9,6 +9,7 @@ from ._maps import belief, network, radical, snapshots, tension
 from ._rules import hysteresis, influence
 from ._series import series
 from ._sweeps import curve, heatmap
+from ._topics import topics
 
 __all__ = [
     "animate",
@@ -22,4 +23,5 @@ __all__ = [
     "series",
     "snapshots",
     "tension",
+    "topics",
 ]

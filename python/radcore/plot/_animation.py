@@ -52,6 +52,7 @@ def animate(
     *,
     field: str = "belief",
     fps: float = 10,
+    topic: str | int | None = None,
     pos: Any = None,
     ax: Axes | None = None,
 ) -> animation.FuncAnimation:
@@ -67,6 +68,8 @@ def animate(
         What to show.
     fps : float, default 10
         Frames a second, from 0.1 to 100. A GIF plays at 50 at most.
+    topic : str or int, optional
+        Show the beliefs on this topic. By default, their weighted mean over all topics.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
     ax : Axes, optional
@@ -84,7 +87,7 @@ def animate(
     >>> obs = sim.run(until=2, every=0.5, fields=True)
     >>> movie = rc.plot.animate(obs, "run.gif")
     """
-    frames = Frames(source, checks.choice("field", field, FIELDS))
+    frames = Frames(source, checks.choice("field", field, FIELDS), topic)
     fps, places = checks.number("fps", fps, 0.1, 100), frames.positions(pos)
     path_text = None if path is None else path_of("path", path)
     writer = None if path_text is None else writer_for(path_text)

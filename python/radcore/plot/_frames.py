@@ -8,31 +8,44 @@ import numpy as np
 import pandas as pd
 
 from .._simulation import Observables, Simulation
-from .._simulation.internal_api import geometry_of, rows_by_node
+from .._simulation.internal_api import Topics, geometry_of, rows_by_node, tension_from
 from .._support import checks
 from .._support.checks import Floats
 from .._support.crs import crs_as_wkt
 from .._support.rasters import Place, is_in_degrees, y_and_x
 from ._layout import layout
+from ._style import time_title, topic_title
+
+
+def topics_of(source: object) -> Topics:
+    """Return the topics of what is to be drawn."""
+    if not isinstance(source, Simulation | Observables):
+        raise TypeError(
+            f"source must be a Simulation or Observables, not {checks.short_repr(source)}"
+        )
+    return Topics.read(source.topics)
 
 
 class Frames:
     """One field over time. The field ``radical`` is a radical's sign, and 2 for a non-radical."""
 
-    def __init__(self, source: Simulation | Observables, field: str) -> None:
+    def __init__(self, source: Simulation | Observables, field: str, topic: object = None) -> None:
+        topics = topics_of(source)
+        at = None if topic is None else topics.index_of(topic)
+        self._topic_title = "" if at is None else f"{topic_title(topics.names[at])}, "
         if isinstance(source, Simulation):
-            self.t, self._radical = np.array([source.t]), source.radical[None]
-            self._values = (source.tension if field == "tension" else source.belief)[None]
-        elif not isinstance(source, Observables):
-            raise TypeError(
-                f"source must be a Simulation or Observables, not {checks.short_repr(source)}"
-            )
+            self.t, self.radical = np.array([source.t]), source.radical[None]
+            if field == "tension":
+                self._values = (source.tension if at is None else tension_from(source, at))[None]
+            else:
+                self._values = (source.belief if at is None else source.belief_by_topic[at])[None]
         elif field == "tension":
             raise ValueError("source must be a Simulation, since a run does not record tension")
-        elif source.belief is None or source.radical is None:
+        elif source.belief is None or source.belief_by_topic is None or source.radical is None:
             raise ValueError("source has no frames: run the simulation with fields=True")
         else:
-            self.t, self._values, self._radical = source.t, source.belief, source.radical
+            self.t, self.radical = source.t, source.radical
+            self._values = source.belief if at is None else source.belief_by_topic[:, at]
         self.field, self.nodes = field, source.nodes
         place, self.links_by_frame, self._numbered = geometry_of(source)
         self.north_up: Callable[[Any], Any]
@@ -51,12 +64,12 @@ class Frames:
         """Return what to colour, with nan for empty cells."""
         values: Floats = self._values[frame]
         if self.field == "radical":
-            values = np.where(self._radical[frame] | np.isnan(values), np.sign(values), 2)
+            values = np.where(self.radical[frame] | np.isnan(values), np.sign(values), 2)
         return np.asarray(self.north_up(values))
 
     def caption(self, frame: int) -> str:
-        """Return a frame's time as a title."""
-        return f"$t$ = {self.t[frame]:.6g}"
+        """Return a frame's time, and any topic, as a title."""
+        return self._topic_title + time_title(self.t[frame])
 
     def positions(self, pos: Any) -> Floats | None:
         """Return where a network's nodes go; None for a lattice."""

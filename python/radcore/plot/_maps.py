@@ -22,12 +22,13 @@ _MOST_SNAPSHOTS = 50
 def _map(
     source: Simulation | Observables,
     field: str,
+    topic: str | int | None,
     t: float | None,
     pos: Any,
     colorbar: bool,
     ax: Axes | None,
 ) -> Axes:
-    frames = Frames(source, field)
+    frames = Frames(source, field, topic)
     frame, places = frames.nearest(t), frames.positions(pos)
     ax = _style.panel(ax, 2.8)
     colours = draw_frame(ax, frames, frame, places)
@@ -40,6 +41,7 @@ def belief(
     source: Simulation | Observables,
     *,
     t: float | None = None,
+    topic: str | int | None = None,
     pos: Any = None,
     colorbar: bool = True,
     ax: Axes | None = None,
@@ -52,6 +54,8 @@ def belief(
         A simulation as it stands, or a run recorded with ``fields=True``.
     t : float, optional
         Draw the run's frame nearest to this time. By default, the last.
+    topic : str or int, optional
+        Show the beliefs on this topic. By default, their weighted mean over all topics.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
     colorbar : bool, default True
@@ -71,13 +75,14 @@ def belief(
     >>> obs = sim.run(until=2, every=0.5, fields=True)
     >>> ax = rc.plot.belief(obs, t=1)
     """
-    return _map(source, "belief", t, pos, colorbar, ax)
+    return _map(source, "belief", topic, t, pos, colorbar, ax)
 
 
 def radical(
     source: Simulation | Observables,
     *,
     t: float | None = None,
+    topic: str | int | None = None,
     pos: Any = None,
     colorbar: bool = True,
     ax: Axes | None = None,
@@ -90,6 +95,8 @@ def radical(
         A simulation as it stands, or a run recorded with ``fields=True``.
     t : float, optional
         Draw the run's frame nearest to this time. By default, the last.
+    topic : str or int, optional
+        Colour radicals by their side on this topic. By default, by their mean over all topics.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
     colorbar : bool, default True
@@ -109,11 +116,16 @@ def radical(
     >>> obs = sim.run(until=2, every=0.5, fields=True)
     >>> rc.plot.radical(sim).figure.savefig("radicals.png")
     """
-    return _map(source, "radical", t, pos, colorbar, ax)
+    return _map(source, "radical", topic, t, pos, colorbar, ax)
 
 
 def tension(
-    source: Simulation, *, pos: Any = None, colorbar: bool = True, ax: Axes | None = None
+    source: Simulation,
+    *,
+    topic: str | int | None = None,
+    pos: Any = None,
+    colorbar: bool = True,
+    ax: Axes | None = None,
 ) -> Axes:
     """Map the tension of each agent.
 
@@ -121,6 +133,8 @@ def tension(
     ----------
     source : Simulation
         As it stands. A run does not record tension.
+    topic : str or int, optional
+        Show only the part that comes from this topic. The parts add up to the whole.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
     colorbar : bool, default True
@@ -140,7 +154,7 @@ def tension(
     >>> obs = sim.run(until=2, every=0.5, fields=True)
     >>> ax = rc.plot.tension(sim)
     """
-    return _map(source, "tension", None, pos, colorbar, ax)
+    return _map(source, "tension", topic, None, pos, colorbar, ax)
 
 
 def network(
@@ -148,6 +162,7 @@ def network(
     *,
     field: str = "radical",
     t: float | None = None,
+    topic: str | int | None = None,
     pos: Any = None,
     colorbar: bool = True,
     ax: Axes | None = None,
@@ -162,6 +177,8 @@ def network(
         What the colours show.
     t : float, optional
         Draw the run's frame nearest to this time. By default, the last.
+    topic : str or int, optional
+        Show the beliefs on this topic. By default, their weighted mean over all topics.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
     colorbar : bool, default True
@@ -183,7 +200,7 @@ def network(
     """
     if isinstance(source, Simulation | Observables) and source.nodes is None:
         raise ValueError("source must be a network, but is a lattice; use belief or radical")
-    return _map(source, checks.choice("field", field, FIELDS), t, pos, colorbar, ax)
+    return _map(source, checks.choice("field", field, FIELDS), topic, t, pos, colorbar, ax)
 
 
 def snapshots(
@@ -191,6 +208,7 @@ def snapshots(
     times: Sequence[float] | None = None,
     *,
     field: str = "belief",
+    topic: str | int | None = None,
     pos: Any = None,
     colorbar: bool = True,
     ax: Any = None,
@@ -205,6 +223,8 @@ def snapshots(
         Each is shown by the nearest frame. By default five frames, or one for each of `ax`.
     field : {"belief", "radical"}, default "belief"
         What to show.
+    topic : str or int, optional
+        Show the beliefs on this topic. By default, their weighted mean over all topics.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
     colorbar : bool, default True
@@ -225,7 +245,7 @@ def snapshots(
     >>> len(rc.plot.snapshots(obs, times=[0, 0.5, 2]))
     3
     """
-    frames = Frames(source, checks.choice("field", field, FIELDS))
+    frames = Frames(source, checks.choice("field", field, FIELDS), topic)
     if times is None:
         count = min(5, len(frames.t)) if ax is None else np.size(ax)
         chosen = np.linspace(0, len(frames.t) - 1, count).round().astype(int).tolist()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,13 +14,24 @@ from .._support import checks
 from . import _style
 
 
+def _by_topic(institutions: Sequence[Institution]) -> Iterator[tuple[str, Institution]]:
+    """Split each institution that has a stance for each topic, and name the parts."""
+    for each in institutions:
+        if isinstance(each.stance, float):
+            yield "", each
+            continue
+        stances = each.stance.items() if isinstance(each.stance, dict) else enumerate(each.stance)
+        for topic, stance in stances:
+            yield f"{_style.topic_title(topic)}: ", replace(each, stance=stance)
+
+
 def influence(institution: Institution | Sequence[Institution], *, ax: Axes | None = None) -> Axes:
     """Draw G(φ), the tension that an institution adds, shaded where it calms.
 
     Parameters
     ----------
     institution : Institution or list of them
-        Each gets a curve.
+        Each gets a curve, or one for each topic on which it has a stance. G is then their mean.
     ax : Axes, optional
         Where to draw. By default, on a new figure.
 
@@ -37,14 +49,15 @@ def influence(institution: Institution | Sequence[Institution], *, ax: Axes | No
     if not institutions:
         raise ValueError(f"institution must hold at least one Institution, not {institution!r}")
     ax, beliefs, lines, labels = _style.panel(ax), np.linspace(-1, 1, 401), [], []
-    for position, each in enumerate(institutions):
+    for position, (topic, each) in enumerate(_by_topic(institutions)):
         style, added_tension = _style.line_style(position), each(beliefs)
         lines += ax.plot(beliefs, added_tension, **style)
         ax.fill_between(
             beliefs, np.minimum(added_tension, 0), color=style["color"], alpha=0.15, lw=0
         )
         fields = ("strength", "stance", "breadth")
-        labels.append(", ".join(f"{_style.symbol(k)} = {getattr(each, k):.3g}" for k in fields))
+        values = (f"{_style.symbol(k)} = {getattr(each, k):.3g}" for k in fields)
+        labels.append(topic + ", ".join(values))
     ax.axhline(0, color="0.5", linewidth=0.6)
     ax.set(xlim=(-1, 1), xticks=[-1, -0.5, 0, 0.5, 1])
     ax.set(xlabel=_style.title("belief"), ylabel=r"added tension $G(\phi)$")

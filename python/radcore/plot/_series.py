@@ -26,7 +26,8 @@ def series(
     runs : Observables, list of them, or dict of them by label
         A dict gets a legend.
     only : str, optional
-        Draw just this observable, such as "radical_fraction".
+        Draw just this observable, such as "radical_fraction". With several topics, it may also be
+        "alignment".
     ax : Axes or list of four, optional
         Where to draw. By default, on a new figure.
 
@@ -53,10 +54,11 @@ def series(
     if only is None:
         names, axes = OBSERVABLE_NAMES, _style.panels(ax, (2, 2), (_style.PAGE, 4.2))
     else:
-        names, axes = (
-            (checks.choice("observable", only, OBSERVABLE_NAMES),),
-            np.array([_style.panel(ax)]),
+        all_have_it = all(each.alignment is not None for each in listed)
+        names = (
+            checks.choice("observable", only, OBSERVABLE_NAMES + ("alignment",) * all_have_it),
         )
+        axes = np.array([_style.panel(ax)])
     for name, each in zip(names, axes, strict=True):
         lines = []
         for position, run in enumerate(listed):

@@ -51,6 +51,16 @@ def escape_math(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+def topic_title(name: str | int) -> str:
+    """Return a topic's name as a label."""
+    return escape_math(name) if isinstance(name, str) else f"topic {name}"
+
+
+def time_title(t: float) -> str:
+    """Return a time as a title."""
+    return f"$t$ = {t:.6g}"
+
+
 def symbol(name: str) -> str:
     """Return a quantity's short label."""
     return _SYMBOLS.get(name) or _NAMES.get(name) or escape_math(name)
