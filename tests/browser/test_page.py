@@ -137,3 +137,21 @@ def test_curves_stay_short_and_a_closed_page_stops_the_work(page, visit):
     steps = sim.steps
     time.sleep(0.5)
     assert sim.steps == steps
+
+
+def test_a_topic_can_be_chosen(page, visit):
+    belief = {"faith": np.full((4, 4), 0.5), "<b>land</b>": np.full((4, 4), -0.9)}
+    visit(rc.Simulation.from_state(belief, institution=rc.Institution(1, [0, 1])))
+    expect(page.get_by_text("by topic", exact=True)).to_be_visible()
+
+    def is_red():
+        red, _, blue, _ = page.locator("canvas").first.evaluate(PIXELS)[:4]
+        return red > blue
+
+    assert not is_red()
+    page.get_by_label("Show beliefs on").select_option("faith")
+    wait_until(page, is_red)
+    page.get_by_label("Show beliefs on").select_option("<b>land</b>")
+    wait_until(page, lambda: not is_red())
+    visit()
+    expect(page.get_by_label("Show beliefs on")).to_have_count(0)

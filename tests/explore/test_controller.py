@@ -36,6 +36,9 @@ def society(kind):
     if kind == "network":
         graph = nx.relabel_nodes(nx.karate_club_graph(), {0: HOSTILE})
         return rc.Simulation.from_graph(graph, normalize=True, rewiring=1, rng=1, method="graded")
+    if kind == "topics":
+        institution = rc.Institution(1, {HOSTILE: 0.5, "land": 0})
+        return rc.Simulation(9, topics={"land": 1, HOSTILE: 2}, institution=institution, rng=1)
     if kind == "map":
         belief = np.ma.masked_greater(rng.uniform(-1, 1, (9, 12)), 0.8)
         several = [rc.Institution(1, stop=0.3), rc.Institution(0, sway=1)]
@@ -48,7 +51,7 @@ def society(kind):
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("kind", ["own", "map", "network"])
+@pytest.mark.parametrize("kind", ["own", "map", "network", "topics"])
 def test_the_script_repeats_any_play(kind, seed):
     rng, controller = np.random.default_rng(seed), Controller(sim := society(kind))
     ask(controller, reset={"size": 12})
@@ -165,3 +168,15 @@ def test_a_usual_start_is_written_as_its_keywords(start, is_short):
     ask(controller := Controller(sim), steps=150)
     assert ("START" not in ask(controller, script=True)["script"]) == is_short
     assert_same_state(replayed(controller), sim)
+
+
+def test_a_frame_shows_the_topic_that_is_asked_for():
+    controller = Controller(sim := society("topics"))
+    first = ask(controller, hello=True)
+    assert first["offer"]["topics"] == ["land", HOSTILE]
+    assert first["values"]["stance"] is None
+    for topic, belief in ((None, sim.belief), *enumerate(sim.belief_by_topic)):
+        is_red = ask(controller, topic=topic)["bytes"] % 128 > 63
+        assert np.array_equal(is_red, belief.ravel() > 0)
+    assert "topic must be" in ask(controller, topic=2, steps=1)["error"]
+    assert sim.steps == 0

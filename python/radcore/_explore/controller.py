@@ -18,7 +18,7 @@ LONGEST_MESSAGE = 4096
 # Stepping for one answer ends after this long, so that the page stays quick to respond.
 _SECONDS = 0.012
 _MOST_STEPS, _MOST_CALLS = 100_000, 10_000
-_KEYS = ("hello", "reset", "preset", "values", "plant", "sect", "steps", "script", "scene")
+_KEYS = ("hello", "reset", "preset", "values", "plant", "sect", "steps", "script", "scene", "topic")
 
 
 class Controller:
@@ -122,12 +122,14 @@ class Controller:
         leaves the run as it was, and sets "error" in the header.
         """
         answer: dict[str, Any] = {}
-        message, data = {}, b""
+        message, data, topic = {}, b"", None
         with self._lock, locked(self.sim):
             try:
                 if len(text) > LONGEST_MESSAGE:
                     raise ValueError(f"a message may have at most {LONGEST_MESSAGE} bytes")
                 message = controls.table("a message", json.loads(text), _KEYS)
+                if message.get("topic") is not None:
+                    topic = checks.integer("topic", message["topic"], 0, len(self.sim.topics) - 1)
                 try:
                     self._handle(message, answer)
                 finally:
@@ -141,6 +143,7 @@ class Controller:
                     "presets": list(controls.PRESETS),
                     "largest_size": controls.LARGEST_SIZE,
                     "palettes": palettes(),
+                    "topics": [f"topic {k}" if isinstance(k, int) else k for k in self.sim.topics],
                 }
             if message.get("scene") != self._scene.number:
                 answer["scene"], data = self._scene.describe()
@@ -148,4 +151,5 @@ class Controller:
             header = json.dumps(answer | self._state()).encode()
             # Pad the header, so that the numbers after it are aligned.
             header += b" " * (-len(header) % 4)
-            return b"".join((len(header).to_bytes(4, "little"), header, data, self._scene.frame()))
+            frame = self._scene.frame(topic)
+            return b"".join((len(header).to_bytes(4, "little"), header, data, frame))

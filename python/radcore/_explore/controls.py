@@ -66,12 +66,15 @@ def checked_start(given: object) -> dict[str, Any]:
 
 
 def slider_values(rules: dict[str, Any]) -> dict[str, float | None]:
-    """Return where each slider stands; None for a trait that differs by agent."""
+    """Return where each slider stands; None for a value that differs by agent or by topic."""
     first = (*institutions_in(rules["institution"]), Institution(0))[0]
     values = {
         name: (vars(first) if name in _INSTITUTION_SLIDERS else rules)[name] for name in SLIDERS
     }
-    return {name: None if isinstance(each, np.ndarray) else each for name, each in values.items()}
+    return {
+        name: None if isinstance(each, np.ndarray | tuple | dict) else each
+        for name, each in values.items()
+    }
 
 
 def rule_changes(rules: dict[str, Any], given: object) -> dict[str, Any]:

@@ -59,9 +59,12 @@ class Scene:
         description = {"shape": self.order.shape, "links": len(drawn), "all_links": len(keys)}
         return description, b"".join(each.tobytes() for each in data)
 
-    def frame(self) -> bytes:
-        """Return a byte for each agent. Beliefs are rounded away from 0, so that sects are kept."""
-        belief = self._sim.belief
+    def frame(self, topic: int | None) -> bytes:
+        """Return a byte for each agent, on the topic at a position or on the mean over all.
+
+        Beliefs are rounded away from 0, so that sects are kept.
+        """
+        belief = self._sim.belief if topic is None else self._sim.belief_by_topic[topic]
         levels = _ZERO + np.copysign(np.ceil(np.abs(belief) * _ZERO), belief)
         codes = np.fmin(levels, _EMPTY).astype(np.uint8) + self._sim.radical * np.uint8(_RADICAL)
         return bytes(codes.take(self.order).tobytes())

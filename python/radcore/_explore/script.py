@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._simulation import Institution, Simulation
-from .._simulation.internal_api import non_default_rules
+from .._simulation.internal_api import ONE_TOPIC, non_default_rules
 from .._study.fingerprint import start_digest
 
 _LARGEST_START = 20_000_000
@@ -51,6 +51,8 @@ def _as_keywords(sim: Simulation) -> dict[str, Any] | None:
     if sim.steps or sim.seed is None or sim.nodes or has_traits:
         return None
     keywords: dict[str, Any] = {"size": sim.shape, "rng": sim.seed, **rules, "dt": sim.dt}
+    if sim.topics != ONE_TOPIC.as_dict():
+        keywords["topics"] = sim.topics
     rebuilt = start_digest(Simulation(**keywords), has_act=True)
     return keywords if rebuilt == start_digest(sim, has_act=True) else None
 

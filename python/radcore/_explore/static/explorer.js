@@ -39,6 +39,9 @@ class Explorer {
     const speed = slider("Speed, in time per second", [-1, 1.5, 0.05], (power) => (this.speed = 10 ** power), (power) => brief(10 ** power));
     speed.set(0);
     const sect = choice(["red", "blue"]);
+    this.topic = choice(["all topics, averaged", ...offer.topics]);
+    this.topic.addEventListener("input", () => this.send({}));
+    const topics = offer.topics.length > 1 ? [make("div", { class: "row" }, field("Show beliefs on", this.topic))] : [];
     this.time = make("span", { class: "time", "data-name": "t" });
     this.pictures = makePictures(offer.palettes, (place) => this.send({ plant: place, sect: sect.value }));
     this.curves = new Curves();
@@ -56,6 +59,7 @@ class Explorer {
       "div",
       { class: "view" },
       make("div", { class: "row" }, this.playButton, step, this.resetButton, speed.node, this.time),
+      ...topics,
       make("div", { class: "pictures" }, ...this.pictures.map((each) => each.node)),
       this.curves.node,
       make("div", { class: "row" }, field("A click plants a radical who is", sect), copy),
@@ -105,6 +109,7 @@ class Explorer {
     try {
       while (this.queue.length || this.playing) {
         const message = { ...this.queue.shift(), scene: this.sceneNumber };
+        if (this.topic?.selectedIndex > 0) message.topic = this.topic.selectedIndex - 1;
         if (this.playing && !message.reset) message.steps ??= this.stepsDue();
         // A hidden page is never painted, so it stops requesting frames.
         const painted = new Promise(requestAnimationFrame);

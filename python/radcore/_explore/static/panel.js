@@ -1,10 +1,10 @@
 // The settings: rules, which act at once, and the start, which waits for a reset.
 
-function slider(words, [min, max, step], oninput, shown = brief) {
+function slider(words, [min, max, step], oninput, shown = brief, whenMany = "by agent") {
   const input = make("input", { type: "range", min, max, step, "aria-label": words });
   const text = make("span", { class: "value" });
   const showValue = (value) => {
-    setText(text, value === null ? "by agent" : shown(value));
+    setText(text, value === null ? whenMany : shown(value));
     input.setAttribute("aria-valuetext", text.textContent);
   };
   input.addEventListener("input", () => {
@@ -34,7 +34,7 @@ class Panel {
     this.waiting = {};
     this.sliders = Object.entries(offer.sliders).map(([name, [words, symbol, ...range]]) => [
       name,
-      slider(`${words} ${symbol}`, range, (value) => change(name, value)),
+      slider(`${words} ${symbol}`, range, (value) => change(name, value), brief, name === "stance" ? "by topic" : undefined),
     ]);
     this.ratio = slider("Starting red-to-blue ratio R(0)", [0, 2, 0.01], (value) => this.defer("ratio", value));
     this.inputs = {
