@@ -10,6 +10,7 @@ SECTIONS = (
     "lattice",
     "restless",
     "variants",
+    "topics",
     "places",
     "explorer",
     "large",

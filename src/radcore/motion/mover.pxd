@@ -146,15 +146,15 @@ cdef inline void move_all(Mover* mover, const Rules* rules, double dt) noexcept 
     cdef Py_ssize_t topic, position
     divide(mover, True)
     memset(mover.alerted.items, 0, mover.plan.lists.busy_count)
-    for topic in range(society.agents.topics.size):
+    # The first topic is moved last. It needs no view, and leaves the mover ready for screening.
+    for topic in reversed(range(society.agents.topics.size)):
         if topic:
             view = society[0]
             keep_to_topic(&view.agents, topic)
-            mover.society = &view
+        mover.society = &view if topic else <Society*>society
         mover.rules, mover.band = rules.by_topic[topic], mover.plan.bands[topic]
         mover.rules.dt = dt
         move_topic(mover)
-    mover.society, mover.rules = society, rules[0]
     for position in range(mover.plan.lists.busy_count):
         if mover.alerted[position]:
             enlist(&mover.alerts.changed_sect, first_cell(mover, position), CHUNK)

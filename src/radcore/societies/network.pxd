@@ -53,11 +53,10 @@ cdef inline void links_of(const Network* network, Py_ssize_t i, Links* links) no
 
 
 cdef inline bint dissents_from(const Agents* agents, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
-    cdef Array[double] belief
-    cdef double agreements = 0
+    cdef Array[double] belief = agents.belief
+    cdef double agreements = agreement(agents.topics[0].weight, belief[i], belief[j])
     cdef Py_ssize_t topic
-    # Only radicals heed them.
-    for topic in range(agents.topics.size if is_radical(agents, i) else 0):
+    for topic in range(1, agents.topics.size):
         belief = agents.topics[topic].belief
         agreements += agreement(agents.topics[topic].weight, belief[i], belief[j])
     return dissents(is_radical(agents, i), is_radical(agents, j), agreements)

@@ -18,6 +18,13 @@ from societies.stencil cimport Neighbourhood, Stencil, drift_in, look, stencil_o
 from support.array cimport Array
 from support.pack cimport PACK, store
 
+# Sums of strains are built twice, so that a single topic pays nothing for the others.
+ctypedef short Single
+ctypedef int Several
+ctypedef fused topic_count:
+    Single
+    Several
+
 cdef struct Society:
     Agents agents
     bint on_lattice
@@ -72,10 +79,8 @@ cdef inline double drift_of(const Society* society, Array[double] belief,
     return drifts[0]
 
 
-cdef inline double gap_between(const Agents* agents, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+cdef inline double mean_gap(const Agents* agents, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
     """The `squared_gap`, as a mean over the topics."""
-    if not has_several_topics(agents):
-        return squared_gap(agents.belief[i], agents.belief[j])
     cdef Array[double] belief
     cdef double gap = 0
     cdef Py_ssize_t topic
@@ -85,29 +90,34 @@ cdef inline double gap_between(const Agents* agents, Py_ssize_t i, Py_ssize_t j)
     return gap
 
 
-cdef inline double strains_of(const Society* society, const Rules* rules,
+cdef inline double strains_of(topic_count kind, const Society* society, const Rules* rules,
                               Py_ssize_t i) noexcept nogil:
     cdef const Agents* agents = &society.agents
     cdef Links links
+    cdef double j, gap, strains = 0
     cdef Py_ssize_t k
-    cdef double j, strains = 0
     links_of(society, i, &links)
     for k in range(links.count):
+        if topic_count is Several:
+            gap = mean_gap(agents, i, links.to[k])
+        else:
+            gap = squared_gap(agents.belief[i], agents.belief[links.to[k]])
         j = coupling(rules, <double>is_radical(agents, i), <double>is_radical(agents, links.to[k]))
-        strains += strain(weight_of(&links, k) * j, gap_between(agents, i, links.to[k]))
+        strains += strain(weight_of(&links, k) * j, gap)
     return strains
 
 
 cdef inline double tension_of(const Society* society, const Rules* rules,
                               Py_ssize_t i) noexcept nogil:
+    cdef const Agents* agents = &society.agents
     cdef double[MOST_TOPICS] beliefs
-    cdef double strains = strains_of(society, rules, i)
     cdef Py_ssize_t topic
-    if not has_several_topics(&society.agents):
-        return tension(rules, strains, society.agents.belief[i])
-    for topic in range(society.agents.topics.size):
-        beliefs[topic] = society.agents.topics[topic].belief[i]
-    return tension_over_topics(rules, society.agents.topics, strains, &beliefs[0])
+    if not has_several_topics(agents):
+        return tension(rules, strains_of(<Single>0, society, rules, i), agents.belief[i])
+    for topic in range(agents.topics.size):
+        beliefs[topic] = agents.topics[topic].belief[i]
+    return tension_over_topics(
+        rules, agents.topics, strains_of(<Several>0, society, rules, i), &beliefs[0])
 
 
 cdef inline bint would_flip(const Agents* agents, Py_ssize_t i, double felt) noexcept nogil:
