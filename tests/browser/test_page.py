@@ -145,7 +145,7 @@ def test_a_topic_can_be_chosen(page, visit):
     expect(page.get_by_text("by topic", exact=True)).to_be_visible()
 
     def is_red():
-        red, _, blue, _ = page.locator("canvas").first.evaluate(PIXELS)[:4]
+        red, _, blue, _ = page.get_by_label("Beliefs φ").evaluate(PIXELS)[:4]
         return red > blue
 
     assert not is_red()
