@@ -180,8 +180,8 @@ _STUDY = (
         may_be_none=True,
     ),
     Parameter(
-        "errors", "collect", Choice(("collect", "raise")),
-        "Whether the other runs go on after one has failed, or the sweep stops.",
+        "errors", "collect", Choice(("collect", "raise", "skip")),
+        "After a failed run, collect goes on and raise stops; skip also leaves out refused points.",
     ),
     Parameter(
         "takeoff", 0.1, Number(0, 1),

@@ -306,7 +306,7 @@ class Simulation:
         fields: bool = False,
         stop_at: float | None = None,
         progress: bool | None = None,
-        track: Callable[[Self], Mapping[str, float]] | None = None,
+        track: Callable[[Self], Mapping[str, Any]] | None = None,
         act: Callable[[Self, np.random.Generator], object] | None = None,
         act_every: float = 1.0,
     ) -> Observables:
@@ -328,7 +328,8 @@ class Simulation:
         progress : bool, optional
             Show a bar. By default, only on long work in a terminal or notebook.
         track : callable, optional
-            ``track(sim)`` returns a dict of numbers at each record, for `Observables.tracked`.
+            ``track(sim)`` returns a dict at each record, for `Observables.tracked`. Its values are
+            numbers, or 1-D arrays of a fixed length.
         act : callable, optional
             ``act(sim, rng)`` may change the simulation, but not step it. It is called at each
             positive multiple of `act_every`, after that time's record and before its events.

@@ -139,7 +139,7 @@ def read_run(row: Sequence[Any], times: int) -> Run:
         raise sqlite3.DatabaseError("a run is malformed")
     series = np.frombuffer(blob, "<f8").reshape(times, len(OBSERVABLE_NAMES))
     numbers = {
-        name: np.reshape(value, times).astype(float).tolist()
+        name: np.reshape(value, (times, *np.shape(value)[1:2])).astype(float).tolist()
         if type(value) is list
         else float(value)
         for name, value in json.loads(measures).items()

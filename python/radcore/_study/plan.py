@@ -4,7 +4,8 @@ import inspect
 import itertools
 import math
 import numbers
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -27,9 +28,10 @@ from .._support.machine import require_memory
 from .._support.warn import warn
 from .axes import read_axes
 from .fingerprint import GENERATORS
+from .hook_values import HookValues
 from .input_copies import snapshot, snapshot_function
 from .layout import Layout
-from .options import OPTION_NAMES, SweepOptions
+from .options import FUNCTION_NAMES, OPTION_NAMES, SweepOptions
 from .rng_checks import shared_generator_warning
 from .runs import RESERVED, Build, Job, Order, extra_result_names, simulation_keywords
 from .shared_state import SharedState
@@ -45,6 +47,15 @@ _ALWAYS_STORED = (
     *("radicalize_above", "institution", "dt", "tol", "max_iter", "method"),
     *stored_fields(vars(Institution(0))),
 )
+
+
+def _largest(measure: Callable[[Any], int], values: list[Any]) -> int:
+    """Return the largest measure of any value that is not refused."""
+    largest = 1
+    for value in values:
+        with suppress(ValueError):
+            largest = max(largest, measure(value))
+    return largest
 
 
 @dataclass(frozen=True)
@@ -82,8 +93,8 @@ class Plan:
             self.axes.get(name) or [self.fixed.get(name, PARAMETERS[name].default)]
             for name in ("size", "topics")
         )
-        cells = max(math.prod(np.broadcast_to(size, 2).tolist()) for size in sizes)
-        return cells * bytes_per_cell(max(len(Topics.read(each).names) for each in topics))
+        cells = _largest(lambda size: math.prod(np.broadcast_to(size, 2).tolist()), sizes)
+        return cells * bytes_per_cell(_largest(lambda each: len(Topics.read(each).names), topics))
 
     def point(self, index: int) -> dict[str, Any]:
         """Return the values on the axes at one point."""
@@ -122,25 +133,30 @@ def describe_point(point: Mapping[str, Any]) -> str:
     return ", ".join(f"{name}={checks.short_repr(value)}" for name, value in point.items())
 
 
-def _check_names(axes: Mapping[str, Any], fixed: Mapping[str, Any], build: Build | None) -> None:
+def _check_names(
+    axes: Mapping[str, Any], fixed: Mapping[str, Any], build: Build | None, hooks: HookValues
+) -> None:
+    known = (*AXIS_NAMES, *hooks.offered, *hooks.for_hooks_alone)
     for name in axes:
         if name in fixed:
             raise ValueError(f"{name} must be either an axis or fixed, not both")
-        if build is None and name not in AXIS_NAMES:
-            raise ValueError(checks.unknown_name("axis", name, AXIS_NAMES))
+        if build is None and name not in known:
+            raise ValueError(checks.unknown_name("axis", name, dict.fromkeys(known)))
     if build is None:
-        checks.keywords(fixed, AXIS_NAMES + OPTION_NAMES)
-        return
+        checks.keywords(fixed, dict.fromkeys(known + OPTION_NAMES))
     for name in (*axes, *fixed):
         if not isinstance(name, str) or not name or name in RESERVED:
             raise ValueError(
                 f"a parameter's name must be text other than {', '.join(RESERVED)}; "
                 f"not {checks.short_repr(name)}"
             )
+    if build is None:
+        return
+    values = hooks.for_start({**axes, **fixed})
     try:
-        inspect.signature(build).bind(None, **axes, **fixed)
+        inspect.signature(build).bind(None, **values)
     except TypeError as error:
-        call = ", ".join(["rng", *(f"{name}=..." for name in (*axes, *fixed))])
+        call = ", ".join(["rng", *(f"{name}=..." for name in values)])
         raise TypeError(f"build cannot be called as build({call}): {error}") from None
 
 
@@ -159,13 +175,25 @@ def _points_to_validate(plan: Plan) -> Iterator[dict[str, Any]]:
         yield dict(zip(plan.axes, corner, strict=True))
 
 
+def _error_at(plan: Plan, point: dict[str, Any]) -> Exception | None:
+    """Return the error that the start of a run at this point would raise."""
+    try:
+        keywords = simulation_keywords(plan.job.hook_values.for_start(plan.fixed | point))
+        check_random_start(keywords, plan.job.until, plan.job.run_options)
+    except (TypeError, ValueError, MemoryError) as error:
+        return type(error)(f"{error} (at {describe_point(point)})" if point else error)
+    return None
+
+
 def _check_points(plan: Plan) -> None:
+    refusal = None
     for point in _points_to_validate(plan):
-        try:
-            keywords = simulation_keywords(plan.job.fixed | point)
-            check_random_start(keywords, plan.job.until, plan.job.run_options)
-        except (TypeError, ValueError, MemoryError) as error:
-            raise type(error)(f"{error} (at {describe_point(point)})" if point else error) from None
+        if error := _error_at(plan, point):
+            if plan.options.errors != "skip" or not isinstance(error, ValueError):
+                raise error
+            refusal = refusal or error
+    if refusal and all(_error_at(plan, plan.point(at)) for at in range(plan.layout.points)):
+        raise refusal
 
 
 def result_bytes(runs: int, study: Any) -> float:
@@ -174,14 +202,19 @@ def result_bytes(runs: int, study: Any) -> float:
 
 
 def _with_snapshots(plan: Plan) -> Plan:
-    """Return a plan whose arguments for `build` are snapshots, so that no run can change them."""
+    """Return a plan whose arguments for users' functions are snapshots, which no run can change."""
     snapshots: dict[int, Any] = {}
 
     def snapshot_of(name: str, value: Any) -> Any:
+        if plan.job.build is None and name not in plan.job.hook_values.for_hooks_alone:
+            return value
         if id(value) not in snapshots:
             snapshots[id(value)] = snapshot(value)
             if isinstance(value, GENERATORS):
-                warn(shared_generator_warning(name))
+                hooks = (
+                    hook for hook, names in plan.job.hook_values.by_hook.items() if name in names
+                )
+                warn(shared_generator_warning(name, next(hooks, "build")))
         return snapshots[id(value)]
 
     fixed = {name: snapshot_of(name, value) for name, value in plan.fixed.items()}
@@ -189,7 +222,7 @@ def _with_snapshots(plan: Plan) -> Plan:
     return replace(plan, job=plan.job._replace(fixed=fixed), axis_snapshots=axes)
 
 
-def _job_of(fixed: dict[str, Any], options: SweepOptions) -> Job:
+def _job_of(fixed: dict[str, Any], options: SweepOptions, hook_values: HookValues) -> Job:
     hooks = {
         name: snapshot_function(getattr(options, name)) for name in ("act", "track", "measure")
     }
@@ -199,9 +232,10 @@ def _job_of(fixed: dict[str, Any], options: SweepOptions) -> Job:
         every=options.every,
         build=snapshot_function(options.build),
         measure=hooks["measure"],
-        stops_at_failure=options.errors == "raise",
+        errors=options.errors,
         run_options=options.of_each_run()._replace(track=hooks["track"], act=hooks["act"]),
         shared_state=SharedState(hooks),
+        hook_values=hook_values,
     )
 
 
@@ -214,13 +248,14 @@ def make_plan(axes: object, fixed: dict[str, Any], options: SweepOptions) -> Pla
 
     values, layout = read_axes(axes, options.replicates, readable)
     fixed = {name: readable(name, value) for name, value in fixed.items()}
-    _check_names(values, fixed, options.build)
+    functions = {name: getattr(options, name) for name in FUNCTION_NAMES}
+    hook_values = HookValues.of(functions, [*values, *fixed], AXIS_NAMES)
+    _check_names(values, fixed, options.build, hook_values)
     if clashes := (values.keys() | fixed.keys()) & set(extra_result_names(options.of_each_run())):
         raise ValueError(f"a parameter must not be named {clashes.pop()!r}, which the result needs")
-    plan = Plan(values, fixed, options, layout, _job_of(fixed, options), values)
+    plan = Plan(values, fixed, options, layout, _job_of(fixed, options, hook_values), values)
     runs, remedy = layout.points * layout.replicates, "raise every, or split the study"
     require_memory(result_bytes(runs, options), f"the result of {runs:,} runs", remedy)
-    if options.build is not None:
-        return _with_snapshots(plan)
-    _check_points(plan)
-    return plan
+    if options.build is None:
+        _check_points(plan)
+    return _with_snapshots(plan)

@@ -14,6 +14,7 @@ from .._support.checks import Floats
 from .._support.machine import require_memory
 from .._support.netcdf import dataset_of
 from .._support.rasters import coordinates_of, place_of, reference_of
+from .._support.user_functions import index_name, require_same_length
 from .frames import AXES_ATTRIBUTE, BY_TOPIC, FILL_VALUES, PREFIX, Axes, Reader, lazy_frames
 from .layout import Layout
 from .plan import result_bytes, unstored_defaults
@@ -67,12 +68,21 @@ class Results:
         require_memory(size, what, "raise every, or give a store")
         self._fields = {name: np.full(shape, fill) for name, fill in FILL_VALUES.items()}
 
+    def make_room_for_measures(self, outcome: Outcome) -> None:
+        """Allocate the variables that a run is the first to have. Refuse another shape."""
+        for name, value in outcome.measures.items():
+            shape = np.shape(value)
+            if name not in self.measures:
+                size = 8 * len(self.done) * math.prod(shape)
+                require_memory(size, f"keeping {name!r}", "raise every, or split the study")
+                self.measures[name] = np.full((len(self.done), *shape), np.nan)
+            require_same_length(name, self.measures[name].shape[2:], shape[1:])
+
     def add(self, run: int, outcome: Outcome) -> None:
         """Add the outcome of one run."""
         self.series[:, run], self.t80[run] = outcome.series.T, outcome.t80
+        self.make_room_for_measures(outcome)
         for name, value in outcome.measures.items():
-            if name not in self.measures:
-                self.measures[name] = np.full((len(self.done), *np.shape(value)), np.nan)
             self.measures[name][run] = value
         if (frames := outcome.frames) is not None:
             for name, field in self._fields.items():
@@ -128,7 +138,9 @@ class Results:
         }
         finals = {"t80": self.t80, **dict(sorted(self.measures.items())), "done": self.done}
         for name, values in finals.items():
-            variable_dims = (*dims, "t")[: len(dims) + values.ndim - 1]
+            variable_dims = (*dims, "t", index_name(name))[: len(dims) + values.ndim - 1]
+            if values.ndim == 3:
+                coords[index_name(name)] = np.arange(values.shape[2])
             # t_stop is a coordinate, so that it stays with any selection and explains its nan.
             is_stop = name == "t_stop" and "stop_at" in self.settings.labels
             (coords if is_stop else variables)[name] = (

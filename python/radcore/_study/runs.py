@@ -1,6 +1,7 @@
 """One run of a study: builds, runs and measures a simulation."""
 
 import json
+import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -15,6 +16,7 @@ from .._simulation.internal_api import (
     START_PARTS,
     TOPIC_NAMES,
     RunOptions,
+    check_random_start,
     defaults_of,
     frame_axes,
     institutions_in,
@@ -25,16 +27,17 @@ from .._simulation.internal_api import (
 )
 from .._support import checks
 from .._support.checks import Floats
-from .._support.user_functions import named_numbers
+from .._support.user_functions import index_name, measured_numbers
 from .fingerprint import start_digest
 from .frames import Frames
+from .hook_values import HookValues
 from .input_copies import restore
 from .rng_checks import call_checking_rng
 from .shared_state import SharedState
 from .values import label
 
 Build: TypeAlias = Callable[..., Simulation]
-Measure: TypeAlias = Callable[[Simulation], Mapping[str, float]]
+Measure: TypeAlias = Callable[..., Mapping[str, Any]]
 
 # Every result uses these names, for its variables, coordinates, attributes or CSV columns.
 RESERVED = (
@@ -53,9 +56,19 @@ class Job(NamedTuple):
     every: float | None
     build: Build | None
     measure: Measure | None
-    stops_at_failure: bool
+    errors: str
     run_options: RunOptions
     shared_state: SharedState
+    hook_values: HookValues
+
+    @property
+    def stops_at_failure(self) -> bool:
+        """Whether the first run that fails ends the study."""
+        return self.errors == "raise"
+
+
+class RefusedError(ValueError):
+    """The model has refused a run's start, in a study with ``errors="skip"``."""
 
 
 class Order(NamedTuple):
@@ -74,7 +87,7 @@ class Outcome(NamedTuple):
 
     series: Floats
     t80: float
-    measures: dict[str, float | list[float]]  # a list has a value for each time
+    measures: dict[str, float | list[Any]]  # a list has a number or an array for each time
     unconverged: int
     method: str
     start: str  # the start digest, if `build` made the simulation
@@ -134,7 +147,10 @@ def extra_result_names(options: RunOptions) -> list[str]:
 def _start_simulation(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Simulation, str, str]:
     """Return a run's simulation and, if `build` made it, its start digest and any warning."""
     if job.build is None:
-        return Simulation(rng=seed, **simulation_keywords(point)), "", ""
+        keywords = simulation_keywords({name: restore(value) for name, value in point.items()})
+        if job.errors == "skip":
+            check_random_start(keywords, job.until, job.run_options)
+        return Simulation(rng=seed, **keywords), "", ""
     rng = np.random.Generator(np.random.PCG64(seed))
     arguments = {name: restore(value) for name, value in point.items()}
     built, warning = call_checking_rng(partial(restore(job.build), rng, **arguments))
@@ -144,6 +160,11 @@ def _start_simulation(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Si
     sim = built.copy()
     seed_if_unseeded(sim, seed)
     return sim, start_digest(sim, job.run_options.act is not None), warning
+
+
+def _is_raised_by_radcore(error: Exception) -> bool:
+    *_, (frame, _line) = traceback.walk_tb(error.__traceback__)
+    return str(frame.f_globals.get("__name__")).startswith("radcore.")
 
 
 def _rules_as_json(sim: Simulation, is_built: bool) -> str:
@@ -175,7 +196,13 @@ def _padded_with_nan(values: Floats, first: int, times: Floats) -> Floats:
 def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     """Carry out one order: build the simulation, run it and measure it."""
     point, options = {**job.fixed, **order.point}, job.run_options
-    sim, start, warning = _start_simulation(job, point, order.seed)
+    try:
+        sim, start, warning = _start_simulation(job, job.hook_values.for_start(point), order.seed)
+    except ValueError as error:
+        # An error in the user's own code is a failure, and not a refusal.
+        if job.errors == "skip" and _is_raised_by_radcore(error):
+            raise RefusedError(str(error)) from error
+        raise
     method = sim.rules["method"]
     axes, crs = frame_axes(sim) if options.fields else ({}, None)
     rules = _rules_as_json(sim, job.build is not None)
@@ -189,17 +216,19 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     if not order.run_to_end:
         return Outcome(np.empty(0), np.nan, {}, 0, method, start, warning, frames, rules)
     reserved = [*RESERVED, *point, *extra_result_names(options), *axes, *topic_names]
-    options = options._replace(track=restore(options.track), act=restore(options.act))
+    bound = partial(job.hook_values.bound, point=point)
+    options = options._replace(track=bound("track", options.track), act=bound("act", options.act))
     run = partial(run_at_times, sim, times, options, reserved)
     result, act_warning = (run(), "") if options.act is None else call_checking_rng(run, "act")
     records, first = result.records, result.first
     alignment = {} if records.alignment is None else {"alignment": records.alignment}
-    measures: dict[str, float | list[float]] = {
+    measures: dict[str, float | list[Any]] = {
         name: _padded_with_nan(values, first, times).tolist()
         for name, values in (alignment | records.tracked).items()
     }
-    if job.measure is not None:
-        measures |= named_numbers("measure", restore(job.measure)(sim), [*reserved, *measures])
+    if (measure := bound("measure", job.measure)) is not None:
+        indexes = [index_name(name) for name, each in records.tracked.items() if each.ndim > 1]
+        measures |= measured_numbers(measure(sim), [*reserved, *measures, *indexes])
     if options.stop_at is not None:
         measures["t_stop"] = result.t_stop
     if records.belief is not None and records.radical is not None:

@@ -43,6 +43,13 @@ def _meant_for_build(given: Mapping[str, Any]) -> set[str]:
         return for_build
     for name in sorted(ambiguous - for_build):
         is_option = _is_valid_sweep_option(name, given[name])
+        if name == "errors" and is_option and given[name] == "skip":
+            # Releases that lacked this value handed it to build.
+            warn(
+                'errors="skip" goes to build, which accepts any keyword. To skip the points that '
+                f"the model refuses, replace **{parameters[-1].name} by named parameters"
+            )
+            is_option = False
         if not is_option or name in _fixed_in_old_store(given.get("store")):
             for_build.add(name)
         else:

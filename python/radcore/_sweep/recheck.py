@@ -58,7 +58,10 @@ def _differences(first: Outcome, second: Outcome, run_to_end: bool) -> list[str]
         return [*parts, _MEASURE_NAMES]
     for name, value in first.measures.items():
         # Another NumPy may sum in another order.
-        if not np.allclose(value, second.measures[name], rtol=1e-11, atol=0, equal_nan=True):
+        other = second.measures[name]
+        if np.shape(value) != np.shape(other) or not np.allclose(
+            value, other, rtol=1e-11, atol=0, equal_nan=True
+        ):
             parts.append(f"{'track' if isinstance(value, list) else 'measure'} {name!r}")
     return parts
 

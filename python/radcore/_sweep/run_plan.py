@@ -38,6 +38,10 @@ def _first_frames(plan: Plan, workers: Workers, root: int) -> tuple[Frames, int]
     ]
     starts = run_orders(workers, orders)
     frames = [each.frames for each in starts if isinstance(each, Outcome) and each.frames]
+    for point in range(1, points) if plan.options.errors == "skip" else ():
+        if not frames:
+            starts = run_orders(workers, [plan.order(point, seed, run_to_end=False)])
+            frames = [each.frames for each in starts if isinstance(each, Outcome) and each.frames]
     if not frames and isinstance(starts[0], Failure):
         error = ValueError(f"no run can be started: {starts[0].summary}")
         error.add_note(starts[0].trace)

@@ -59,6 +59,9 @@ class RunningSweep:
         self._plan, self._results, self._store, self._workers = plan, results, store, workers
         self._finished = self._failed = 0
         self._failures: list[tuple[int, Failure]] = []
+        # With errors="skip": the points at which a run was refused, and the first such run.
+        self._refused_points: set[int] = set()
+        self._first_refusal: list[tuple[int, Failure]] = []
         self._warnings: set[str] = set()
         # (run, start digest) for one of the first runs to arrive, and for the last.
         self._starts: list[tuple[int, str]] = []
@@ -95,22 +98,29 @@ class RunningSweep:
             self._warnings.add(warning)
             warn(warning)
 
-    def _with_aligned_frames(self, result: Outcome | Failure) -> Outcome | Failure:
-        if isinstance(result, Failure) or result.frames is None:
+    def _fitted_to_results(self, result: Outcome | Failure) -> Outcome | Failure:
+        """Align a run's frames with the others. Frames or arrays that cannot fit end the sweep."""
+        if isinstance(result, Failure):
             return result
         try:
-            return result._replace(frames=result.frames.aligned_to(self._results.axes))
+            self._results.make_room_for_measures(result)
+            frames = result.frames and result.frames.aligned_to(self._results.axes)
+            return result._replace(frames=frames)
         except ValueError as error:
             return Failure.of(error)._replace(aborts_sweep=True)
 
     def _receive(self, finished: Finished) -> bool:
         """Save results and note failures. Return whether the sweep should go on."""
-        finished = [(run, self._with_aligned_frames(each)) for run, each in finished]
+        finished = [(run, self._fitted_to_results(each)) for run, each in finished]
         if outcomes := [(run, each) for run, each in finished if isinstance(each, Outcome)]:
             self._save(outcomes)
         self._finished += len(finished)
         self._bar.update(self._finished)
         failures = [(run, each) for run, each in finished if isinstance(each, Failure)]
+        if refusals := [(run, each) for run, each in failures if each.is_refusal]:
+            self._refused_points |= {run // self._plan.layout.replicates for run, _ in refusals}
+            self._first_refusal = [min(self._first_refusal + refusals)]
+            failures = [(run, each) for run, each in failures if not each.is_refusal]
         if not failures:
             return True
         is_first, self._failed = not self._failed, self._failed + len(failures)
@@ -148,6 +158,17 @@ class RunningSweep:
             raise self.error(f"{self._failed:,} run(s) failed")
         if self._plan.job.build is not None and not self._warnings:
             self._warn_unless_repeatable()
+        if self._first_refusal:
+            self._report_refusals()
+
+    def _report_refusals(self) -> None:
+        first = self._describe_failure(*self._first_refusal[0])
+        if not self._results.done.any():
+            raise ValueError(f"the model refuses every point; the first is {first}")
+        warn(
+            f"the model refuses runs at {len(self._refused_points):,} of "
+            f"{self._plan.layout.points:,} points, so they are left undone; the first is {first}"
+        )
 
     def _warn_unless_repeatable(self) -> None:
         """Build some runs again, and warn if they differ. This is last, so it disturbs no run."""

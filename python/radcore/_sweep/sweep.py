@@ -74,13 +74,18 @@ def sweep(
         which may then have any names. Each run gets its own copy of graphs and arrays.
     measure : callable, optional
         ``measure(sim)`` returns a dict of further numbers at the end of a run.
-    errors : {"collect", "raise"}, default "collect"
-        After a failed run, warn and finish the others; or stop at once.
+    errors : {"collect", "raise", "skip"}, default "collect"
+        After a failed run, "collect" warns and finishes the others, and "raise" stops at once.
+        "skip" is like "collect", but points that the model refuses, such as those with `j_plus`
+        below `j_minus`, are left undone with one warning.
     track : callable, optional
-        ``track(sim)`` returns a dict of numbers at each record. Each becomes a variable over time.
+        ``track(sim)`` returns a dict at each record. Each number becomes a variable over time. So
+        does a 1-D array of a fixed length, with the further dimension ``name_index``.
     act : callable, optional
         ``act(sim, rng)`` may change a simulation as it runs; see `Simulation.run`. If this or any
-        other function is an object, each run gets its own copy.
+        other function is an object, each run gets its own copy. Further parameters of `act`,
+        `track` and `measure` get the axes or fixed values of their names. One that has a default
+        gets a value only if neither the model nor `build` takes that name.
     act_every : float, default 1.0
         The model time between calls of `act`.
     stop_at : float, optional

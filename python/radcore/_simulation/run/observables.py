@@ -14,6 +14,7 @@ from ..._support import checks
 from ..._support.checks import Flags, Floats
 from ..._support.pickling import pickled_by_public_name
 from ..._support.rasters import Place, coordinates_of
+from ..._support.user_functions import index_name
 from ..model.clock import time_labels
 from ..society.topics import ONE_TOPIC
 
@@ -51,7 +52,8 @@ class Observables:
     method : str
         The method that made the run; also an attribute of `to_pandas` and `to_xarray`.
     tracked : dict of ndarray
-        What `track` returned, by name; nan at a record that lacked the name.
+        What `track` returned, by name; nan at a record that lacked the name. An array adds a second
+        axis.
     alignment : ndarray or None
         With several topics, `Simulation.alignment` at each record.
     topics : dict
@@ -126,7 +128,8 @@ class Observables:
         Returns
         -------
         pandas.DataFrame
-            A column for each observable and each tracked name, indexed by ``t``.
+            A column for each observable and each tracked name, indexed by ``t``. A tracked array
+            has the columns ``name[0]``, ``name[1]`` and so on.
 
         Examples
         --------
@@ -137,7 +140,13 @@ class Observables:
         """
         import pandas as pd
 
-        table = pd.DataFrame(self._series(), index=pd.Index(time_labels(self.t), name="t"))
+        columns: dict[str, Floats] = {}
+        for name, each in self._series().items():
+            entries = (
+                {f"{name}[{k}]": entry for k, entry in enumerate(each.T)} if each.ndim > 1 else {}
+            )
+            columns |= entries or {name: each}
+        table = pd.DataFrame(columns, index=pd.Index(time_labels(self.t), name="t"))
         table.attrs["method"] = self.method
         return table
 
@@ -150,7 +159,7 @@ class Observables:
             The series over ``t``, and frames also over ``row`` and ``col``, or ``node``. Frames of
             a map with empty cells come with the mask ``occupied``. Those of a raster lie over its
             own axes, with its reference system in ``spatial_ref``. With several topics there is
-            also ``belief_by_topic``, over ``topic``.
+            also ``belief_by_topic``, over ``topic``. A tracked array lies also over ``name_index``.
 
         Examples
         --------
@@ -163,10 +172,12 @@ class Observables:
 
         from ..._support.netcdf import dataset_of
 
-        variables: dict[str, Any] = {
-            name: ("t", each.copy()) for name, each in self._series().items()
-        }
+        variables: dict[str, Any] = {}
         coords: dict[str, Any] = {"t": time_labels(self.t)}
+        for name, each in self._series().items():
+            variables[name] = ("t", index_name(name))[: each.ndim], each.copy()
+            if each.ndim > 1:
+                coords[index_name(name)] = np.arange(each.shape[1])
         if self.belief is not None:
             if self.nodes is not None:
                 dims, coords["node"] = ["node"], pd.Index(list(self.nodes), tupleize_cols=False)

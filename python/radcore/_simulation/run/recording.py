@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._support import kernels, machine
 from ..._support.checks import Flags, Floats
-from ..._support.user_functions import named_numbers
+from ..._support.user_functions import tracked_values
 from ..model.rules import Rules
 from ..society.graph import Graph
 from ..society.topics import Topics
@@ -82,9 +82,11 @@ class Recording:
                 is_new, self._last_topology = topology is not self._last_topology, topology
                 self._links.append(topology.open_pairs() if is_new else self._links[-1])
         if self._track is not None:
-            for name, value in named_numbers("track", self._track(), self._reserved).items():
+            for name, value in tracked_values(self._track(), self._reserved, self.tracked).items():
                 if name not in self.tracked:
-                    self.tracked[name] = np.full(len(self.due), np.nan)
+                    shape = len(self.due), *np.shape(value)
+                    machine.require_memory(8 * math.prod(shape), f"keeping {name!r}", "raise every")
+                    self.tracked[name] = np.full(shape, np.nan)
                 self.tracked[name][row] = value
 
     def observables(self, topology: Topology, rules: Rules) -> Observables:

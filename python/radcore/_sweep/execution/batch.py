@@ -26,11 +26,14 @@ class Failure(NamedTuple):
     summary: str
     trace: str
     aborts_sweep: bool = False
+    is_refusal: bool = False
 
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
         """Describe an exception."""
         trace = "".join(traceback.format_exception(error))
+        if isinstance(error, runs.RefusedError):
+            return cls(str(error), trace, is_refusal=True)
         return cls(f"{type(error).__name__}: {error}", trace, isinstance(error, BadNameError))
 
 

@@ -1,0 +1,100 @@
+"""Decides which of a study's values go to its hooks: `act`, `track` and `measure`.
+
+A hook gets a value if it has no default for it, or if nothing else takes that name.
+"""
+
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+from .input_copies import restore
+
+# What each hook is always called with.
+_ARGUMENTS = {"act": ("sim", "rng"), "track": ("sim",), "measure": ("sim",)}
+_Kind = inspect.Parameter
+
+
+class _Keywords(NamedTuple):
+    """What a function takes by name, after its first arguments."""
+
+    required: list[str]
+    named: list[str]  # with a default or without
+    takes_any: bool
+
+
+def _keywords_of(function: Any, positional: int, *, follow_wrapped: bool) -> _Keywords:
+    try:
+        listed = inspect.signature(function, follow_wrapped=follow_wrapped).parameters.values()
+    except (TypeError, ValueError):
+        return _Keywords([], [], False)
+    named = [
+        each
+        for at, each in enumerate(listed)
+        if each.kind is _Kind.KEYWORD_ONLY
+        or (each.kind is _Kind.POSITIONAL_OR_KEYWORD and at >= positional)
+    ]
+    return _Keywords(
+        [each.name for each in named if each.default is each.empty],
+        [each.name for each in named],
+        any(each.kind is _Kind.VAR_KEYWORD for each in listed),
+    )
+
+
+def named_by_build(build: Any) -> list[str]:
+    """List the parameters that `build` names, after `rng`."""
+    return _keywords_of(build, 1, follow_wrapped=True).named
+
+
+class HookValues(NamedTuple):
+    """The names that each hook gets, and those of them that the start of a run does not get."""
+
+    by_hook: dict[str, list[str]]
+    for_hooks_alone: frozenset[str]
+    offered: list[str]  # every name that a hook could take, for messages
+
+    @classmethod
+    def of(
+        cls, functions: Mapping[str, Any], given: Collection[str], model_names: Collection[str]
+    ) -> "HookValues":
+        """Share out the `given` names. `functions` has `build` and the hooks."""
+        # A decorator may supply arguments of its own, so only the outer function counts.
+        hooks = {
+            hook: _keywords_of(functions[hook], len(arguments), follow_wrapped=False)
+            for hook, arguments in _ARGUMENTS.items()
+            if functions[hook] is not None
+        }
+        required = {name for each in hooks.values() for name in each.required}
+        taken = set(model_names)
+        if functions["build"] is not None:
+            build = _keywords_of(functions["build"], 1, follow_wrapped=True)
+            # A build with **keywords usually passes them on to Simulation.
+            passed_on = set(given) - (required - taken) if build.takes_any else set()
+            taken = {*build.named, *passed_on}
+        by_hook = {}
+        for hook, each in hooks.items():
+            if missing := [name for name in each.required if name not in given]:
+                call = ", ".join([*_ARGUMENTS[hook], *each.required])
+                raise TypeError(
+                    f"{hook}({call}) needs a value for {missing[0]}; give it as an axis or as a "
+                    "keyword, or give it a default"
+                )
+            free = [name for name in given if isinstance(name, str) and name not in taken]
+            accepted = [name for name in free if each.takes_any or name in each.named]
+            by_hook[hook] = list(dict.fromkeys(each.required + accepted))
+        used = {name for names in by_hook.values() for name in names}
+        offered = [name for each in hooks.values() for name in each.named]
+        return cls(by_hook, frozenset(used - taken), offered)
+
+    def for_start(self, point: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the values that go to `build` or to `Simulation`."""
+        return {name: each for name, each in point.items() if name not in self.for_hooks_alone}
+
+    def bound(
+        self, hook: str, function: Any, point: Mapping[str, Any]
+    ) -> Callable[..., Any] | None:
+        """Return one run's copy of a hook, with its values."""
+        copy: Callable[..., Any] | None = restore(function)
+        if copy is None or not self.by_hook[hook]:
+            return copy
+        return partial(copy, **{name: restore(point[name]) for name in self.by_hook[hook]})
