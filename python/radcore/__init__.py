@@ -27,11 +27,13 @@ __all__ = [
     "TippingPoint",
     "__version__",
     "best_institution",
+    "compare",
     "draw_beliefs",
     "explore",
     "info",
     "load_sweep",
     "plot",
+    "replicates_needed",
     "save_sweep",
     "summarize",
     "sweep",
@@ -46,9 +48,11 @@ _ON_FIRST_USE = {
     "Territory": "_places.territory",
     "TippingPoint": "_analysis.tipping",
     "best_institution": "_analysis.budget",
+    "compare": "_analysis.comparison",
     "draw_beliefs": "_places.beliefs",
     "explore": "_explore.widget",
     "load_sweep": "_sweep.sweep",
+    "replicates_needed": "_analysis.sample_size",
     "save_sweep": "_store.export",
     "summarize": "_analysis.summary",
     "sweep": "_sweep.sweep",
@@ -58,7 +62,9 @@ _ON_FIRST_USE = {
 if _typing.TYPE_CHECKING:
     from . import plot
     from ._analysis.budget import Allocation, best_institution
+    from ._analysis.comparison import compare
     from ._analysis.intervals import Estimate
+    from ._analysis.sample_size import replicates_needed
     from ._analysis.summary import summarize
     from ._analysis.tipping import TippingPoint, tipping_point
     from ._explore.widget import explore

@@ -68,6 +68,13 @@ def t_quantile(confidence: float, degrees: int) -> float:
     return math.sqrt(degrees) * math.tan(low)
 
 
+def t_quantiles(confidence: float, counts: NDArray[Any]) -> Floats:
+    """Return `t_quantile` for samples of these sizes."""
+    distinct, positions = np.unique(counts, return_inverse=True)
+    quantiles = np.array([t_quantile(confidence, int(count) - 1) for count in distinct], float)
+    return quantiles[positions].reshape(np.shape(counts))
+
+
 def _agresti_coull(statistics: Statistics, ends: Range, z: float) -> tuple[Floats, Floats]:
     """Agresti and Coull's interval, as if a few more runs had ended at each end of the range."""
     count, mean, (least, most) = statistics["count"], statistics["mean"], ends
@@ -100,8 +107,7 @@ def mean_statistics(
         mean = np.sum(values, axis=-1, where=present) / count
         squares = np.sum((values - mean[..., None]) ** 2, axis=-1, where=present)
         std = np.sqrt(squares / np.maximum(count - 1, 0))
-        quantile = np.vectorize(lambda n: t_quantile(confidence, int(n) - 1), otypes=[float])(count)
-        half = quantile * std / np.sqrt(count)
+        half = t_quantiles(confidence, count) * std / np.sqrt(count)
         statistics = {
             "mean": mean,
             "std": std,
@@ -120,6 +126,18 @@ def mean_statistics(
     # Rounding can take the mean just past an end of the range.
     low, high = np.clip(ends[0], *within), np.clip(ends[1], *within)
     return statistics | {"low": np.minimum(low, mean), "high": np.maximum(high, mean)}
+
+
+def widened_for_jumps(statistics: Statistics, confidence: float, jump: Floats) -> Statistics:
+    """Widen Student's interval, as if two more values lay `jump` away from the mean.
+
+    This allows for a rare outcome of that size, which the sample may have missed.
+    """
+    count, mean = statistics["count"], statistics["mean"]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        variance = statistics["std"] ** 2 + 2 * jump**2 / (count - 1)
+        half = t_quantiles(confidence, count) * np.sqrt(variance / count)
+        return statistics | {"low": mean - half, "high": mean + half}
 
 
 def _estimate(statistics: Statistics) -> Estimate:

@@ -28,6 +28,9 @@ _RANGES: dict[str, Range] = {
     "mean_belief": (-1, 1),
     "polarity": (0, 1),
 }
+_TAKEOFF_IS_TAKEN = (
+    "takeoff_* is the share of runs that took off; your measure is measured_takeoff_*"
+)
 
 
 def _ranges_by_name(name: str, dataset: xr.Dataset) -> list[Range] | None:
@@ -51,10 +54,15 @@ def range_of(name: str, dataset: xr.Dataset) -> Range:
     values = dataset[name].to_numpy().astype(float, copy=False)
     candidates = _ranges_by_name(name, dataset)
     if candidates is None:
-        is_share = name == "radical_fraction" or not (np.abs(np.modf(values)[0]) > 0).any()
-        candidates = [SHARE, DIFFERENCE_OF_SHARES] if is_share else []
+        may_be_share = name == "radical_fraction" or not (np.abs(np.modf(values)[0]) > 0).any()
+        candidates = [SHARE, DIFFERENCE_OF_SHARES] if may_be_share else []
     fitting = (each for each in candidates if not ((values < each[0]) | (values > each[1])).any())
     return next(fitting, ANY)
+
+
+def is_share(name: str, dataset: xr.Dataset) -> bool:
+    """Return whether a variable is a share, or a difference of shares."""
+    return range_of(name, dataset) != ANY and _ranges_by_name(name, dataset) is None
 
 
 def require_sweep(dataset: object) -> None:
@@ -67,7 +75,7 @@ def require_sweep(dataset: object) -> None:
         )
 
 
-def _has_ended(array: xr.DataArray) -> xr.DataArray:
+def has_ended(array: xr.DataArray) -> xr.DataArray:
     """Mark the records that `stop_at` has cut off."""
     if "t_stop" not in array.coords or "t" not in array.coords:
         return xr.zeros_like(array, bool)
@@ -77,14 +85,41 @@ def _has_ended(array: xr.DataArray) -> xr.DataArray:
 def took_off(dataset: xr.Dataset, takeoff: float) -> xr.DataArray:
     """Return 1 or 0 for each run and time, or nan. A run that `stop_at` has ended counts as 1."""
     fraction = dataset["radical_fraction"]
-    ended = _has_ended(fraction)
+    ended = has_ended(fraction)
     if ended.any() and takeoff > dataset.attrs.get("stop_at", 1):
         raise ValueError(
             f"takeoff must be at most stop_at ({dataset.attrs['stop_at']}), where runs were "
             f"ended, not {takeoff}"
         )
-    is_share = range_of("radical_fraction", dataset) == SHARE
-    return ((fraction >= takeoff) | ended).where((fraction.notnull() | ended) & is_share)
+    is_fraction = range_of("radical_fraction", dataset) == SHARE
+    return ((fraction >= takeoff) | ended).where((fraction.notnull() | ended) & is_fraction)
+
+
+def variables_by_run(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
+    """Return the variables that have a value for each run, with the replicates last."""
+    stops = {"t_stop": dataset["t_stop"]} if "t_stop" in dataset.coords else {}
+    return {
+        str(name): array.transpose(..., "replicate")
+        for name, array in (*dataset.data_vars.items(), *stops.items())
+        if name != "done" and "replicate" in array.dims
+    }
+
+
+def with_takeoff(dataset: xr.Dataset, takeoff: float) -> dict[str, xr.DataArray]:
+    """Return `variables_by_run`, and whether each run took off, under the name takeoff."""
+    variables = variables_by_run(dataset)
+    if "radical_fraction" in variables:
+        if "takeoff" in variables:
+            warn(_TAKEOFF_IS_TAKEN)
+            variables["measured_takeoff"] = variables["takeoff"]
+        variables["takeoff"] = took_off(dataset, takeoff).transpose(..., "replicate")
+    return variables
+
+
+def with_settings(dataset: xr.Dataset, settings: dict[str, Any]) -> dict[str, Any]:
+    """Return a sweep's attributes, with those of an analysis added."""
+    attrs = dataset.attrs.items()
+    return {f"fixed_{name}" if name in settings else name: each for name, each in attrs} | settings
 
 
 def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float = 0.1) -> xr.Dataset:
@@ -121,24 +156,18 @@ def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float =
     takeoff = checked("takeoff", takeoff)
     variables: dict[str, Any] = {}
     dataset = unrecorded_as_nan(without_frames(dataset))
-    stops = {"t_stop": dataset["t_stop"]} if "t_stop" in dataset.coords else {}
-    for name, array in (*dataset.data_vars.items(), *stops.items()):
-        if name == "done" or "replicate" not in array.dims:
-            continue
-        ordered = array.transpose(..., "replicate")
+    for name, ordered in variables_by_run(dataset).items():
         dims, values = ordered.dims[:-1], ordered.to_numpy().astype(float, copy=False)
-        within = range_of(str(name), dataset)
-        is_share = within != ANY and _ranges_by_name(str(name), dataset) is None
-        statistics = mean_statistics(
-            values, confidence, within, is_share and may_be_all_or_nothing(values, within)
-        )
+        within = range_of(name, dataset)
+        all_or_nothing = is_share(name, dataset) and may_be_all_or_nothing(values, within)
+        statistics = mean_statistics(values, confidence, within, all_or_nothing)
         # The runs that stop_at has not ended are the calmer ones, so their mean would mislead.
-        biased = _has_ended(ordered).any("replicate").to_numpy()
+        biased = has_ended(ordered).any("replicate").to_numpy()
         statistics |= {
             k: np.where(biased, np.nan, each) for k, each in statistics.items() if k != "count"
         }
         if name == "takeoff" and "radical_fraction" in dataset:
-            warn("takeoff_* is the share of runs that took off; your measure is measured_takeoff_*")
+            warn(_TAKEOFF_IS_TAKEN)
             name = "measured_takeoff"
         variables |= {f"{name}_{kind}": (dims, each) for kind, each in statistics.items()}
         if name == "radical_fraction":
@@ -146,8 +175,5 @@ def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float =
             counts = (hits == 1).sum(axis=-1), (~np.isnan(hits)).sum(axis=-1)
             shares = share_statistics(*counts, confidence)
             variables |= {f"takeoff_{kind}": (dims, each) for kind, each in shares.items()}
-    settings = {"confidence": confidence, "takeoff": takeoff}
-    attrs = {
-        f"fixed_{name}" if name in settings else name: each for name, each in dataset.attrs.items()
-    }
-    return xr.Dataset(variables, dataset.drop_dims("replicate").coords, attrs | settings)
+    attrs = with_settings(dataset, {"confidence": confidence, "takeoff": takeoff})
+    return xr.Dataset(variables, dataset.drop_dims("replicate").coords, attrs)

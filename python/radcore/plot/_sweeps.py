@@ -9,6 +9,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
+from .._analysis.comparison import compared_variables, is_comparison
 from .._analysis.intervals import SHARE
 from .._analysis.summary import range_of, require_sweep, summarize
 from .._study.frames import unrecorded_as_nan, without_frames
@@ -34,34 +35,50 @@ def _on_grid(dataset: xr.Dataset, axes: list[str], may_tie: bool) -> xr.Dataset:
     return indexed.unstack("point") if len(columns) > 1 else indexed.rename(point=columns[0])
 
 
-def _statistics(
-    dataset: xr.Dataset,
-    value: str,
-    axes: list[str],
-    t: float | None,
-    takeoff: float,
-    *,
-    may_tie: bool = False,
+def _at_time(chosen: xr.Dataset, axes: list[str], t: float | None) -> tuple[xr.Dataset, str]:
+    """Check the plot's axes, and pick a time. Return the words for that time as well."""
+    valid = [str(k) for k, v in chosen.coords.items() if v.ndim and "replicate" not in v.dims]
+    for name in axes:
+        checks.choice("axis", name, valid)
+    if len(set(axes)) < len(axes):
+        raise ValueError(f"the axes of a plot must differ, not be {axes}")
+    # In the dataset of check_convergence, the time differs from check to check.
+    if "t" not in chosen.coords or "t" in axes or chosen["t"].dims not in ((), ("t",)):
+        return chosen, ""
+    times = np.atleast_1d(chosen["t"])
+    t = times[-1] if t is None else checks.number("t", t, times.min(), times.max())
+    chosen = chosen.sel(t=t, method="nearest") if "t" in chosen.dims else chosen
+    return chosen, f" at $t$ = {float(chosen['t']):g}"
+
+
+def _differences(
+    comparison: xr.Dataset, value: str, axes: list[str], t: float | None
 ) -> tuple[xr.Dataset, str]:
-    """Return a variable's centre, std, low and high over the plot's axes, and its label."""
+    value = value.removesuffix("_difference") if isinstance(value, str) else value
+    value = checks.choice("variable", value, compared_variables(comparison))
+    kinds = {f"{value}_difference": "centre", f"{value}_low": "low", f"{value}_high": "high"}
+    chosen, when = _at_time(comparison[list(kinds)], axes, t)
+    label = f"{'take-off' if value == 'takeoff' else _style.title(value)}{when}"
+    if {"compared", "baseline"} <= comparison.attrs.keys():
+        (baseline,) = _ticks.texts([comparison.attrs["baseline"].removesuffix(".0")])
+        label = (
+            f"{label},\nminus that at {_style.symbol(comparison.attrs['compared'])} = {baseline}"
+        )
+    else:
+        label = f"difference in {label}"
+    return chosen.rename(kinds), label
+
+
+def _means(
+    dataset: xr.Dataset, value: str, axes: list[str], t: float | None, takeoff: float
+) -> tuple[xr.Dataset, str]:
     require_sweep(dataset)
     dataset = unrecorded_as_nan(without_frames(dataset))
     variables = [str(name) for name in dataset.data_vars if name != "done"]
     if "t_stop" in dataset.coords:
         variables.append("t_stop")
     value = checks.choice("variable", value, [*variables, "takeoff"])
-    chosen = dataset[["radical_fraction" if value == "takeoff" else value]]
-    valid = [str(k) for k, v in chosen.coords.items() if v.ndim and "replicate" not in v.dims]
-    for name in axes:
-        checks.choice("axis", name, valid)
-    if len(set(axes)) < len(axes):
-        raise ValueError(f"the axes of a plot must differ, not be {axes}")
-    label = _style.title(value)
-    if "t" in chosen.coords and "t" not in axes:
-        times = np.atleast_1d(chosen["t"])
-        t = times[-1] if t is None else checks.number("t", t, times.min(), times.max())
-        chosen = chosen.sel(t=t, method="nearest") if "t" in chosen.dims else chosen
-        label += f" at $t$ = {float(chosen['t']):g}"
+    chosen, when = _at_time(dataset[["radical_fraction" if value == "takeoff" else value]], axes, t)
     if value == "takeoff" and range_of("radical_fraction", chosen) != SHARE:
         raise ValueError(
             "takeoff needs a radical_fraction from 0 to 1, but this one is a difference or has "
@@ -72,7 +89,28 @@ def _statistics(
     kinds = ("share", "low", "high") if value == "takeoff" else ("mean", "std", "low", "high")
     statistics = xr.Dataset({kind: summary[f"{value}_{kind}"] for kind in kinds})
     statistics.attrs["range"] = (0, 1) if value == "takeoff" else range_of(value, chosen)
-    statistics = _on_grid(statistics.rename({kinds[0]: "centre"}), axes, may_tie)
+    return statistics.rename({kinds[0]: "centre"}), _style.title(value) + when
+
+
+def _statistics(
+    dataset: xr.Dataset,
+    value: str,
+    axes: list[str],
+    t: float | None,
+    takeoff: float,
+    *,
+    may_tie: bool = False,
+) -> tuple[xr.Dataset, str]:
+    """Return a variable's centre, std, low and high over the plot's axes, and its label."""
+    if is_comparison(dataset):
+        statistics, label = _differences(dataset, value, axes, t)
+    else:
+        statistics, label = _means(dataset, value, axes, t, takeoff)
+    return over_axes(_on_grid(statistics, axes, may_tie), axes), label
+
+
+def over_axes(statistics: xr.Dataset, axes: list[str]) -> xr.Dataset:
+    """Put statistics in the order of the plot's axes, and refuse any other that varies."""
     dims = list(dict.fromkeys(statistics[name].dims[0] for name in axes))
     for dim, size in statistics.sizes.items():
         if dim not in dims and size > 1:
@@ -82,10 +120,10 @@ def _statistics(
             )
     statistics = statistics.squeeze([name for name in statistics.dims if name not in dims])
     numeric = [name for name in axes if _ticks.is_numeric(statistics[name])]
-    return (statistics.sortby(numeric) if numeric else statistics).transpose(*dims), label
+    return (statistics.sortby(numeric) if numeric else statistics).transpose(*dims)
 
 
-def _groups(statistics: xr.Dataset, by: str | None) -> dict[str, Any]:
+def groups_of(statistics: xr.Dataset, by: str | None) -> dict[str, Any]:
     """Return the selection that makes each curve, by its label."""
     if by is None:
         return {"": {}}
@@ -113,12 +151,14 @@ def curve(
     """Draw the mean over replicates against one axis, with error bars.
 
     Runs that are not done are left out, and a point without any leaves a gap. Rows of a table
-    that tie in `x` are each drawn, without a line.
+    that tie in `x` are each drawn, without a line. A comparison is drawn with its own intervals,
+    and with a line at 0 for no effect.
 
     Parameters
     ----------
     dataset : xarray.Dataset
-        From `sweep` or `load_sweep`. Axes other than `x` and `by` must have been selected.
+        From `sweep`, `load_sweep` or `compare`. Axes other than `x` and `by` must have been
+        selected.
     x : str
         An axis of the sweep, or "t".
     y : str, default "radical_fraction"
@@ -154,7 +194,7 @@ def curve(
     ax, handles = _style.panel(ax), []
     # The leading space keeps this name apart from any of the user's.
     statistics[" place"] = statistics[x].dims, _ticks.places(ax, "x", statistics[x])
-    groups = _groups(statistics, by)
+    groups = groups_of(statistics, by)
     for position, chosen in enumerate(groups.values()):
         group = statistics.isel(chosen)
         places = group[" place"].to_numpy()
@@ -175,6 +215,8 @@ def curve(
         elif error is not None:
             ax.fill_between(places, low, high, color=style["color"], alpha=0.2, lw=0)
         handles += ax.plot(places, centre, **style)
+    if is_comparison(dataset):
+        ax.axhline(0, color="0.4", linewidth=0.8, zorder=1, gid="no effect")
     ax.set_ylabel(label)
     if by is not None:
         _style.add_legend(ax, handles, list(groups), title=_style.symbol(by))
@@ -200,7 +242,8 @@ def heatmap(
     Parameters
     ----------
     dataset : xarray.Dataset
-        From `sweep` or `load_sweep`. Axes other than `x` and `y` must have been selected.
+        From `sweep`, `load_sweep` or `compare`. Axes other than `x` and `y` must have been
+        selected.
     x, y : str
         Two axes of the sweep; one may be "t".
     value : str, default "radical_fraction"
@@ -232,8 +275,12 @@ def heatmap(
     # A difference or a percentage keeps the name of a share, so check the values too.
     is_share = value in _SHARES and not (abs(statistics["centre"] - 0.5) > 0.5 + 1e-9).any()
     low, high = SHARE if is_share else (None, None)
-    colours = colormaps["viridis"].with_extremes(bad=_style.MISSING)
-    cells = np.ma.masked_invalid(statistics["centre"].to_numpy())
+    cells, name = np.ma.masked_invalid(statistics["centre"].to_numpy()), "viridis"
+    if is_comparison(dataset):
+        # Red and blue are the sects, so a difference has other colours about its white 0.
+        high = float(np.abs(cells.filled(0)).max()) or 1
+        low, name = -high, "PuOr_r"
+    colours = colormaps[name].with_extremes(bad=_style.MISSING)
     # Rasterized, since PDF and SVG viewers show seams between cells.
     mesh = ax.pcolormesh(*edges, cells, cmap=colours, vmin=low, vmax=high, rasterized=True)
     if colorbar:
