@@ -27,6 +27,7 @@ __all__ = [
     "TippingPoint",
     "__version__",
     "best_institution",
+    "check_convergence",
     "compare",
     "draw_beliefs",
     "explore",
@@ -48,6 +49,7 @@ _ON_FIRST_USE = {
     "Territory": "_places.territory",
     "TippingPoint": "_analysis.tipping",
     "best_institution": "_analysis.budget",
+    "check_convergence": "_analysis.convergence",
     "compare": "_analysis.comparison",
     "draw_beliefs": "_places.beliefs",
     "explore": "_explore.widget",
@@ -63,6 +65,7 @@ if _typing.TYPE_CHECKING:
     from . import plot
     from ._analysis.budget import Allocation, best_institution
     from ._analysis.comparison import compare
+    from ._analysis.convergence import check_convergence
     from ._analysis.intervals import Estimate
     from ._analysis.sample_size import replicates_needed
     from ._analysis.summary import summarize

@@ -25,7 +25,7 @@ from .run.runner import INTERRUPT_CHECK, warn_unconverged
 from .simulation import Simulation
 from .society.by_agent import by_agent, rows_by_node
 from .society.graph import Graph
-from .society.grid import Axis, Grid, bytes_per_cell, require_lattice_fits
+from .society.grid import NEIGHBOUR_OFFSETS, Axis, Grid, bytes_per_cell, require_lattice_fits
 from .society.topics import ONE_TOPIC, ByName, Topics, plain_by_topic
 
 __all__ = [  # noqa: RUF022
@@ -38,9 +38,10 @@ __all__ = [  # noqa: RUF022
     "Topics", "ONE_TOPIC", "TOPIC_NAMES", "ByName", "plain_by_topic", "tension_from",
     # Running the simulations of a study.
     "RunOptions", "RunResult", "run_at_times", "interruptible", "seed_if_unseeded",
-    "warn_unconverged", "START_PARTS", "start_parts",
+    "warn_unconverged", "START_PARTS", "start_parts", "with_shorter_steps",
     # Where agents are.
     "Geometry", "geometry_of", "frame_axes", "rows_by_node", "values_on_axes",
+    "Links", "links_of", "NEIGHBOUR_OFFSETS",
     # For the explorer, whose simulation a notebook may change too.
     "locked", "state_signature", "society_identity", "replace_state", "non_default_rules",
 ]  # fmt: skip
@@ -72,6 +73,18 @@ class Geometry(NamedTuple):
     place: Place | None  # of a map
     links_by_frame: tuple[NDArray[Any], ...]  # of a network, as pairs of positions
     numbered: bool  # whether its nodes have no labels, only positions
+
+
+class Links(NamedTuple):
+    """The open links of a society."""
+
+    has_walls: bool
+    # On a lattice: a bit for each of NEIGHBOUR_OFFSETS in each cell, or None if all are open.
+    by_cell: NDArray[np.uint8] | None = None
+    is_periodic: bool = False
+    # On a network: the positions of their two ends, and their given weights.
+    listed: tuple[NDArray[Any], NDArray[Any], Floats] | None = None
+    is_normalized: bool = False
 
 
 def check_random_start(keywords: Mapping[str, Any], until: float, options: RunOptions) -> None:
@@ -132,6 +145,14 @@ def start_parts(sim: Simulation, has_act: bool) -> list[list[Any]]:
     return checkpoint.start_parts(sim.__getstate__(), has_act)
 
 
+def with_shorter_steps(sim: Simulation, parts: int) -> Simulation:
+    """Return a copy of a simulation at the same time, whose dt is divided into so many parts."""
+    state, copy = sim.__getstate__(), type(sim).__new__(type(sim))
+    state["rules"]["dt"] /= parts
+    copy.__setstate__(state | {key: parts * state[key] for key in ("steps", "age", "round_at")})
+    return copy
+
+
 def tension_from(sim: Simulation, topic: int) -> Floats:
     """Return the part of each agent's tension that comes from the topic at a position."""
     with locked(sim):
@@ -148,6 +169,18 @@ def geometry_of(source: Simulation | Observables) -> Geometry:
     if isinstance(topology := source._runner.topology, Graph):
         return Geometry(None, (topology.open_pairs(),), topology.numbered)
     return Geometry(topology.place(), (), False)
+
+
+def links_of(sim: Simulation) -> Links:
+    """Return the open links of a simulation, and what kind of society it is."""
+    topology = sim._runner.topology
+    has_walls = topology.walls is not None
+    if isinstance(topology, Grid):
+        return Links(has_walls, topology.open_links(), topology.periodic)
+    arrays = topology.sources(), topology.to, topology.given_weights()
+    if topology.walls is not None:
+        arrays = tuple(each[~topology.walls] for each in arrays)  # type: ignore[assignment]
+    return Links(has_walls, listed=arrays, is_normalized=topology.unnormalized is not None)
 
 
 def frame_axes(sim: Simulation) -> tuple[dict[str, list[Any]], str | None]:

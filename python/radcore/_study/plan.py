@@ -26,11 +26,12 @@ from .._simulation.internal_api import (
 from .._support import checks
 from .._support.machine import require_memory
 from .._support.warn import warn
+from . import variations
 from .axes import read_axes
 from .fingerprint import GENERATORS
 from .hook_values import HookValues
 from .input_copies import snapshot, snapshot_function
-from .layout import Layout
+from .layout import Layout, require_run_limit
 from .options import FUNCTION_NAMES, OPTION_NAMES, SweepOptions
 from .rng_checks import shared_generator_warning
 from .runs import RESERVED, Build, Job, Order, extra_result_names, simulation_keywords
@@ -85,6 +86,31 @@ class Plan:
             tokens[name] = list(map(in_store, self.layout.tokens[name], values))
         return replace(self, layout=replace(self.layout, tokens=tokens))
 
+    def with_checks(self, names: list[str]) -> "Plan":
+        """Return a plan that has each point once for each of these `variations`."""
+        layout, tokens = self.layout, list(map(token, names))
+        require_run_limit(layout.points * len(names), layout.replicates)
+        rows: Any = layout.rows and [f"{row}, {name}" for row in layout.rows for name in names]
+
+        def extended(axes: dict[str, list[Any]], added: list[Any]) -> dict[str, list[Any]]:
+            if rows is None:
+                return axes | {variations.AXIS: added}
+            repeated = {k: [each for each in axis for _ in added] for k, axis in axes.items()}
+            return repeated | {variations.AXIS: added * layout.points}
+
+        return replace(
+            self,
+            axes=extended(self.axes, names),
+            axis_snapshots=extended(self.axis_snapshots, names),
+            layout=Layout(
+                extended(layout.tokens, tokens),
+                extended(layout.labels, names),
+                rows,
+                layout.replicates,
+            ),
+            job=self.job._replace(has_checks=True),
+        )
+
     def run_bytes(self) -> int:
         """Return the memory of the largest run, or 0 if that depends on `build`."""
         if self.job.build is not None:
@@ -94,6 +120,7 @@ class Plan:
             for name in ("size", "topics")
         )
         cells = _largest(lambda size: math.prod(np.broadcast_to(size, 2).tolist()), sizes)
+        cells *= 4 if self.job.has_checks else 1
         return cells * bytes_per_cell(_largest(lambda each: len(Topics.read(each).names), topics))
 
     def point(self, index: int) -> dict[str, Any]:

@@ -28,6 +28,7 @@ from .._simulation.internal_api import (
 from .._support import checks
 from .._support.checks import Floats
 from .._support.user_functions import index_name, measured_numbers
+from . import variations
 from .fingerprint import start_digest
 from .frames import Frames
 from .hook_values import HookValues
@@ -60,6 +61,7 @@ class Job(NamedTuple):
     run_options: RunOptions
     shared_state: SharedState
     hook_values: HookValues
+    has_checks: bool = False  # whether its points have the axis of `variations`
 
     @property
     def stops_at_failure(self) -> bool:
@@ -195,7 +197,12 @@ def _padded_with_nan(values: Floats, first: int, times: Floats) -> Floats:
 
 def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     """Carry out one order: build the simulation, run it and measure it."""
-    point, options = {**job.fixed, **order.point}, job.run_options
+    point, options, changed = {**job.fixed, **order.point}, job.run_options, {}
+    check = point.pop(variations.AXIS) if job.has_checks else variations.GIVEN
+    if check != variations.GIVEN:
+        values = {name: restore(point[name]) for name in point.keys() & {"size", "dt", "method"}}
+        point |= (changed := variations.varied_values(check, values, job.build))
+        times = 2 * times if check == variations.LONGER else times
     try:
         sim, start, warning = _start_simulation(job, job.hook_values.for_start(point), order.seed)
     except ValueError as error:
@@ -203,6 +210,7 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
         if job.errors == "skip" and _is_raised_by_radcore(error):
             raise RefusedError(str(error)) from error
         raise
+    sim = variations.varied_simulation(check, sim, changed)
     method = sim.rules["method"]
     axes, crs = frame_axes(sim) if options.fields else ({}, None)
     rules = _rules_as_json(sim, job.build is not None)

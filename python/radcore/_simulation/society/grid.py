@@ -17,12 +17,12 @@ from ..parameters import checked
 MAX_CELLS = 2_000_000_000
 BYTES_PER_CELL, _BYTES_PER_FURTHER_TOPIC = 24, 18
 # The eight neighbours, row by row. Bit k of a cell's mask of links stands for neighbour k.
-_OFFSETS = [(row, col) for row in (-1, 0, 1) for col in (-1, 0, 1) if row or col]
+NEIGHBOUR_OFFSETS = [(row, col) for row in (-1, 0, 1) for col in (-1, 0, 1) if row or col]
 
 
 def _neighbours(values: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
     """For each of the eight directions, yield its bit and every cell's neighbouring value."""
-    for bit, (row, col) in enumerate(_OFFSETS):
+    for bit, (row, col) in enumerate(NEIGHBOUR_OFFSETS):
         yield bit, np.roll(values, (-row, -col), (0, 1))
 
 
@@ -139,7 +139,7 @@ class Grid:
             for bit, other in _neighbours(self.occupied):
                 links[~(self.occupied & other)] &= 255 ^ (1 << bit)
         if not self.periodic:
-            for bit, (row, col) in enumerate(_OFFSETS):
+            for bit, (row, col) in enumerate(NEIGHBOUR_OFFSETS):
                 if row:
                     links[0 if row < 0 else -1] &= 255 ^ (1 << bit)
                 if col:

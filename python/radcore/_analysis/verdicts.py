@@ -1,0 +1,96 @@
+"""Judges whether the conclusions of a study survive a check.
+
+A conclusion is that one point lies clearly above another. It is lost if the check clearly takes
+away more than half of that difference. "Clearly" is a paired t-test, whose level is divided among
+all pairs (Bonferroni). A false alarm needs both a clear difference and a clear loss, so over all
+checks together its chance is at most about 3%. Arrays have a row for each point, and a column for
+each seed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.checks import Flags, Floats
+from .intervals import mean_statistics, t_quantiles
+
+_FALSE_ALARMS = 0.05
+
+
+class Change(NamedTuple):
+    """One point's lead over another, or its value if there is no other, and that under a check."""
+
+    above: int
+    below: int | None
+    given: float
+    checked: float
+
+
+class Verdict(NamedTuple):
+    """What a check does to the conclusions. Those neither lost nor kept are undecided."""
+
+    conclusions: int
+    lost: int
+    kept: int
+    worst: Change | None  # of those lost
+
+
+def _mean(values: Floats) -> Floats:
+    return mean_statistics(values, 0.95)["mean"]
+
+
+def _is_clearly_positive(values: Floats, level: float) -> Flags:
+    # With one more value of 0, a few values that happen to be equal are not taken for a certainty.
+    padded = np.concatenate([values, np.zeros((len(values), 1))], axis=-1)
+    statistics = mean_statistics(padded, 0.95)
+    count = statistics["count"]
+    with np.errstate(invalid="ignore"):
+        least = t_quantiles(1 - 2 * level, count - 1) * statistics["std"] / np.sqrt(count)
+        is_positive: Flags = statistics["mean"] > least
+    return is_positive
+
+
+def judge_value(given: Floats, checked: Floats, checks: int, negligible: float) -> Verdict:
+    """Judge a single point, whose value must not clearly shift by more than half of itself."""
+    level, shift = _FALSE_ALARMS / (2 * checks), checked - given
+    bounds = (
+        given / 2,
+        -given / 2,
+        np.full(given.shape, negligible),
+        np.full(given.shape, -negligible),
+    )
+    beyond, within = [], []
+    for side in (1, -1):
+        beyond.append(
+            _is_clearly_positive(np.vstack([side * shift - b for b in bounds]), level).all()
+        )
+        within.append(
+            _is_clearly_positive(np.vstack([b - side * shift for b in bounds]), _FALSE_ALARMS).any()
+        )
+    change = Change(0, None, float(_mean(given)[0]), float(_mean(checked)[0]))
+    is_lost, is_kept = any(beyond), all(within) or not np.nan_to_num(shift, nan=1).any()
+    return Verdict(1, is_lost, is_kept, change if is_lost else None)
+
+
+def judge_differences(given: Floats, checked: Floats) -> Verdict:
+    """Judge every pair of points that clearly differ as given."""
+    per_pair = _FALSE_ALARMS / (len(given) * (len(given) - 1) / 2)
+    conclusions = lost = kept = 0
+    changes = []
+    for point in range(len(given)):
+        below = np.flatnonzero(_is_clearly_positive(given[point] - given, per_pair / 2))
+        before, after = given[point] - given[below], checked[point] - checked[below]
+        is_lost = _is_clearly_positive(before / 2 - after, per_pair)
+        is_lost |= _is_clearly_positive(-after, per_pair)
+        is_kept = _is_clearly_positive(after - before / 2, _FALSE_ALARMS)
+        conclusions, lost, kept = (
+            conclusions + len(below),
+            lost + is_lost.sum(),
+            kept + is_kept.sum(),
+        )
+        if is_lost.any():
+            old, new = _mean(before[is_lost]), _mean(after[is_lost])
+            at = int((old - new).argmax())
+            changes.append(Change(point, int(below[is_lost][at]), float(old[at]), float(new[at])))
+    worst = max(changes, key=lambda each: each.given - each.checked, default=None)
+    return Verdict(conclusions, int(lost), int(kept), worst)
