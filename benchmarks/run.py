@@ -11,6 +11,7 @@ SECTIONS = (
     "restless",
     "variants",
     "topics",
+    "patterns",
     "places",
     "explorer",
     "large",

@@ -69,5 +69,5 @@ def main():
         cost_of_a_topic(name, rules)
     frozen_society()
     for count in (1, *COUNTS) if sys.platform == "linux" else ():
-        _, stepping = in_new_process("overheads", f"bytes_per_agent(2000, topics={count})")
+        _, stepping = in_new_process("overheads", f"bytes_per_agent(3000, 0.02, topics={count})")
         show(f"bytes per agent with {count} topic(s), stepping", stepping, most=16 * count)

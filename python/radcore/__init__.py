@@ -28,11 +28,13 @@ __all__ = [
     "__version__",
     "best_institution",
     "check_convergence",
+    "clusters",
     "compare",
     "draw_beliefs",
     "explore",
     "info",
     "load_sweep",
+    "patterns",
     "plot",
     "replicates_needed",
     "save_sweep",
@@ -50,10 +52,12 @@ _ON_FIRST_USE = {
     "TippingPoint": "_analysis.tipping",
     "best_institution": "_analysis.budget",
     "check_convergence": "_analysis.convergence",
+    "clusters": "_analysis.patterns",
     "compare": "_analysis.comparison",
     "draw_beliefs": "_places.beliefs",
     "explore": "_explore.widget",
     "load_sweep": "_sweep.sweep",
+    "patterns": "_analysis.patterns",
     "replicates_needed": "_analysis.sample_size",
     "save_sweep": "_store.export",
     "summarize": "_analysis.summary",
@@ -67,6 +71,7 @@ if _typing.TYPE_CHECKING:
     from ._analysis.comparison import compare
     from ._analysis.convergence import check_convergence
     from ._analysis.intervals import Estimate
+    from ._analysis.patterns import clusters, patterns
     from ._analysis.sample_size import replicates_needed
     from ._analysis.summary import summarize
     from ._analysis.tipping import TippingPoint, tipping_point
