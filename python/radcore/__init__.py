@@ -40,6 +40,7 @@ __all__ = [
     "save_sweep",
     "summarize",
     "sweep",
+    "tipping_curve",
     "tipping_point",
 ]
 
@@ -62,6 +63,7 @@ _ON_FIRST_USE = {
     "save_sweep": "_store.export",
     "summarize": "_analysis.summary",
     "sweep": "_sweep.sweep",
+    "tipping_curve": "_analysis.tipping_curve",
     "tipping_point": "_analysis.tipping",
 }
 
@@ -75,6 +77,7 @@ if _typing.TYPE_CHECKING:
     from ._analysis.sample_size import replicates_needed
     from ._analysis.summary import summarize
     from ._analysis.tipping import TippingPoint, tipping_point
+    from ._analysis.tipping_curve import tipping_curve
     from ._explore.widget import explore
     from ._places.beliefs import draw_beliefs
     from ._places.territory import Territory

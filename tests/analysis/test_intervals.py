@@ -7,8 +7,8 @@ import pytest
 import xarray as xr
 
 import radcore as rc
+from radcore._analysis.bisection import _median_with_interval
 from radcore._analysis.intervals import effect_estimate
-from radcore._analysis.tipping import _median_with_interval
 
 
 def coverage(runs, truth, name="radical_fraction"):

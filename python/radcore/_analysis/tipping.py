@@ -1,36 +1,18 @@
-"""`tipping_point`: a bisection for each seed, with one sweep for each halving."""
+"""`tipping_point`: the value of a parameter at which half of the runs take off."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from .._simulation.internal_api import PARAMETERS, checked
-from .._study.layout import require_run_limit
-from .._study.plan import make_plan
-from .._support import checks
 from .._support.checks import Flags, Floats
-from .._support.machine import require_memory
 from .._support.pickling import pickled_by_public_name
-from .._support.ranges import WholeNumber
 from .._support.warn import warn
-from .._sweep.keywords import split_keywords
-from .._sweep.run_plan import run_plan
+from .bisection import find_thresholds
 from .intervals import Estimate
-from .summary import took_off
-
-# The range is cut into this many equal intervals, so that a repeated search finds its runs in the
-# store.
-_INTERVALS = 128
-# Every seed is first run at these five positions.
-_SCAN = np.arange(0, _INTERVALS + 1, _INTERVALS // 4)
-_LOWERS_RISK = ("strength", "pacify_below", "radicalize_above")
-_RAISES_RISK = ("j_minus", "j_plus")
 
 
 @pickled_by_public_name
@@ -55,74 +37,6 @@ class TippingPoint(NamedTuple):
 
     estimate: Estimate
     thresholds: xr.DataArray
-
-
-class _Search:
-    """The outcomes so far, by grid value and seed: 1 if it took off, 0 if not, nan if not run."""
-
-    def __init__(self, values: list[float], count: int, run: Callable[..., Any], takeoff: float):
-        self._values, self._run, self._takeoff = np.array(values), run, takeoff
-        self.outcomes = np.full((len(values), count), np.nan)
-
-    def run_missing(self, wanted: Flags) -> xr.Dataset | None:
-        """Do the runs that are wanted and not yet known."""
-        wanted = wanted & np.isnan(self.outcomes)
-        # Whole numbers can repeat along the grid.
-        values = np.unique(self._values[wanted.any(axis=1)])
-        if not len(values):
-            return None
-        runs = np.array([wanted[self._values == value].any(axis=0) for value in values])
-        dataset: xr.Dataset = self._run(values.tolist(), runs.ravel())
-        outcomes = took_off(dataset, self._takeoff).isel(t=-1).to_numpy()
-        for value, row, asked in zip(values, outcomes, runs, strict=True):
-            self.outcomes[np.ix_(self._values == value, asked)] = row[asked]
-        return dataset
-
-    def count(self) -> int:
-        """Count the runs that have been done."""
-        return int((~np.isnan(self.outcomes[np.unique(self._values, return_index=True)[1]])).sum())
-
-    def bisect(self, low: NDArray[Any], high: NDArray[Any], beyond: int) -> None:
-        """Narrow each seed's bracket, in place. `beyond` is the outcome at `high`."""
-        seeds = np.arange(len(low))
-        while (is_open := high - low > 1).any():
-            middle, wanted = (low + high) // 2, np.zeros(self.outcomes.shape, np.bool_)
-            wanted[middle[is_open], seeds[is_open]] = True
-            self.run_missing(wanted)
-            is_past = self.outcomes[middle, seeds] == beyond
-            high[is_open & is_past] = middle[is_open & is_past]
-            low[is_open & ~is_past] = middle[is_open & ~is_past]
-
-
-def _takes_off_above(name: str | None, scan: Floats, dataset: xr.Dataset) -> bool:
-    """Return whether runs take off towards the high end of the range.
-
-    If the scan shows no trend, use the parameter's known effect; failing that, the times at which
-    runs stopped or reached 80%, and then the final radical fractions.
-    """
-    trend = np.linspace(-1, 1, len(scan)) @ scan.sum(axis=1)
-    if trend or name in (*_LOWERS_RISK, *_RAISES_RISK):
-        return bool(trend > 0) or (not trend and name in _RAISES_RISK)
-    ends = dataset.isel({dataset["done"].dims[0]: [0, -1]})
-    for variable in ("t_stop", "t80"):
-        times = (
-            ends[variable].fillna(2 * ends.attrs["until"]) if variable in ends.variables else None
-        )
-        if times is not None and (time_gained := float((times[0] - times[1]).sum())):
-            return time_gained > 0
-    finals = ends["radical_fraction"].isel(t=-1).sum("replicate")
-    return bool(finals[1] >= finals[0])
-
-
-def _median_with_interval(least: Floats, middle: Floats, most: Floats) -> Estimate:
-    """Return the median with a 95% interval from order statistics, valid for any distribution."""
-    # Find the largest rank whose binomial tail, tail / 2**count, is at most 1/40.
-    count, rank, ways, tail = len(middle), 0, 1, 0
-    while 40 * (tail := tail + ways) <= 1 << count:
-        ways, rank = ways * (count - rank) // (rank + 1), rank + 1
-    below, above = np.sort(middle)[[(count - 1) // 2, count // 2]].tolist()
-    ends = (np.sort(least)[rank - 1], np.sort(most)[-rank]) if rank else (-math.inf, math.inf)
-    return Estimate((below + above) / 2, *map(float, ends))
 
 
 def _warn_if_unreliable(
@@ -180,60 +94,14 @@ def tipping_point(
     >>> round(found.estimate.value, 1)
     0.3
     """
-    if not isinstance(name, str):
-        raise TypeError(f"name must be that of a parameter, not {checks.short_repr(name)}")
-    low, high = checks.number("low", low), checks.number("high", high)
-    if low >= high:
-        raise ValueError(f"high must be above low ({low:g}), not {high:g}")
-    options, fixed = split_keywords({"replicates": replicates, **as_in_sweep})
-    count, takeoff = options.replicates, checked("takeoff", takeoff)
-    require_run_limit(len(_SCAN), count)
-    require_memory(16 * _INTERVALS * count, f"a search on {count:,} seeds", "lower replicates")
-    if takeoff > (options.stop_at or math.inf):
-        raise ValueError(f"takeoff must be at most stop_at ({options.stop_at}), not {takeoff}")
-    # With `build`, the name may mean anything, so nothing is assumed about it.
-    known_name = None if options.build else name
-    options = options.with_fixed_seed()
-    values = [float(f"{each:.15g}") for each in np.linspace(low, high, _INTERVALS + 1)]
-    if known_name in PARAMETERS and isinstance(PARAMETERS[name].allowed, WholeNumber):
-        values = [round(each) for each in values]
-
-    def run(axis: list[float], wanted: Flags) -> xr.Dataset:
-        return run_plan(make_plan({name: axis}, fixed, options), wanted)
-
-    search = _Search(values, count, run, takeoff)
-    scanned = np.isin(np.arange(_INTERVALS + 1), _SCAN)[:, None] & np.ones(count, np.bool_)
-    dataset = search.run_missing(scanned)
-    assert dataset is not None
-    scan = search.outcomes[_SCAN]
-    rises = _takes_off_above(known_name, scan, dataset)
-    least, middle, most, monotone = _thresholds(search, np.array(values), scan == rises, rises)
-    estimate = _median_with_interval(least, middle, most)
-    _warn_if_unreliable(name, low, high, estimate, scan, monotone)
-    coords = {**dataset["seed"].coords, "monotone": ("replicate", monotone)}
-    attrs = {"takes_off": "above" if rises else "below", "runs": search.count()}
-    attrs["rng"] = dataset.attrs["rng"]
-    return TippingPoint(estimate, xr.DataArray(middle, coords, "replicate", name, attrs))
-
-
-def _thresholds(
-    search: _Search, values: Floats, is_past: Flags, rises: bool
-) -> tuple[Floats, Floats, Floats, Flags]:
-    """Return each seed's lowest, likeliest and highest threshold, and whether it is monotone."""
-    # Pad as if every seed were short of its threshold below the range, and past it above.
-    padded = np.pad(is_past, ((1, 1), (0, 0)), constant_values=((False, True), (0, 0)))
-    crossings = padded[1:] & ~padded[:-1]
-    cells = np.arange(len(crossings))[:, None]
-    # Of several crossings, take the nearest to where the seed would cross if its outcomes were
-    # sorted. Prefer one that was observed to one that comes from the padding.
-    distance = np.abs(cells - (~is_past).sum(axis=0)) + len(cells) * (cells % (len(cells) - 1) == 0)
-    distance = np.where(crossings, distance, 3 * len(cells))
-    cell, marks = distance.argmin(axis=0), np.array([-1, *_SCAN, _INTERVALS + 1])
-    low, high = marks[cell], marks[cell + 1]
-    search.bisect(low, high, rises)
-    monotone = crossings.sum(axis=0) == 1
-    first, last = crossings.argmax(axis=0), len(cells) - crossings[::-1].argmax(axis=0)
-    least, most = np.where(monotone, low, marks[first]), np.where(monotone, high, marks[last])
-    # Position -1 lies below the range, and the one after the last value lies above it.
-    at = np.array([*values, math.inf, -math.inf])
-    return at[least], (at[low] + at[high]) / 2, at[most], monotone
+    found = find_thresholds(name, low, high, {}, takeoff, {"replicates": replicates, **as_in_sweep})
+    if np.isnan(found.middle).any():
+        raise ValueError(
+            f"the model refuses some values of {name} from {low:g} to {high:g}; narrow the range"
+        )
+    estimate, monotone = found.estimate(0), found.monotone[0]
+    _warn_if_unreliable(name, low, high, estimate, found.scan[:, 0], monotone)
+    coords = {**found.dataset["seed"].coords, "monotone": ("replicate", monotone)}
+    attrs = {"takes_off": "above" if found.rises[0] else "below", "runs": found.runs}
+    attrs["rng"] = found.dataset.attrs["rng"]
+    return TippingPoint(estimate, xr.DataArray(found.middle[0], coords, "replicate", name, attrs))

@@ -9,6 +9,7 @@ from ._maps import belief, network, radical, snapshots, tension
 from ._rules import hysteresis, influence
 from ._series import series
 from ._sweeps import curve, heatmap
+from ._tipping import tipping
 from ._topics import topics
 
 __all__ = [
@@ -23,5 +24,6 @@ __all__ = [
     "series",
     "snapshots",
     "tension",
+    "tipping",
     "topics",
 ]
