@@ -30,6 +30,7 @@ __all__ = [
     "check_convergence",
     "clusters",
     "compare",
+    "describe",
     "draw_beliefs",
     "explore",
     "info",
@@ -55,6 +56,7 @@ _ON_FIRST_USE = {
     "check_convergence": "_analysis.convergence",
     "clusters": "_analysis.patterns",
     "compare": "_analysis.comparison",
+    "describe": "_analysis.methods",
     "draw_beliefs": "_places.beliefs",
     "explore": "_explore.widget",
     "load_sweep": "_sweep.sweep",
@@ -73,6 +75,7 @@ if _typing.TYPE_CHECKING:
     from ._analysis.comparison import compare
     from ._analysis.convergence import check_convergence
     from ._analysis.intervals import Estimate
+    from ._analysis.methods import describe
     from ._analysis.patterns import clusters, patterns
     from ._analysis.sample_size import replicates_needed
     from ._analysis.summary import summarize
