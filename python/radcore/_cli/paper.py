@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     parser.add_argument("--out", metavar="DIR", help="where to write (paper[-graded][-quick])")
     parser.add_argument("--method", default="fixed", help="fixed, as in the paper, or graded")
-    parser.add_argument("--quick", action="store_true", help="a small version, in about a minute")
+    parser.add_argument("--quick", action="store_true", help="a small version, in under a minute")
     parser.add_argument(
         "--figure",
         metavar="NAME",
