@@ -179,3 +179,10 @@ def test_bad_input_is_refused_before_any_run(tmp_path, change, message):
 def test_runs_that_stop_are_judged_by_taking_off():
     found = rc.check_convergence(AXES, "takeoff", **SMALL | {"until": 5, "stop_at": 0.3})
     assert found.table["mean"][0.6].tolist() == [1] * 4
+
+
+def test_a_difference_that_only_a_check_shows_is_mentioned():
+    study = SMALL | {"size": 20, "until": 2, "replicates": 10, "strength": 4, "breadth": 1.5}
+    found = rc.check_convergence({"stop": [2, 100]}, **study)
+    assert found.holds == ALL_HOLD
+    assert "clear only with twice the time" in " ".join(str(found).split())

@@ -127,11 +127,21 @@ def _in_words(change: Change, plan: Plan) -> str:
     above, below = (
         describe_point(plan.layout.labels_at(point)) for point in (change.above, change.below)
     )
-    side = "above" if change.checked >= 0 else "below"
-    return (
-        f"As given, the value at {above} is {change.given:.2g} above that at {below}. Under this "
-        f"check it is {abs(change.checked):.2g} {side}."
+    before, after = (
+        f"{abs(each):.2g} {'above' if each >= 0 else 'below'}"
+        for each in (change.given, change.checked)
     )
+    return (
+        f"As given, the value at {above} is {before} that at {below}. Under this check it is "
+        f"{after}."
+    )
+
+
+def _paragraph(check: str, verdict: Verdict, plan: Plan) -> str:
+    text = _sentences(check, verdict, plan)
+    if verdict.new and not verdict.worst:
+        text += f" A difference is clear only with {WORDS[check]}. {_in_words(verdict.new, plan)}"
+    return text
 
 
 def _sentences(check: str, verdict: Verdict, plan: Plan) -> str:
@@ -229,7 +239,7 @@ def check_convergence(
     paragraphs = (
         f"This checks {variable} by t = {options.until:g}, at {points}, with "
         f"{options.replicates:,} replicates.",
-        *(_sentences(check, verdict, plan) for check, verdict in verdicts.items()),
+        *(_paragraph(check, verdict, plan) for check, verdict in verdicts.items()),
         *(f"{check} is left out, since {why}." for check, why in left_out.items()),
     )
     holds = {check: not verdict.lost for check, verdict in verdicts.items()}

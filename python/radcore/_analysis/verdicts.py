@@ -7,7 +7,7 @@ checks together its chance is at most about 3%. Arrays have a row for each point
 each seed.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Verdict(NamedTuple):
     lost: int
     kept: int
     worst: Change | None  # of those lost
+    new: Change | None = None  # the largest difference that is clear only under the check
 
 
 def _mean(values: Floats) -> Floats:
@@ -72,25 +73,33 @@ def judge_value(given: Floats, checked: Floats, checks: int, negligible: float) 
     return Verdict(1, is_lost, is_kept, change if is_lost else None)
 
 
+def _most_changed(given: Floats, checked: Floats, point: int, below: Any) -> list[Change]:
+    """Return, of a point's leads over some others, the one that a check changes most."""
+    if not len(below):
+        return []
+    old, new = _mean(given[point] - given[below]), _mean(checked[point] - checked[below])
+    at = int(np.nan_to_num(np.abs(old - new)).argmax())
+    return [Change(point, int(below[at]), float(old[at]), float(new[at]))]
+
+
 def judge_differences(given: Floats, checked: Floats) -> Verdict:
     """Judge every pair of points that clearly differ as given."""
     per_pair = _FALSE_ALARMS / (len(given) * (len(given) - 1) / 2)
     conclusions = lost = kept = 0
-    changes = []
+    losses, arrivals = [], []
     for point in range(len(given)):
-        below = np.flatnonzero(_is_clearly_positive(given[point] - given, per_pair / 2))
+        is_clear = _is_clearly_positive(given[point] - given, per_pair / 2)
+        is_new = _is_clearly_positive(checked[point] - checked, per_pair / 2) & ~is_clear
+        below = np.flatnonzero(is_clear)
         before, after = given[point] - given[below], checked[point] - checked[below]
         is_lost = _is_clearly_positive(before / 2 - after, per_pair)
         is_lost |= _is_clearly_positive(-after, per_pair)
-        is_kept = _is_clearly_positive(after - before / 2, _FALSE_ALARMS)
-        conclusions, lost, kept = (
-            conclusions + len(below),
-            lost + is_lost.sum(),
-            kept + is_kept.sum(),
-        )
-        if is_lost.any():
-            old, new = _mean(before[is_lost]), _mean(after[is_lost])
-            at = int((old - new).argmax())
-            changes.append(Change(point, int(below[is_lost][at]), float(old[at]), float(new[at])))
-    worst = max(changes, key=lambda each: each.given - each.checked, default=None)
-    return Verdict(conclusions, int(lost), int(kept), worst)
+        conclusions, lost = conclusions + len(below), lost + int(is_lost.sum())
+        kept += int(_is_clearly_positive(after - before / 2, _FALSE_ALARMS).sum())
+        losses += _most_changed(given, checked, point, below[is_lost])
+        arrivals += _most_changed(given, checked, point, np.flatnonzero(is_new))
+    worst, new = (
+        max(changes, key=lambda each: abs(each.given - each.checked), default=None)
+        for changes in (losses, arrivals)
+    )
+    return Verdict(conclusions, lost, kept, worst, new)
