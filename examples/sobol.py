@@ -1,5 +1,6 @@
 """Which parameters decide the radical fraction: Sobol indices with SALib."""
 
+import matplotlib.pyplot as plt
 import pandas as pd
 from SALib.analyze.sobol import analyze
 from SALib.sample.sobol import sample
@@ -16,7 +17,16 @@ def main(size=30, replicates=4, samples=256):
     ds = rc.sweep(points, size=size, replicates=replicates, until=5, method="graded", rng=1)
     outcome = ds.radical_fraction.isel(t=-1).mean("replicate").to_numpy()
     indices = analyze(problem, outcome, calc_second_order=False, seed=1)
-    print(pd.DataFrame(indices, index=problem["names"]).round(2))
+    table = pd.DataFrame(indices, index=problem["names"])
+    print(table.round(2))
+    figure, ax = plt.subplots(figsize=(5, 2.6), layout="constrained")
+    for shift, kind, look, label in ((-0.1, "S1", "o", "alone"), (0.1, "ST", "s", "in all")):
+        places = [row + shift for row in range(len(table))]
+        ax.errorbar(table[kind], places, xerr=table[f"{kind}_conf"], fmt=look, label=label)
+    ax.set_yticks(range(len(table)), table.index)
+    ax.set_xlabel("share of the variance in the radical fraction")
+    ax.legend(frameon=False)
+    figure.savefig("sobol.png", dpi=120)
 
 
 if __name__ == "__main__":

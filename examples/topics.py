@@ -32,12 +32,12 @@ def onset(ax, size, study):
             estimates.append(found.estimate)
             predictions.append(predicted)
         value, low, high = np.transpose(estimates)
-        style = "o-" if overlap == 0 else "s--"
-        ax.errorbar(COUNTS, value, (value - low, high - value), fmt=style, ms=3, label=str(overlap))
+        style, label = "s--" if overlap else "o-", f"overlap {overlap}"
+        ax.errorbar(COUNTS, value, (value - low, high - value), fmt=style, ms=3, label=label)
         (crosses,) = ax.plot(COUNTS, predictions, "kx", zorder=3)
     ax.set(xlabel="topics", ylabel="$J_-$ at which radicals arise", title="onset")
     crosses.set_label("averaging alone")
-    ax.legend(title="overlap", frameon=False, fontsize=8, title_fontsize=8)
+    ax.legend(frameon=False)
 
 
 def spread(ax, size, study):
@@ -54,7 +54,7 @@ def alignment(ax, size, study):
     runs = [rc.sweep(axes, size=size, until=30, **rules, **study) for rules in REGIMES.values()]
     ds = xr.concat(runs, "regime").assign_coords(regime=list(REGIMES))
     rc.plot.curve(ds.sel(overlap=0), "topics", "alignment", by="regime", error="ci", ax=ax)
-    ax.set_title("alignment at $t$ = 30")
+    ax.set_title("alignment, without overlap")
     ax.get_legend().set_title(None)
     table = rc.summarize(ds).to_dataframe().filter(regex="alignment_(mean|low|high)")
     print(table.unstack("t").round(2).to_string())

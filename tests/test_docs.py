@@ -53,4 +53,4 @@ def test_an_example_at_a_small_scale(path, capsys):
     small = {"size": 6, "replicates": 2, "samples": 8}
     example(**{name: small[name] for name in inspect.signature(example).parameters})
     assert capsys.readouterr().out
-    assert path.stem == "sobol" or Path(f"{path.stem}.png").stat().st_size
+    assert Path(f"{path.stem}.png").stat().st_size
