@@ -120,7 +120,7 @@ def _draw(args: argparse.Namespace, sim: Simulation, obs: Observables) -> None:
         plot.radical(sim, ax=maps[1])
         plot.series(obs, ax=lines)
         with atomic_write(args.figure) as temporary:
-            figure.savefig(temporary, dpi=200)
+            _style.save(figure, temporary)
     if args.animation:
         plot.animate(obs, args.animation)
 

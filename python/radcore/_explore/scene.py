@@ -7,12 +7,15 @@ from matplotlib.colors import to_hex
 
 from .._simulation import Simulation
 from .._simulation.internal_api import geometry_of, society_identity
+from ..plot._colours import colours_of
 from ..plot._frames import Frames
-from ..plot._painting import colours_of, pair_keys
+from ..plot._painting import pair_keys
 
 MOST_CELLS, MOST_NODES, _MOST_LINKS = 4_000_000, 100_000, 50_000
 # An agent's byte has its belief in the low bits, and its flag in the highest.
 _ZERO, _EMPTY, _RADICAL = 63, 127, 128
+# A frame of tensions has this byte for an empty cell.
+_NO_TENSION = 255
 
 
 def palettes() -> dict[str, list[str]]:
@@ -24,7 +27,8 @@ def palettes() -> dict[str, list[str]]:
     for field, values in {"belief": belief, "radical": radical}.items():
         colours = colours_of(field)
         by_field[field] = list(map(to_hex, colours["cmap"](colours["norm"](values))))
-    return by_field
+    tension = np.where(codes == _NO_TENSION, np.nan, codes / (_NO_TENSION - 1))
+    return by_field | {"tension": list(map(to_hex, colours_of("tension")["cmap"](tension)))}
 
 
 class Scene:
@@ -68,3 +72,13 @@ class Scene:
         levels = _ZERO + np.copysign(np.ceil(np.abs(belief) * _ZERO), belief)
         codes = np.fmin(levels, _EMPTY).astype(np.uint8) + self._sim.radical * np.uint8(_RADICAL)
         return bytes(codes.take(self.order).tobytes())
+
+    def tensions(self) -> tuple[float, bytes]:
+        """Return the top of a scale from 0, and a byte for each agent's tension on it.
+
+        The usual threshold for becoming radical lies in the middle of the scale.
+        """
+        threshold = float(np.nanmean(self._sim.rules["radicalize_above"]))
+        top = 2 * threshold if threshold > 0 else 1
+        levels = np.round(self._sim.tension.clip(0, top) / top * (_NO_TENSION - 1))
+        return top, bytes(np.fmin(levels, _NO_TENSION).astype(np.uint8).take(self.order).tobytes())

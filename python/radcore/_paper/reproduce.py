@@ -8,6 +8,7 @@ import matplotlib
 import radcore as rc
 
 from .._support.files import atomic_write, require_writable
+from ..plot._style import save
 from .checks import Check, verdict
 from .experiments import Experiments
 from .figures import FIGURES
@@ -39,7 +40,7 @@ def reproduce(
         with matplotlib.rc_context({"pdf.fonttype": 42}):
             for suffix in ("png", "pdf"):
                 with atomic_write(out / f"{stem}.{suffix}") as temporary:
-                    figure.savefig(temporary, dpi=200)
+                    save(figure, temporary)
         pictures[name] = f"{stem}.png"
         for number, checks in judge(data, name).items():
             judged[number] = checks

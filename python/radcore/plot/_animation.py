@@ -54,6 +54,7 @@ def animate(
     fps: float = 10,
     topic: str | int | None = None,
     pos: Any = None,
+    cmap: Any = None,
     ax: Axes | None = None,
 ) -> animation.FuncAnimation:
     """Animate a run's frames. As the last line of a notebook cell, the result plays.
@@ -72,6 +73,8 @@ def animate(
         Show the beliefs on this topic. By default, their weighted mean over all topics.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
+    cmap : str, Colormap or list of colours, optional
+        Other colours, from the lowest value to the highest.
     ax : Axes, optional
         Where to draw. By default, on a new figure.
 
@@ -87,7 +90,7 @@ def animate(
     >>> obs = sim.run(until=2, every=0.5, fields=True)
     >>> movie = rc.plot.animate(obs, "run.gif")
     """
-    frames = Frames(source, checks.choice("field", field, FIELDS), topic)
+    frames = Frames(source, checks.choice("field", field, FIELDS), topic, cmap)
     fps, places = checks.number("fps", fps, 0.1, 100), frames.positions(pos)
     path_text = None if path is None else path_of("path", path)
     writer = None if path_text is None else writer_for(path_text)

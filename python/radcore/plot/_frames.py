@@ -13,6 +13,7 @@ from .._support import checks
 from .._support.checks import Floats
 from .._support.crs import crs_as_wkt
 from .._support.rasters import Place, is_in_degrees, y_and_x
+from ._colours import colour_map, colours_of
 from ._layout import layout
 from ._style import time_title, topic_title
 
@@ -29,8 +30,10 @@ def topics_of(source: object) -> Topics:
 class Frames:
     """One field over time. The field ``radical`` is a radical's sign, and 2 for a non-radical."""
 
-    def __init__(self, source: Simulation | Observables, field: str, topic: object = None) -> None:
-        topics = topics_of(source)
+    def __init__(
+        self, source: Simulation | Observables, field: str, topic: object = None, cmap: Any = None
+    ) -> None:
+        topics, self._cmap = topics_of(source), None if cmap is None else colour_map(cmap)
         at = None if topic is None else topics.index_of(topic)
         self._topic_title = "" if at is None else f"{topic_title(topics.names[at])}, "
         if isinstance(source, Simulation):
@@ -66,6 +69,10 @@ class Frames:
         if self.field == "radical":
             values = np.where(self.radical[frame] | np.isnan(values), np.sign(values), 2)
         return np.asarray(self.north_up(values))
+
+    def colours(self) -> dict[str, Any]:
+        """Return the colour map and a new scale, as keywords for matplotlib."""
+        return colours_of(self.field, self._cmap)
 
     def caption(self, frame: int) -> str:
         """Return a frame's time, and any topic, as a title."""

@@ -25,10 +25,11 @@ def _map(
     topic: str | int | None,
     t: float | None,
     pos: Any,
+    cmap: Any,
     colorbar: bool,
     ax: Axes | None,
 ) -> Axes:
-    frames = Frames(source, field, topic)
+    frames = Frames(source, field, topic, cmap)
     frame, places = frames.nearest(t), frames.positions(pos)
     ax = _style.panel(ax, 2.8)
     colours = draw_frame(ax, frames, frame, places)
@@ -43,6 +44,7 @@ def belief(
     t: float | None = None,
     topic: str | int | None = None,
     pos: Any = None,
+    cmap: Any = None,
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
@@ -58,6 +60,8 @@ def belief(
         Show the beliefs on this topic. By default, their weighted mean over all topics.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
+    cmap : str, Colormap or list of colours, optional
+        Other colours, from the lowest value to the highest.
     colorbar : bool, default True
         Explain the colours.
     ax : Axes, optional
@@ -75,7 +79,7 @@ def belief(
     >>> obs = sim.run(until=2, every=0.5, fields=True)
     >>> ax = rc.plot.belief(obs, t=1)
     """
-    return _map(source, "belief", topic, t, pos, colorbar, ax)
+    return _map(source, "belief", topic, t, pos, cmap, colorbar, ax)
 
 
 def radical(
@@ -84,6 +88,7 @@ def radical(
     t: float | None = None,
     topic: str | int | None = None,
     pos: Any = None,
+    cmap: Any = None,
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
@@ -99,6 +104,8 @@ def radical(
         Colour radicals by their side on this topic. By default, by their mean over all topics.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
+    cmap : str, Colormap or list of colours, optional
+        Other colours: the low end for blue radicals, the middle for others, the high end for red.
     colorbar : bool, default True
         Explain the colours.
     ax : Axes, optional
@@ -116,7 +123,7 @@ def radical(
     >>> obs = sim.run(until=2, every=0.5, fields=True)
     >>> rc.plot.radical(sim).figure.savefig("radicals.png")
     """
-    return _map(source, "radical", topic, t, pos, colorbar, ax)
+    return _map(source, "radical", topic, t, pos, cmap, colorbar, ax)
 
 
 def tension(
@@ -124,6 +131,7 @@ def tension(
     *,
     topic: str | int | None = None,
     pos: Any = None,
+    cmap: Any = None,
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
@@ -137,6 +145,8 @@ def tension(
         Show only the part that comes from this topic. The parts add up to the whole.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
+    cmap : str, Colormap or list of colours, optional
+        Other colours, from the lowest value to the highest.
     colorbar : bool, default True
         Explain the colours.
     ax : Axes, optional
@@ -154,7 +164,7 @@ def tension(
     >>> obs = sim.run(until=2, every=0.5, fields=True)
     >>> ax = rc.plot.tension(sim)
     """
-    return _map(source, "tension", topic, None, pos, colorbar, ax)
+    return _map(source, "tension", topic, None, pos, cmap, colorbar, ax)
 
 
 def network(
@@ -164,6 +174,7 @@ def network(
     t: float | None = None,
     topic: str | int | None = None,
     pos: Any = None,
+    cmap: Any = None,
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
@@ -181,6 +192,8 @@ def network(
         Show the beliefs on this topic. By default, their weighted mean over all topics.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
+    cmap : str, Colormap or list of colours, optional
+        Other colours, from the lowest value to the highest.
     colorbar : bool, default True
         Explain the colours.
     ax : Axes, optional
@@ -200,7 +213,7 @@ def network(
     """
     if isinstance(source, Simulation | Observables) and source.nodes is None:
         raise ValueError("source must be a network, but is a lattice; use belief or radical")
-    return _map(source, checks.choice("field", field, FIELDS), topic, t, pos, colorbar, ax)
+    return _map(source, checks.choice("field", field, FIELDS), topic, t, pos, cmap, colorbar, ax)
 
 
 def snapshots(
@@ -210,6 +223,7 @@ def snapshots(
     field: str = "belief",
     topic: str | int | None = None,
     pos: Any = None,
+    cmap: Any = None,
     colorbar: bool = True,
     ax: Any = None,
 ) -> NDArray[Any]:
@@ -227,6 +241,8 @@ def snapshots(
         Show the beliefs on this topic. By default, their weighted mean over all topics.
     pos : mapping by node, array of (x, y), or GeoSeries, optional
         Where a network's nodes go. By default, a spring layout.
+    cmap : str, Colormap or list of colours, optional
+        Other colours, from the lowest value to the highest.
     colorbar : bool, default True
         Explain the colours.
     ax : list of Axes, optional
@@ -245,7 +261,7 @@ def snapshots(
     >>> len(rc.plot.snapshots(obs, times=[0, 0.5, 2]))
     3
     """
-    frames = Frames(source, checks.choice("field", field, FIELDS), topic)
+    frames = Frames(source, checks.choice("field", field, FIELDS), topic, cmap)
     if times is None:
         count = min(5, len(frames.t)) if ax is None else np.size(ax)
         chosen = np.linspace(0, len(frames.t) - 1, count).round().astype(int).tolist()

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
@@ -22,15 +21,6 @@ _MOST_VECTORS = 20_000
 _SHORT_UNITS = {"metre": "m", "meter": "m", "degree": "°", "foot": "ft", "us survey foot": "ft"}
 
 
-def colours_of(field: str) -> dict[str, Any]:
-    """Return a field's colour map and scale."""
-    if field == "radical":
-        palette = ListedColormap([_style.BLUE, _style.NEITHER, _style.RED, "white"])
-        return {"cmap": palette.with_extremes(bad=_style.MISSING), "norm": Normalize(-1.5, 2.5)}
-    name, norm = ("RdBu_r", Normalize(-1, 1)) if field == "belief" else ("magma_r", Normalize())
-    return {"cmap": colormaps[name].with_extremes(bad=_style.MISSING), "norm": norm}
-
-
 def _draw_map(ax: Axes, frames: Frames, values: Floats) -> ScalarMappable:
     (northing, y), (easting, x) = frames.axes.items()
     units = _SHORT_UNITS.get((frames.units or "").lower(), frames.units)
@@ -42,7 +32,7 @@ def _draw_map(ax: Axes, frames: Frames, values: Floats) -> ScalarMappable:
         ax.locator_params("x", nbins=2 if np.ptp(y) < 2 * np.ptp(x) else 1, min_n_ticks=1)
     if len(ax.figure.axes) == 1:
         _style.enlarge_figure(ax, 0.7, 0)
-    columns, rows, colours = _style.edges(x), _style.edges(y), colours_of(frames.field)
+    columns, rows, colours = _style.edges(x), _style.edges(y), frames.colours()
     image: ScalarMappable
     if all(np.ptp(np.diff(each)) <= 0.01 * abs(each[1] - each[0]) for each in (x, y)):
         extent = columns[0], columns[-1], rows[-1], rows[0]
@@ -87,7 +77,7 @@ def _draw_network(ax: Axes, frames: Frames, frame: int, places: Floats) -> Scala
     if ax.has_data() and len(ax.collections) + len(ax.images) + len(ax.lines) > 1:
         low, high = np.minimum(low, ax.dataLim.min), np.maximum(high, ax.dataLim.max)
     outline = min(np.sqrt(area) / 15, 0.3)  # thin, or it would hide the colour of small nodes
-    style = {"s": area, "edgecolors": "0.3", "lw": outline, "zorder": 3, **colours_of(frames.field)}
+    style = {"s": area, "edgecolors": "0.3", "lw": outline, "zorder": 3, **frames.colours()}
     nodes = ax.scatter(places[:, 0], places[:, 1], c=frames.values(frame), **style)
     nodes.set_rasterized(len(places) > _MOST_VECTORS)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
@@ -109,7 +99,7 @@ def draw_frame(ax: Axes, frames: Frames, frame: int, places: Floats | None) -> S
     ax.set(xlabel="column", ylabel="row")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
-    colours = colours_of(frames.field)
+    colours = frames.colours()
     return ax.imshow(frames.values(frame), origin="upper", interpolation="none", **colours)
 
 
@@ -122,6 +112,6 @@ def add_colour_key(ax: Axes, colours: ScalarMappable, field: str) -> None:
         _style.add_colorbar(ax, colours, _style.title(field), height, ticks=ticks)
         return
     # A radical of belief exactly 0 is too rare for a place in the key.
-    key = ScalarMappable(Normalize(-1.5, 1.5), ListedColormap([_style.BLUE, "white", _style.RED]))
+    key = ScalarMappable(Normalize(-1.5, 1.5), ListedColormap(colours.cmap([0, 3, 2])))
     bar = _style.add_colorbar(ax, key, "", height)
     bar.set_ticks([-1, 0, 1], labels=["blue\nradical", "not\nradical", "red\nradical"])

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -20,7 +21,10 @@ COLUMN, PAGE = 3.4, 7.0  # inches
 RED, BLUE, NEITHER, MISSING = "#b2182b", "#2166ac", "#404040", "#c8c8c8"
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes help in greyscale.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_DASHES = ("-", "--", ":", "-.")
+_DASHES = (
+    *("-", "--", ":", "-."),
+    *((0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (3, 3))),
+)
 _OWN_FIGURE_ID = "radcore"
 _MARKERS = "os^Dv"
 
@@ -44,6 +48,12 @@ _NAMES |= {
     "belief": r"belief $\phi$",
     "tension": r"tension $\sigma$",
 }
+
+
+def save(figure: Any, path: str) -> None:
+    """Write a figure. A PDF embeds TrueType fonts, since many journals refuse Type 3."""
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(path, dpi=200)
 
 
 def escape_math(text: object) -> str:
@@ -73,7 +83,7 @@ def title(name: str) -> str:
 
 def line_style(position: int, markers: bool = False) -> dict[str, Any]:
     """Return the look of one line among several."""
-    style = {"color": _COLOURS[position % 7], "linestyle": _DASHES[position % 4], "linewidth": 1.3}
+    style = {"color": _COLOURS[position % 7], "linestyle": _DASHES[position % 8], "linewidth": 1.3}
     return style | ({"marker": _MARKERS[position % 5], "markersize": 3.5} if markers else {})
 
 

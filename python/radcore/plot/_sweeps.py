@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from .._analysis.comparison import compared_variables, is_comparison
@@ -15,6 +14,7 @@ from .._analysis.summary import range_of, require_sweep, summarize
 from .._study.frames import unrecorded_as_nan, without_frames
 from .._support import checks
 from . import _style, _ticks
+from ._colours import colour_map
 
 _SHARES = ("radical_fraction", "takeoff")
 
@@ -231,6 +231,7 @@ def heatmap(
     *,
     t: float | None = None,
     takeoff: float = 0.1,
+    cmap: Any = None,
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
@@ -252,6 +253,8 @@ def heatmap(
         Use the record nearest to this time. By default, the last.
     takeoff : float, default 0.1
         The radical fraction from which a run counts as having taken off.
+    cmap : str, Colormap or list of colours, optional
+        Other colours, from the lowest value to the highest.
     colorbar : bool, default True
         Explain the colours.
     ax : Axes, optional
@@ -270,6 +273,7 @@ def heatmap(
     >>> ax = rc.plot.heatmap(ds, "j_plus", "ratio", "takeoff")
     """
     statistics, label = _statistics(dataset, value, [y, x], t, takeoff)
+    given = None if cmap is None else colour_map(cmap)
     ax = _style.panel(ax, 2.7)
     edges = _ticks.cell_edges(ax, "x", statistics[x]), _ticks.cell_edges(ax, "y", statistics[y])
     # A difference or a percentage keeps the name of a share, so check the values too.
@@ -280,7 +284,7 @@ def heatmap(
         # Red and blue are the sects, so a difference has other colours about its white 0.
         high = float(np.abs(cells.filled(0)).max()) or 1
         low, name = -high, "PuOr_r"
-    colours = colormaps[name].with_extremes(bad=_style.MISSING)
+    colours = colour_map(name if given is None else given)
     # Rasterized, since PDF and SVG viewers show seams between cells.
     mesh = ax.pcolormesh(*edges, cells, cmap=colours, vmin=low, vmax=high, rasterized=True)
     if colorbar:
