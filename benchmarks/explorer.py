@@ -33,7 +33,7 @@ DELAY = """async (share) => {
 
 
 def measure(page, server):
-    page.get_by_label("Size N").fill("200")
+    page.get_by_label("Lattice side").fill("200")
     for method in ("graded", "fixed"):
         page.get_by_label("Method").select_option(method)
         page.get_by_role("button", name="Seeded").click()
@@ -48,6 +48,9 @@ def measure(page, server):
             most=100,
             note=f"median {median(delays):.0f}",
         )
+        page.get_by_label("Show tension").check()
+        show(f"{method}: frames a second, with tension", page.evaluate(PACE, 3000), 30)
+        page.get_by_label("Show tension").uncheck()
         page.get_by_role("button", name="Pause").click()
     page.get_by_role("button", name="Play").click()
     tools, sizes = page.context.new_cdp_session(page), []

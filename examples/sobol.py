@@ -25,7 +25,7 @@ def main(size=30, replicates=4, samples=256):
         ax.errorbar(table[kind], places, xerr=table[f"{kind}_conf"], fmt=look, label=label)
     ax.set_yticks(range(len(table)), table.index)
     ax.set_xlabel("share of the variance in the radical fraction")
-    ax.legend(frameon=False)
+    ax.legend(frameon=False, loc="lower right", ncols=2)
     figure.savefig("sobol.png", dpi=120)
 
 

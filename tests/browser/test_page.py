@@ -9,10 +9,13 @@ from contextlib import ExitStack
 import networkx as nx
 import numpy as np
 import pytest
+from matplotlib import colormaps
+from PIL import Image
 from playwright.sync_api import expect
 
 import radcore as rc
 from cases import assert_same_state
+from radcore._simulation.parameters import PARAMETERS
 from serving import serving
 
 PIXELS = (
@@ -74,10 +77,10 @@ def test_the_copied_script_repeats_the_play(page, visit, tmp_path):
 
 def test_the_start_waits_for_a_reset_and_presets_set_the_sliders(page, visit):
     sim = visit()
-    page.get_by_label("Size N").fill("30")
+    page.get_by_label("Lattice side").fill("30")
     page.get_by_label("Seed").fill("7")
     page.get_by_label("Method").select_option("fixed")
-    page.get_by_label("Starting red-to-blue ratio").fill("1")
+    page.get_by_label("Initial red-to-blue ratio").fill("1")
     press(page, "Step")
     wait_until(page, lambda: sim.steps == 1)
     assert sim.shape == (100, 100)
@@ -93,11 +96,13 @@ def test_a_bad_value_is_shown_and_changes_nothing(page, visit):
     sim = visit()
     before = sim.copy()
     page.get_by_label("Sensitivity with a radical").fill("0")
-    expect(page.get_by_role("status")).to_contain_text("j_plus must be at least j_minus")
+    expect(page.get_by_role("status")).to_contain_text(
+        "“Sensitivity with a radical” must be at least “Sensitivity among non-radicals”"
+    )
     expect(page.get_by_label("Sensitivity with a radical")).to_have_value("0.6")
-    page.get_by_label("Size N").fill("99999")
+    page.get_by_label("Lattice side").fill("99999")
     press(page, "Reset to apply")
-    expect(page.get_by_role("status")).to_contain_text("size must be")
+    expect(page.get_by_role("status")).to_contain_text("“Lattice side” must be")
     assert_same_state(sim, before)
 
 
@@ -123,7 +128,10 @@ def test_a_network_is_shown_and_its_labels_stay_text(page, visit):
     assert page.locator("img").count() == 0
     assert sim.radical.sum() == 1
     expect(page.get_by_label("Radicalization threshold")).to_be_disabled()
-    expect(page.get_by_label("Size N")).to_be_hidden()
+    expect(page.get_by_label("Lattice side")).to_be_hidden()
+    expect(page.get_by_role("group", name="Start", exact=True)).to_contain_text(
+        "network of 6 agents"
+    )
 
 
 def test_curves_stay_short_and_a_closed_page_stops_the_work(page, visit):
@@ -153,5 +161,79 @@ def test_a_topic_can_be_chosen(page, visit):
     wait_until(page, is_red)
     page.get_by_label("Show beliefs on").select_option("<b>land</b>")
     wait_until(page, lambda: not is_red())
+
+
+def test_each_control_has_help_and_each_preset_advice(page, visit):
     visit()
+    for control in page.locator("input, select").all():
+        expect(control).to_have_accessible_description(re.compile(r"^[A-Z].{15,}\.$"))
+    slider = page.get_by_label("Sensitivity with a radical")
+    expect(slider).to_have_accessible_description(PARAMETERS["j_plus"].meaning)
     expect(page.get_by_label("Show beliefs on")).to_have_count(0)
+    advice = set()
+    for name in ("Calm", "Seeded", "Spontaneous", "Institution"):
+        press(page, name)
+        advice.add(page.locator(".advice").inner_text())
+    assert len(advice) == 4
+    assert all(re.fullmatch(r"Notice: .+\s+Try: .+", each) for each in advice)
+
+
+def test_dragging_paints_an_unbroken_line_around_empty_cells(page, visit):
+    occupied = np.ones((50, 50))
+    occupied[10, 20:25] = 0
+    sim = visit(rc.Simulation.from_state(np.zeros((50, 50)), occupied=occupied))
+    page.get_by_label("Plant radicals who are").select_option("blue")
+    box = page.get_by_label("Radicals.").bounding_box()
+
+    def move_to(row, col):
+        page.mouse.move(
+            box["x"] + (col + 0.5) * box["width"] / 50, box["y"] + (row + 0.5) * box["height"] / 50
+        )
+
+    move_to(10, 5)
+    page.mouse.down()
+    move_to(10, 40)
+    move_to(30, 40)
+    page.mouse.up()
+    move_to(45, 2)
+    expected = np.zeros((50, 50), bool)
+    expected[10, 5:41] = expected[10:31, 40] = True
+    wait_until(page, lambda: sim.radical[30, 40])
+    press(page, "Copy as script")
+    expect(page.get_by_role("status")).to_contain_text("clipboard")
+    assert np.array_equal(sim.radical, expected & (occupied > 0))
+    assert (sim.belief[sim.radical] == -0.9).all()
+    page.get_by_label("Radicals.").click(position={"x": 2, "y": 2})
+    wait_until(page, lambda: sim.radical[0, 0])
+
+
+def test_tension_can_be_shown_and_the_pictures_saved(page, visit, tmp_path):
+    sim = visit()
+    picture = page.get_by_label("Tension σ")
+    expect(picture).to_be_hidden()
+    page.get_by_label("Show tension").check()
+    expect(picture).to_be_visible()
+    drawn = np.reshape(picture.evaluate(PIXELS), (100, 100, 4))[..., :3]
+    expected = colormaps["magma_r"](sim.tension / 2, bytes=True)[..., :3]
+    assert np.abs(drawn - expected).max() <= 4
+    with page.expect_download() as download:
+        press(page, "Save as PNG")
+    download.value.save_as(tmp_path / "saved.png")
+    with Image.open(tmp_path / "saved.png") as saved:
+        assert (saved.format, saved.size) == ("PNG", (2480, 870))
+        assert np.array_equal(np.asarray(saved)[54:850:8, 1664:2460:8, :3], drawn)
+
+
+@pytest.mark.parametrize("has_tension", [False, True])
+def test_on_a_phone_each_slider_is_seen_with_the_pictures(page, visit, has_tension):
+    page.set_viewport_size({"width": 380, "height": 640})
+    visit()
+    page.get_by_label("Show tension").set_checked(has_tension)
+    for slider in page.locator(".panel [type=range]").all()[::-1]:
+        slider.focus()
+        slider.evaluate("node => node.scrollIntoView({block: 'nearest'})")
+        for part in (slider, page.get_by_label("Beliefs φ"), page.get_by_label("Radicals.")):
+            expect(part).to_be_in_viewport(ratio=0.99)
+        scene = page.locator(".scene").bounding_box()
+        assert slider.bounding_box()["y"] >= scene["y"] + scene["height"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 380

@@ -64,6 +64,7 @@ def test_the_script_repeats_any_play(kind, seed):
         name = pick(rng, "j_plus", "j_plus", "strength", "stance", "radicalize_above")
         moves = [{"values": {name: pick(rng, 0.6, 0.01, rng.random())}}] * 3
         moves += [{"plant": int(rng.integers(30)), "sect": pick(rng, "red", "blue")}]
+        moves += [{"plant": rng.integers(0, 9, 5).tolist(), "tension": True}]
         moves += [{"reset": start, "preset": pick(rng, None, *PRESETS)}] * (turn < 30)
         ask(controller, **pick(rng, *moves), steps=pick(rng, 0, 0, 1, 30))
     assert sim is None or controller.sim is sim
@@ -126,13 +127,19 @@ def test_a_network_is_sent_again_only_when_its_links_change():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ('{"values": {"j_plus": 0.001}, "steps": 5}', "j_plus must be at least j_minus"),
+        (
+            '{"values": {"j_plus": 0.001}, "steps": 5}',
+            "radical” must be at least “Sensitivity among",
+        ),
         ('{"values": {"j_plus": NaN}}', "not nan"),
-        ('{"values": {"j_plus": "__import__"}}', "j_plus must be"),
+        ('{"values": {"j_plus": "__import__"}}', "radical” must be a finite number"),
         ('{"values": {"threads": 2}}', "unknown keyword"),
         ('{"values": {"j_plus": 1}, "steps": -1}', "steps must be"),
         ('{"reset": {"size": 1001}}', "from 3 to 1,000"),
-        ('{"reset": {"rng": ""}}', "seed must be"),
+        (
+            '{"reset": {"rng": ""}}',
+            "“Seed” must be a whole number from 0 to 1,000,000,000,000,000, but is empty",
+        ),
         ('{"reset": {"size": 5}, "preset": []}', "unknown preset"),
         ('{"plant": 10000}', "plant must be"),
         ('{"exec": 1}', "unknown keyword"),
@@ -180,3 +187,22 @@ def test_a_frame_shows_the_topic_that_is_asked_for():
         assert np.array_equal(is_red, belief.ravel() > 0)
     assert "topic must be" in ask(controller, topic=2, steps=1)["error"]
     assert sim.steps == 0
+
+
+def test_the_advice_of_the_presets_is_true():
+    def radicals_after(preset, *changes):
+        ask(controller := Controller(), reset={}, preset=preset)
+        controller.sim.run(2)
+        for message in changes:
+            ask(controller, **message)
+        controller.sim.run(20)
+        return controller.sim.radical.mean()
+
+    assert radicals_after("calm") == 1e-4
+    assert radicals_after("calm", {"values": {"j_plus": 1}}) > 0.9
+    assert radicals_after("seeded") > 0.9
+    assert radicals_after("seeded", {"values": {"strength": 6, "breadth": 2}}) < 0.3
+    assert radicals_after("spontaneous") > 0.9
+    assert radicals_after("spontaneous", {"values": {"j_minus": 0.04}}, {"reset": {}}) == 0
+    assert 0 < radicals_after("institution") < 0.01
+    assert radicals_after("institution", {"values": {"strength": 0}}) > 0.9

@@ -18,7 +18,10 @@ LONGEST_MESSAGE = 4096
 # Stepping for one answer ends after this long, so that the page stays quick to respond.
 _SECONDS = 0.012
 _MOST_STEPS, _MOST_CALLS = 100_000, 10_000
-_KEYS = ("hello", "reset", "preset", "values", "plant", "sect", "steps", "script", "scene", "topic")
+_KEYS = (
+    *("hello", "reset", "preset", "values", "plant", "sect", "steps", "script"),
+    *("scene", "topic", "tension"),
+)
 
 
 class Controller:
@@ -46,7 +49,7 @@ class Controller:
         rules = {k: v for k, v in self.sim.rules.items() if k in controls.SLIDER_RULES}
         if preset is not None:
             preset_name = checks.choice("preset", preset, controls.PRESETS)
-            start["plant"], rules = controls.PRESETS[preset_name]
+            start["plant"], rules, *_ = controls.PRESETS[preset_name]
         base = defaults_of("rules") if self._original is None else self._original.rules
         rules = {k: v for k, v in rules.items() if np.ndim(v) == 0 or k == "institution"}
         rules = {k: v for k, v in rules.items() if (v == base[k]) is not True}
@@ -65,16 +68,24 @@ class Controller:
         if is_resized:
             self._scene = Scene(self.sim, self._scene.number + 1)
 
-    def _plant(self, place: object, sect: object) -> str:
-        """Plant a radical at a position in the frame, and return a note for the page."""
+    def _plant(self, places: object, sect: object) -> str:
+        """Plant radicals at one position in the frame or a list, and return a note for the page."""
         belief = 0.9 if checks.choice("sect", sect, ("red", "blue")) == "red" else -0.9
-        at = self._scene.order.flat[checks.integer("plant", place, 0, self._scene.order.size - 1)]
-        site, nodes = tuple(map(int, np.unravel_index(at, self.sim.shape))), self.sim.nodes
-        self.sim.plant(site if nodes is None else nodes[at], belief)
-        self._script.plant(site, belief)
-        return (
-            f"Planted a {sect} radical at {site if nodes is None else checks.short_repr(nodes[at])}"
-        )
+        order, nodes = self._scene.order, self.sim.nodes
+        listed = places if isinstance(places, list) else [places]
+        positions = [order.flat[checks.integer("plant", k, 0, order.size - 1)] for k in listed]
+        is_empty = np.isnan(self.sim.belief).ravel()
+        positions = [at for at in dict.fromkeys(positions) if not is_empty[at]]
+        if not positions and not isinstance(places, list):
+            raise ValueError("That cell is empty, so nobody there can become radical")
+        for at in positions:
+            site = tuple(map(int, np.unravel_index(at, self.sim.shape)))
+            self.sim.plant(site if nodes is None else nodes[at], belief)
+            self._script.plant(site, belief)
+        if isinstance(places, list):
+            return f"Painting {sect} radicals"
+        where = site if nodes is None else checks.short_repr(nodes[at])
+        return f"Planted a {sect} radical at {where}"
 
     def _step(self, count: int) -> None:
         """Take up to `count` steps, in growing strides, until the time for one answer is up."""
@@ -92,14 +103,27 @@ class Controller:
             self._script = Script(self.sim.copy())
         steps = checks.integer("steps", message.get("steps", 0), 0, _MOST_STEPS)
         if "reset" in message:
-            self._reset(controls.checked_start(message["reset"]), message.get("preset"))
+            with controls.errors_in_plain_words():
+                self._reset(controls.checked_start(message["reset"]), message.get("preset"))
         elif "values" in message:
-            self._configure(controls.rule_changes(self.sim.rules, message["values"]))
+            with controls.errors_in_plain_words():
+                self._configure(controls.rule_changes(self.sim.rules, message["values"]))
         elif "plant" in message:
             answer["note"] = self._plant(message["plant"], message.get("sect", "red"))
         self._step(steps)
         if message.get("script"):
             answer["script"] = self._script.text()
+
+    def _given_start(self) -> str | None:
+        """Describe the user's own simulation, to which a reset returns."""
+        if (sim := self._original) is None:
+            return None
+        size = " × ".join(f"{side:,}" for side in sim.shape)
+        society = f"a lattice of {size}" if sim.nodes is None else f"a network of {size} agents"
+        return (
+            f"This is your own simulation: {society}, by the {sim.rules['method']} method. Reset "
+            f"returns it to t = {sim.t:g}, when {int(sim.radical.sum()):,} were radical."
+        )
 
     def _state(self) -> dict[str, Any]:
         now, rules = self.sim.run(self.sim.t, progress=False), self.sim.rules
@@ -111,15 +135,15 @@ class Controller:
             "polarity": float(now.polarity[-1]),
             "values": controls.slider_values(rules),
             "start": self._start if self._original is None else None,
-            "method": rules["method"],
         }
 
     def answer(self, text: str | bytes) -> bytes:
         """Act on a JSON message, and return the answer.
 
         The answer has four parts: the length of a JSON header in four bytes, that header, a
-        network's node positions and links if the page lacks them, and a frame. An invalid message
-        leaves the run as it was, and sets "error" in the header.
+        network's node positions and links if the page lacks them, and a frame, with one of the
+        tensions after it if they are asked for. An invalid message leaves the run as it was, and
+        sets "error" in the header.
         """
         answer: dict[str, Any] = {}
         message, data, topic = {}, b"", None
@@ -138,18 +162,19 @@ class Controller:
                 answer["error"] = str(error)
             self._scene.refresh()
             if message.get("hello"):
-                answer["offer"] = {
-                    "sliders": controls.SLIDERS,
-                    "presets": list(controls.PRESETS),
-                    "largest_size": controls.LARGEST_SIZE,
+                answer["offer"] = controls.offer() | {
+                    "given": self._given_start(),
                     "palettes": palettes(),
                     "topics": [f"topic {k}" if isinstance(k, int) else k for k in self.sim.topics],
                 }
             if message.get("scene") != self._scene.number:
                 answer["scene"], data = self._scene.describe()
                 answer["scene"]["number"] = self._scene.number
+            frame = self._scene.frame(topic)
+            if message.get("tension"):
+                answer["tension_top"], tensions = self._scene.tensions()
+                frame += tensions
             header = json.dumps(answer | self._state()).encode()
             # Pad the header, so that the numbers after it are aligned.
             header += b" " * (-len(header) % 4)
-            frame = self._scene.frame(topic)
             return b"".join((len(header).to_bytes(4, "little"), header, data, frame))

@@ -30,7 +30,7 @@ class Parameter(NamedTuple):
 _START = (
     Parameter(
         "size", 100, WholeNumber(3),
-        "The side of the lattice, or its rows and columns.",
+        "How many agents live along each side of the lattice. A pair gives its rows and columns.",
         "N", "lattice side",
     ),
     Parameter(
@@ -105,6 +105,7 @@ _RULES = (
     Parameter(
         "method", "fixed", Choice(tuple(DEFAULT_DT)),
         "How time is stepped: fixed is the paper's scheme, and graded is more accurate and faster.",
+        label="method",
     ),
     Parameter(
         "dt", None, Number(positive=True),
@@ -129,16 +130,17 @@ _RULES = (
 _INSTITUTION = (
     Parameter(
         "strength", None, Number(),
-        "How much tension it takes from an agent who shares its stance; below 0 it adds tension.",
+        "How much tension the institution takes from an agent who shares its stance. Below 0 it "
+        "adds tension.",
         "λ₀", "strength",
     ),
     Parameter(
-        "stance", 0.0, Number(-1, 1), "The belief that it stands for.", "φ₀", "stance",
+        "stance", 0.0, Number(-1, 1), "The belief that the institution stands for.", "φ₀", "stance",
         by_topic=True,
     ),
     Parameter(
         "breadth", 1.0, Number(positive=True),
-        "How far from its stance it still calms; beyond that it provokes.",
+        "How far from its stance the institution still calms; beyond that it provokes.",
         "ℓ", "breadth",
     ),
     Parameter("start", 0.0, Number(0), "The model time at which it begins to act."),
@@ -149,8 +151,8 @@ _INSTITUTION = (
 _RUN = (
     Parameter(
         "rng", None, Other("a whole number, a SeedSequence or a Generator"),
-        "The seed of all randomness; None draws a new one.",
-        may_be_none=True,
+        "The same seed always gives the same run. None draws a new one.",
+        label="seed", may_be_none=True,
     ),
     Parameter("until", 50, Number(0), "The model time to reach."),
     Parameter(

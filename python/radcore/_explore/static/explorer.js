@@ -1,6 +1,7 @@
 // The explorer. It requests one frame at a time: `ask` takes a JSON message, and returns a promise
 // of the controller's answer.
 
+const MOST_PAINTED = 400; // agents in one message, which must stay short
 const LONGEST_FRAME = 0.1; // the most seconds of real time that one message catches up on
 
 function unpack(buffer) {
@@ -36,14 +37,15 @@ class Explorer {
       this.play(false);
       this.send({ steps: 1 });
     });
-    const speed = slider("Speed, in time per second", [-1, 1.5, 0.05], (power) => (this.speed = 10 ** power), (power) => brief(10 ** power));
+    const speed = slider("Speed", [-1, 1.5, 0.05], (power) => (this.speed = 10 ** power), (power) => brief(10 ** power));
     speed.set(0);
     const sect = choice(["red", "blue"]);
     this.topic = choice(["all topics, averaged", ...offer.topics]);
-    this.topic.addEventListener("input", () => this.send({}));
-    const topics = offer.topics.length > 1 ? [make("div", { class: "row" }, field("Show beliefs on", this.topic))] : [];
+    this.tension = make("input", { type: "checkbox" });
+    for (const input of [this.topic, this.tension]) input.addEventListener("input", () => this.send({}));
     this.time = make("span", { class: "time", "data-name": "t" });
-    this.pictures = makePictures(offer.palettes, (place) => this.send({ plant: place, sect: sect.value }));
+    this.tensionTop = make("span");
+    this.pictures = makePictures(offer.palettes, this.tensionTop, (places) => this.plant(places, sect.value));
     this.curves = new Curves();
     this.script = make("textarea", { readonly: "", hidden: "", rows: 7, wrap: "off", "aria-label": "Script" });
     this.panel = new Panel(offer, {
@@ -55,15 +57,21 @@ class Explorer {
       },
     });
     const copy = button("Copy as script", () => this.send({ script: true }));
+    const shown = () => this.pictures.filter((each) => !each.node.hidden);
+    const save = button("Save as PNG", () => savePictures(shown(), this.time.textContent));
+    const options = [
+      withHelp(field("Plant radicals who are", sect), "Click a picture to plant one, or drag to paint many."),
+      withHelp(field("Show tension", this.tension), "An agent becomes radical beyond the middle of the scale."),
+    ];
+    if (offer.topics.length > 1) options.push(withHelp(field("Show beliefs on", this.topic), "Each agent has a belief on each topic."));
     const view = make(
       "div",
       { class: "view" },
-      make("div", { class: "row" }, this.playButton, step, this.resetButton, speed.node, this.time),
-      ...topics,
-      make("div", { class: "pictures" }, ...this.pictures.map((each) => each.node)),
+      make("div", { class: "row" }, this.playButton, step, this.resetButton, withHelp(speed.node, "How much model time passes in a second."), this.time),
+      make("div", { class: "scene" }, make("div", { class: "pictures" }, ...this.pictures.map((each) => each.node)), this.message),
       this.curves.node,
-      make("div", { class: "row" }, field("A click plants a radical who is", sect), copy),
-      this.message,
+      make("div", { class: "options" }, ...options),
+      make("div", { class: "row" }, save, copy),
       this.script,
     );
     this.root.append(view, this.panel.node);
@@ -88,6 +96,16 @@ class Explorer {
     else this.send({ values: { [name]: value } });
   }
 
+  plant(places, sect) {
+    if (!Array.isArray(places)) return this.send({ plant: places, sect });
+    for (const place of places) {
+      const last = this.queue.at(-1);
+      if (last?.plant?.length < MOST_PAINTED && last.sect === sect) last.plant.push(place);
+      else this.queue.push({ plant: [place], sect });
+    }
+    this.sendQueued();
+  }
+
   send(message) {
     this.showMessage("");
     this.queue.push(message);
@@ -110,6 +128,7 @@ class Explorer {
       while (this.queue.length || this.playing) {
         const message = { ...this.queue.shift(), scene: this.sceneNumber };
         if (this.topic?.selectedIndex > 0) message.topic = this.topic.selectedIndex - 1;
+        if (this.tension?.checked) message.tension = true;
         if (this.playing && !message.reset) message.steps ??= this.stepsDue();
         // A hidden page is never painted, so it stops requesting frames.
         const painted = new Promise(requestAnimationFrame);
@@ -134,7 +153,14 @@ class Explorer {
       if (links < all_links) this.showMessage(`${links} of the ${all_links} links are drawn`);
     }
     this.dt = state.dt;
-    for (const picture of this.pictures) picture.draw(state.frame);
+    const [beliefs, radicals, tensions] = this.pictures;
+    const count = state.frame.length / (state.tension_top ? 2 : 1);
+    for (const picture of [beliefs, radicals]) picture.draw(state.frame.subarray(0, count));
+    tensions.node.hidden = !state.tension_top;
+    if (state.tension_top) {
+      tensions.draw(state.frame.subarray(count));
+      setText(this.tensionTop, `${brief(state.tension_top)}+`);
+    }
     this.curves.add(state);
     this.panel.show(state, Object.assign({}, ...this.queue.map((each) => each.values)));
     setText(this.time, `t = ${(state.steps * state.dt).toFixed(state.dt < 0.01 ? 3 : 2)}`);

@@ -28,36 +28,55 @@ function choice(names) {
   return make("select", {}, ...names.map((name) => make("option", {}, name)));
 }
 
+// Puts a sentence of help under a control, where screen readers find it too.
+function withHelp(node, sentence) {
+  // A notebook may show several explorers.
+  const id = `radcore-help-${Math.random().toString(36).slice(2)}`;
+  node.querySelector("input, select").setAttribute("aria-describedby", id);
+  return make("div", { class: "control" }, node, make("p", { class: "help", id }, sentence));
+}
+
 class Panel {
-  constructor(offer, { change, preset, pending }) {
-    this.pending = pending;
-    this.waiting = {};
-    this.sliders = Object.entries(offer.sliders).map(([name, [words, symbol, ...range]]) => [
+  constructor({ words, sliders, presets, given, largest_size }, { change, preset, pending }) {
+    Object.assign(this, { pending, presets, waiting: {} });
+    const explained = (name, node) => withHelp(node, words[name][1]);
+    this.sliders = Object.entries(sliders).map(([name, range]) => [
       name,
-      slider(`${words} ${symbol}`, range, (value) => change(name, value), brief, name === "stance" ? "by topic" : undefined),
+      slider(words[name][0], range, (value) => change(name, value), brief, name === "stance" ? "by topic" : undefined),
     ]);
-    this.ratio = slider("Starting red-to-blue ratio R(0)", [0, 2, 0.01], (value) => this.defer("ratio", value));
+    this.ratio = slider(words.ratio[0], [0, 2, 0.01], (value) => this.defer("ratio", value));
     this.inputs = {
       rng: make("input", { type: "number", min: 0, step: 1 }),
-      size: make("input", { type: "number", min: 3, max: offer.largest_size, step: 1 }),
+      size: make("input", { type: "number", min: 3, max: largest_size, step: 1 }),
       method: choice(["graded", "fixed"]),
     };
-    for (const [name, input] of Object.entries(this.inputs)) {
+    const start = Object.entries(this.inputs).map(([name, input]) => {
       input.addEventListener("input", () => this.defer(name, input.value && name !== "method" ? Number(input.value) : input.value));
-    }
-    const { rng, size, method } = this.inputs;
-    this.legend = make("legend");
-    this.start = make("fieldset", {}, this.legend, this.ratio.node, make("div", { class: "row" }, field("Seed", rng), field("Size N", size), field("Method", method)));
-    const buttons = offer.presets.map((name) =>
-      make("button", { type: "button", onclick: () => preset(name) }, name[0].toUpperCase() + name.slice(1)),
-    );
+      return explained(name, field(words[name][0], input));
+    });
+    const buttons = Object.keys(presets).map((name) => {
+      const onclick = () => {
+        preset(name);
+        this.advise(name);
+      };
+      return make("button", { type: "button", onclick }, name[0].toUpperCase() + name.slice(1));
+    });
+    this.advice = make("div", { class: "advice", "aria-live": "polite" });
+    if (given) this.advice.append(make("p", {}, "A preset gives your simulation its rules. The advice is for the paper's lattice."));
+    else this.advise("seeded");
+    const box = (title, ...parts) => make("fieldset", {}, make("legend", {}, title), ...parts);
     this.node = make(
       "div",
       { class: "panel" },
-      make("fieldset", {}, make("legend", {}, "Presets: start again"), make("div", { class: "row" }, ...buttons)),
-      make("fieldset", {}, make("legend", {}, "Rules: act at once"), ...this.sliders.map(([, each]) => each.node)),
-      this.start,
+      box("Presets, which start again", make("div", { class: "row" }, ...buttons), this.advice),
+      box("Rules, which act at once", ...this.sliders.map(([name, each]) => explained(name, each.node))),
+      given ? box("Start", make("p", {}, given)) : box("Start, which waits for Reset", explained("ratio", this.ratio.node), ...start),
     );
+  }
+
+  advise(name) {
+    const line = (opening, k) => make("p", {}, make("b", {}, opening), ` ${this.presets[name][k]}`);
+    this.advice.replaceChildren(line("Notice:", 0), line("Try:", 1));
   }
 
   defer(name, value) {
@@ -68,9 +87,6 @@ class Panel {
   // `unsent` holds the sliders that have moved since this state was requested.
   show(state, unsent) {
     for (const [name, each] of this.sliders) if (!(name in unsent)) each.set(state.values[name]);
-    this.start.disabled = !state.start;
-    setText(this.legend, state.start ? "Start: needs a reset" : `Start: your own simulation, by the ${state.method} method`);
-    for (const part of this.start.children) part.hidden = !state.start && part !== this.legend;
     if (!state.start) return;
     for (const name in this.waiting) if (this.waiting[name] === state.start[name]) delete this.waiting[name];
     this.pending(Object.keys(this.waiting).length > 0);

@@ -1,11 +1,13 @@
 // One picture of the society. A frame has a byte for each agent, which indexes the palette.
 
 const NETWORK_PIXELS = 800;
+const SHORTEST_DRAG = 4; // pixels; anything less is a click by an unsteady hand
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 class Picture {
+  // `plant` takes the place of one agent, or a list of them.
   constructor(title, palette, legend, plant) {
-    this.palette = palette;
+    Object.assign(this, { title, palette });
     const bytes = palette.flatMap((hex) => [1, 3, 5].map((at) => parseInt(hex.substr(at, 2), 16)).concat(255));
     this.pixels = new Uint32Array(Uint8Array.from(bytes).buffer);
     this.links = make("canvas", { "aria-hidden": "true" });
@@ -14,7 +16,14 @@ class Picture {
       tabindex: 0,
       role: "application",
       "aria-label": `${title}. Arrow keys choose an agent, and Enter plants a radical.`,
-      onclick: (event) => plant(this.pointAt(this.placeUnder(event))),
+      onclick: (event) => this.hasDragged || plant(this.pointAt(this.placeUnder(event))),
+      onpointerdown: (event) => {
+        if (event.button !== 0) return;
+        this.canvas.setPointerCapture(event.pointerId);
+        Object.assign(this, { dragFrom: event, hasDragged: false });
+      },
+      onpointermove: (event) => this.dragFrom && this.dragTo(event, plant),
+      onlostpointercapture: () => (this.dragFrom = null),
       onkeydown: (event) => {
         if (event.key in ARROWS) this.move(...ARROWS[event.key], event.shiftKey ? 10 : 1);
         else if (event.key === "Enter" || event.key === " ") plant(this.place);
@@ -95,6 +104,19 @@ class Picture {
     return nearest;
   }
 
+  // A fast pointer skips agents, so take all those on the line from where it last was.
+  dragTo(event, plant) {
+    const { clientX, clientY } = this.dragFrom;
+    const [across, down] = [event.clientX - clientX, event.clientY - clientY];
+    const pixels = Math.hypot(across, down);
+    if (!this.hasDragged && pixels < SHORTEST_DRAG) return;
+    const perPixel = this.scene.places ? 0.25 : (2 * this.scene.shape[1]) / this.canvas.clientWidth;
+    const count = Math.ceil(pixels * perPixel) + 1;
+    const points = Array.from({ length: count + 1 }, (_, k) => ({ clientX: clientX + (across * k) / count, clientY: clientY + (down * k) / count }));
+    Object.assign(this, { dragFrom: event, hasDragged: true });
+    plant([...new Set(points.map((point) => this.placeUnder(point)))]);
+  }
+
   move(across, down, stride) {
     const { places, shape } = this.scene;
     const wrapped = (value, count) => ((value % count) + count) % count;
@@ -113,11 +135,36 @@ class Picture {
   }
 }
 
-function makePictures({ belief, radical }, plant) {
-  const scale = `linear-gradient(to right, ${belief.slice(0, 127).join()})`;
+function colourScale(colours, low, high) {
+  return [low, swatch(`linear-gradient(to right, ${colours.join()})`, high, "wide")];
+}
+
+// `tensionTop` is an element that shows where the scale of tension ends.
+function makePictures({ belief, radical, tension }, tensionTop, plant) {
   const flags = [swatch(radical[128], "blue radical"), swatch(radical[254], "red radical"), swatch(radical[0], "not radical")];
   return [
-    new Picture("Beliefs φ", belief, ["−1", swatch(scale, "+1", "wide")], plant),
+    new Picture("Beliefs φ", belief, colourScale(belief.slice(0, 127), "−1", "+1"), plant),
     new Picture("Radicals", radical, flags, plant),
+    new Picture("Tension σ", tension, colourScale(tension.slice(0, 255), "0", tensionTop), plant),
   ];
+}
+
+// Downloads the pictures side by side, each under its title.
+function savePictures(pictures, time) {
+  const [gap, titleHeight] = [20, 50];
+  const { width, height } = pictures[0].canvas;
+  // A whole number of pixels for each cell keeps the cells alike.
+  const zoom = Math.max(1, Math.floor(NETWORK_PIXELS / Math.max(width, height)));
+  const column = Math.max(zoom * width, 300) + gap;
+  const sheet = make("canvas", { width: pictures.length * column + gap, height: zoom * height + titleHeight + gap });
+  const context = Object.assign(sheet.getContext("2d"), { fillStyle: "#fff", font: "26px sans-serif", imageSmoothingEnabled: false });
+  context.fillRect(0, 0, sheet.width, sheet.height);
+  context.fillStyle = "#000";
+  pictures.forEach((picture, k) => {
+    const box = [gap + k * column, titleHeight, zoom * width, zoom * height];
+    context.fillText(`${picture.title}, ${time}`, box[0], titleHeight - 14);
+    context.strokeRect(...box);
+    for (const layer of [picture.links, picture.canvas]) context.drawImage(layer, ...box);
+  });
+  make("a", { href: sheet.toDataURL("image/png"), download: "radcore.png" }).click();
 }
