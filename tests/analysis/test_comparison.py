@@ -154,6 +154,7 @@ def test_sweeps_with_other_seeds_are_refused():
         (lambda ds: rc.compare(rc.summarize(ds), "strength"), "'replicate'"),
         (lambda ds: rc.replicates_needed(ds, "polarty", 0.1), "Did you mean 'polarity'"),
         (lambda ds: rc.replicates_needed(ds, "polarity", 0), "margin must be"),
+        (lambda ds: rc.replicates_needed(rc.compare(ds, "j_plus"), "t80", 1), r"diff\('j_plus'\)"),
         (lambda ds: rc.replicates_needed(ds.isel(replicate=[0]), "takeoff", 1), "two finite"),
     ],
 )
@@ -166,7 +167,7 @@ def half_width(result, name):
     return float(((result[f"{name}_high"] - result[f"{name}_low"]) / 2).max())
 
 
-@pytest.mark.parametrize("name", ["own", "takeoff"])
+@pytest.mark.parametrize("name", ["own", "radical_fraction"])
 @pytest.mark.parametrize("analyse", [rc.summarize, lambda runs: rc.compare(runs, "x")])
 def test_the_count_from_a_pilot_gives_about_the_margin(name, analyse):
     rng = np.random.default_rng(3)
@@ -176,7 +177,7 @@ def test_the_count_from_a_pilot_gives_about_the_margin(name, analyse):
         return sweep_of(own=rng.normal(0, [[0.2], [0.6]], (2, count)), radical_fraction=fraction)
 
     def width_after_a_pilot():
-        pilot = study(20) if analyse is rc.summarize else analyse(study(20))
+        pilot = study(20) if analyse is rc.summarize else study(20).diff("x")
         return half_width(analyse(study(rc.replicates_needed(pilot, name, 0.05))), name)
 
     assert 0.04 < np.median([width_after_a_pilot() for _ in range(15)]) < 0.055

@@ -138,6 +138,8 @@ def test_a_check_that_cannot_be_made_is_left_out_and_named():
     assert list(found.holds) == ["dt/4", "until*2"]
     assert "size*2 is left out, since build has no number called size" in str(found)
     assert found.dataset.steps[0, :, 0].values.tolist() == [100, 400, 200]
+    found = rc.check_convergence(AXES, **SMALL, openness=np.ones((8, 8)))
+    assert "size*2 is left out, since openness is given for each agent" in str(found)
 
 
 @pytest.mark.parametrize("more", [{}, {"build": given_size}])

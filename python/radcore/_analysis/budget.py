@@ -37,8 +37,10 @@ class Allocation:
     ----------
     institution : Institution
         The candidate with the lowest mean final radical fraction in the search.
-    treated, untreated : Estimate
-        The mean final radical fraction on the fresh seeds, with it and without.
+    treated : Estimate
+        The mean final radical fraction with it, on the fresh seeds.
+    untreated : Estimate
+        The same without it.
     effect : Estimate
         Their difference, seed by seed. Below 0, the institution helps.
     search : xarray.Dataset

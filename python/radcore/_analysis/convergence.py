@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._simulation.internal_api import OBSERVABLE_NAMES, require_lattice_fits
+from .._simulation.internal_api import OBSERVABLE_NAMES, PARAMETERS, require_lattice_fits
 from .._study import variations
 from .._study.options import SweepOptions
 from .._study.plan import Plan, describe_point, make_plan
@@ -71,6 +71,14 @@ def _why_not_larger(plan: Plan) -> str:
     sizes = plan.axes.get("size") or [plan.fixed.get("size", variations.default_size(build))]
     if "size" in plan.job.hook_values.for_hooks_alone or None in map(variations.doubled, sizes):
         return "build has no number called size to double"
+    for name in (*plan.axes, *plan.fixed) if build is None else ():
+        values = plan.axes.get(name) or [plan.fixed[name]]
+        if (
+            name in PARAMETERS
+            and PARAMETERS[name].by_agent
+            and not all(map(checks.is_real, values))
+        ):
+            return f"{name} is given for each agent"
     try:
         for size in sizes if build is None else ():
             require_lattice_fits(np.broadcast_to(variations.doubled(size), 2).tolist(), "that")

@@ -28,8 +28,10 @@ class Estimate(NamedTuple):
     ----------
     value : float
         The best guess.
-    low, high : float
-        The ends of the interval.
+    low : float
+        The lower end of the interval.
+    high : float
+        Its upper end.
 
     Examples
     --------

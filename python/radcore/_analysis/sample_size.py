@@ -12,20 +12,14 @@ from .._study.frames import unrecorded_as_nan, without_frames
 from .._support import checks
 from .._support.checks import Floats
 from .._support.warn import warn
-from .comparison import compared_variables, is_comparison
-from .intervals import may_be_all_or_nothing, mean_statistics, t_quantile
+from .comparison import is_comparison
+from .intervals import Range, Statistics, may_be_all_or_nothing, mean_statistics, t_quantile
 from .summary import has_ended, is_share, range_of, require_sweep, with_takeoff
 
 _CONFIDENCE = 0.95
 _Z = NormalDist().inv_cdf((1 + _CONFIDENCE) / 2)
-# The intervals of `compare` hold from this many replicates on.
-_FEWEST_PAIRS = 8
 # Beyond this many runs, Student's quantile is the normal one to two parts in a thousand.
 _MANY = 1000
-
-
-def _last_record(dataset: xr.Dataset) -> xr.Dataset:
-    return dataset.isel(t=-1) if "t" in dataset.dims else dataset
 
 
 def _largest(variable: str, values: Floats) -> float:
@@ -43,23 +37,20 @@ def _largest(variable: str, values: Floats) -> float:
     return float(values[is_known].max())
 
 
-def _for_differences(comparison: xr.Dataset, variable: str, margin: float) -> int:
-    """Scale the pilot's intervals, which narrow with the root of the count plus two."""
-    checks.choice("variable", variable, compared_variables(comparison))
-    last = _last_record(comparison)
-    low, high, count = (last[f"{variable}_{kind}"].to_numpy() for kind in ("low", "high", "count"))
-    centre = last[f"{variable}_difference"].to_numpy()
-    # An interval that ends at a limit of the range has been cut short on that side.
-    is_cut = (low == -1) | (high == 1)
-    half = np.where(is_cut, np.maximum(high - centre, centre - low), (high - low) / 2)
-    # The baseline's own interval is empty, and says nothing.
-    needed = np.atleast_1d((count + 2) * (half / margin) ** 2)
-    needed = needed[needed != 0] if (needed != 0).any() else needed
-    return max(math.ceil(_largest(variable, needed)), _FEWEST_PAIRS)
+def _variance_of_share(values: Floats, within: Range, statistics: Statistics) -> Floats:
+    """Add runs at the ends of the range, as intervals do, since a pilot can miss an outcome."""
+    count, mean, variance = statistics["count"], statistics["mean"], statistics["std"] ** 2
+    added = _Z**2 / (within[1] - within[0]) * may_be_all_or_nothing(values, within)
+    ends = sum((end - mean) ** 2 for end in within) / 2
+    shift = added * (sum(within) / 2 - mean) / (count + added)
+    adjusted = ((count - 1) * variance + added * ends) / (count + added) - shift**2
+    return np.where(added > 0, adjusted, variance)
 
 
-def _for_means(dataset: xr.Dataset, variable: str, margin: float) -> int:
-    last = _last_record(unrecorded_as_nan(without_frames(dataset)))
+def _largest_variance(dataset: xr.Dataset, variable: str) -> float:
+    """Return the variance at the last time, at the point where it is largest."""
+    last = unrecorded_as_nan(without_frames(dataset))
+    last = last.isel(t=-1) if "t" in last.dims else last
     variables = with_takeoff(last, 0.1)
     array = variables[checks.choice("variable", variable, variables)]
     if has_ended(array).any():
@@ -69,24 +60,16 @@ def _for_means(dataset: xr.Dataset, variable: str, margin: float) -> int:
         )
     values = array.to_numpy().astype(float)
     statistics = mean_statistics(values, _CONFIDENCE)
-    count, variance = statistics["count"], statistics["std"] ** 2
     alone = last if variable in last.variables else xr.Dataset({variable: array.variable})
     with np.errstate(invalid="ignore", divide="ignore"):
+        variance = statistics["std"] ** 2
         if is_share(variable, alone):
-            # A pilot can miss a rare outcome, so add runs at the ends, as the interval does.
-            within = range_of(variable, alone)
-            added = _Z**2 / (within[1] - within[0]) * may_be_all_or_nothing(values, within)
-            ends = sum((end - statistics["mean"]) ** 2 for end in within) / 2
-            centre = added * (sum(within) / 2 - statistics["mean"]) / (count + added)
-            squares = ((count - 1) * variance + added * ends) / (count + added) - centre**2
-            variance = np.where(added > 0, squares, variance)
+            variance = _variance_of_share(values, range_of(variable, alone), statistics)
         # A variable such as t80 has a value in only some of the runs.
         runs = last["done"].sum("replicate").max().item() if "done" in last else values.shape[-1]
-        spread = _largest(variable, np.atleast_1d(variance * np.maximum(runs / count, 1)))
-    needed = max(math.ceil(spread * (_Z / margin) ** 2), 2)
-    while needed < _MANY and spread * t_quantile(_CONFIDENCE, needed - 1) ** 2 > needed * margin**2:
-        needed += 1
-    return needed
+        return _largest(
+            variable, np.atleast_1d(variance * np.maximum(runs / statistics["count"], 1))
+        )
 
 
 def replicates_needed(ds: xr.Dataset, variable: str, margin: float) -> int:
@@ -98,8 +81,8 @@ def replicates_needed(ds: xr.Dataset, variable: str, margin: float) -> int:
     Parameters
     ----------
     ds : xarray.Dataset
-        A pilot from `sweep`, for the 95% interval of a mean. Or the result of `compare` on a pilot,
-        for its intervals of differences.
+        A pilot from `sweep`, for the 95% interval of each mean. For that of a difference, pass
+        something like ``pilot[["radical_fraction"]].diff("stance")``.
     variable : str
         A variable of the sweep, or "takeoff".
     margin : float
@@ -119,6 +102,14 @@ def replicates_needed(ds: xr.Dataset, variable: str, margin: float) -> int:
     """
     margin = max(checks.number("margin", margin, positive=True), 1e-50)
     if is_comparison(ds):
-        return _for_differences(ds, variable, margin)
+        axis = ds.attrs.get("compared", "axis")
+        raise ValueError(
+            "ds must be the pilot's own runs, not a comparison; for the margin of a difference, "
+            f"pass pilot[[{checks.short_repr(variable)}]].diff({axis!r})"
+        )
     require_sweep(ds)
-    return _for_means(ds, variable, margin)
+    scaled = _largest_variance(ds, variable) / margin**2
+    needed = max(math.ceil(scaled * _Z**2), 2)
+    while needed < _MANY and scaled * t_quantile(_CONFIDENCE, needed - 1) ** 2 > needed:
+        needed += 1
+    return needed
