@@ -6,9 +6,10 @@ from radcore._simulation.parameters import GROUPS, Parameter
 
 INTRODUCTION = """# Parameters
 
-A sweep can vary any parameter of the start, the rules or an institution. Besides the ranges below,
-`j_plus` must be at least `j_minus`, `radicalize_above` at least `pacify_below`, and `stop` at least
-`start`. [The model](model.md) gives the equations, and the limits on `dt` and on rates.
+The symbols are those of the paper. A sweep can vary any parameter of the start, the rules or an
+institution. Besides the ranges below, `j_plus` must be at least `j_minus`, `radicalize_above` at
+least `pacify_below`, and `stop` at least `start`. [The equations](model.md) give their exact
+meaning, and the limits on `dt` and on rates.
 """
 TITLES = {
     "start": "The start",
@@ -22,15 +23,17 @@ TITLES = {
 def row(each: Parameter) -> str:
     """Describe one parameter."""
     default = "3/7" if each.default == 3 / 7 else repr(each.default).replace("'", '"')
-    default = "required" if each.default is None and not each.may_be_none else default
+    default = None if each.default is None and not each.may_be_none else default
     allowed = f"{each.allowed}{'; may differ by agent' * each.by_agent}"
     allowed += "; may differ by topic" * each.by_topic
-    return f"| `{each.name}` | {each.symbol} | {default} | {allowed} | {each.meaning} |\n"
+    name = f"`{each.name}`" + f" ({each.symbol})" * bool(each.symbol)
+    usual = "It must be given." if default is None else f"The default is {default}."
+    return f"| {name} | {each.meaning} {usual} Allowed: {allowed}. |\n"
 
 
 def page() -> str:
     """Return the whole page."""
-    head = "| Name | Symbol | Default | Range | Meaning |\n|---|---|---|---|---|\n"
+    head = "| Name | Meaning |\n|---|---|\n"
     tables = (f"\n## {TITLES[k]}\n\n{head}{''.join(map(row, each))}" for k, each in GROUPS.items())
     return INTRODUCTION + "".join(tables)
 

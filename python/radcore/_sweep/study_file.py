@@ -1,4 +1,4 @@
-"""Reads a study from TOML. docs/studies.md describes the file."""
+"""Reads a study from TOML. docs/study-files.md describes the file."""
 
 import codecs
 import re

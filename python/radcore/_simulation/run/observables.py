@@ -43,8 +43,10 @@ class Observables:
         The mean of φ.
     polarity : ndarray
         The population standard deviation of φ.
-    belief, radical : ndarray or None
-        With ``fields=True``, the whole state at each record; time is the first axis.
+    belief : ndarray or None
+        With ``fields=True``, every agent's belief at each record; time is the first axis.
+    radical : ndarray or None
+        Likewise, every agent's flag.
     nodes : tuple or None
         For a network, the labels along the second axis of those frames.
     links : ndarray or None
