@@ -7,7 +7,7 @@ KERNEL_TESTS := tests/kernel tests/simulation/run/test_checkpoints.py tests/simu
 # A new worker would be handed the very test that ended the last one.
 PYTEST := -m pytest --quiet --numprocesses auto --maxprocesses 8 --dist loadgroup --max-worker-restart 0
 
-.PHONY: demo test test-browser chromium test-checked test-arm test-windows test-oldest sanitize lint bench wheel clean
+.PHONY: demo docs test test-browser chromium test-checked test-arm test-windows test-oldest sanitize lint bench wheel clean
 
 demo: .venv/radcore
 	mkdir -p demo
@@ -15,6 +15,10 @@ demo: .venv/radcore
 
 test: .venv/with-test
 	$(BIN)/python $(PYTEST)
+
+# Docstrings are read afresh, since Sphinx would not notice that they have changed.
+docs: .venv/with-docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/docs
 
 # The explorer, in a real browser and a real JupyterLab.
 test-browser: .venv/with-browser chromium

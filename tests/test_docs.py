@@ -9,27 +9,33 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pytest
 
-from command_line import main
+import radcore as rc
+from command_line import main, radcore
+from public import TOP_LEVEL
+from radcore._simulation.parameters import PARAMETERS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # A block that needs a cluster or never ends has a further word after its language, and is left out.
-BLOCK = re.compile(r"^```(python|toml|sh)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(python|toml|sh|text)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
 @pytest.fixture(autouse=True)
 def scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    yield
+    with plt.rc_context():
+        yield
     plt.close("all")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_page_runs(page):
+def test_a_page_runs(page, capsys):
     text, scope = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
     for language, code in BLOCK.findall(text):
         if language == "python":
             exec(compile(code, page.name, "exec"), scope)
+        elif language == "text":
+            assert code.split() == capsys.readouterr().out.split()[-len(code.split()) :]
         elif language == "toml":
             Path("study.toml").write_text(code, encoding="utf-8")
         # test_paper runs `radcore paper`, at a small scale.
@@ -45,6 +51,38 @@ def test_all_links_lead_somewhere():
     ]
     assert targets
     assert [target for target in targets if not target.exists()] == []
+
+
+def text_of(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^\.\. auto\w+:: (\w+)", text_of("docs/api.md"), re.MULTILINE)
+    assert sorted(listed) == sorted(name.removeprefix("plot.") for name in TOP_LEVEL)
+
+
+@pytest.mark.parametrize("command", ["run", "sweep", "explore", "paper"])
+def test_the_reference_has_every_flag(command):
+    section = text_of("docs/commands.md").split(f"## radcore {command}\n")[1].split("\n## ")[0]
+    flags = set(re.findall(r"--([a-z][a-z-]+)", radcore(f"{command} --help")[1])) - {"help"}
+    flags -= {name.replace("_", "-") for name in PARAMETERS if command == "run"}
+    assert flags
+    assert [flag for flag in flags if f"`--{flag}" not in section] == []
+
+
+def test_the_gallery_has_every_example_and_no_picture_is_unused():
+    gallery, manual = text_of("docs/gallery.md"), "".join(map(text_of, PAGES))
+    for path in (ROOT / "examples").glob("*.py"):
+        assert f"(../examples/{path.name})" in gallery
+        assert f"(figures/{path.stem}.png)" in gallery
+    assert [
+        each for each in (ROOT / "docs/figures").iterdir() if f"/{each.name})" not in manual
+    ] == []
+
+
+def test_the_citation_has_the_present_version():
+    assert f"\nversion: {rc.__version__}\n" in text_of("CITATION.cff")
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
