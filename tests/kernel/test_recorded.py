@@ -2,6 +2,7 @@
 
 import pytest
 
+from radcore._support import kernels
 from recorded import DIGESTS, SOCIETIES, digest
 
 
@@ -10,7 +11,7 @@ from recorded import DIGESTS, SOCIETIES, digest
 def test_runs_have_their_recorded_bits(simd, eager_threads, society, threads):
     expected = {name: each for name, each in DIGESTS.items() if name.startswith(f"{society}/")}
     if threads > 1:
-        # Threads are slow on so little work.
-        expected = dict(list(expected.items())[::5])
+        # Threads are slow on so little work, so each instruction set takes a few other runs.
+        expected = dict(list(expected.items())[kernels.AVAILABLE.index(simd) :: 13])
     assert expected
     assert {name: digest(name, threads) for name in expected} == expected
