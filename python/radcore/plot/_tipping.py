@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from .._support import checks
 from . import _style, _ticks
-from ._sweeps import groups_of, over_axes
+from ._statistics import groups_of, over_axes
 
 
 def _plot_axes(boundary: xr.Dataset, x: str | None, by: str | None) -> list[str]:
