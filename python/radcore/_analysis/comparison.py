@@ -52,7 +52,7 @@ def _with_axis_as_dimension(dataset: xr.Dataset, axis: object) -> xr.Dataset:
     cells = math.prod(indexed.indexes["point"].to_frame().nunique().tolist())
     size = dataset.nbytes * cells / dataset.sizes["point"]
     require_memory(size, "a grid of this table's values", "compare over its axis 'point'")
-    return indexed.unstack("point", fill_value={"done": False})
+    return indexed.drop_vars("done", errors="ignore").unstack("point")
 
 
 def _position_of(baseline: Any, axis: xr.DataArray) -> int:
