@@ -124,7 +124,11 @@ def differences_over(
     """Compare one variable, whose replicates are last, with its value at a position on an axis."""
     values, baseline = _pair(array, axis, at)
     as_dataset = array.rename(name).reset_coords(drop=True).to_dataset()
-    if name != "t_stop" and is_share(name, as_dataset) and range_of(name, as_dataset) == SHARE:
+    if (
+        name != "t_stop"
+        and range_of(name, as_dataset) == SHARE
+        and is_share(name, SHARE, as_dataset)
+    ):
         statistics = share_difference(values, baseline, confidence)
     else:
         beside = _fractions_beside(array, dataset)

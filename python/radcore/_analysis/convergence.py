@@ -24,7 +24,7 @@ from .comparison import differences_over
 from .summary import has_ended, with_takeoff
 from .verdicts import Change, Verdict, judge_differences, judge_value
 
-_TAKEOFF = 0.1
+_TAKEOFF = PARAMETERS["takeoff"].default
 # A lone radical is a quarter of the share on twice the side, which changes no conclusion.
 _NEGLIGIBLE_SHARE = 0.01
 

@@ -77,8 +77,10 @@ def t_quantiles(confidence: float, counts: NDArray[Any]) -> Floats:
     return quantiles[positions].reshape(np.shape(counts))
 
 
-def _agresti_coull(statistics: Statistics, ends: Range, z: float) -> tuple[Floats, Floats]:
-    """Agresti and Coull's interval, as if a few more runs had ended at each end of the range."""
+def with_runs_at_ends(
+    statistics: Statistics, ends: Range, z: float
+) -> tuple[Floats, Floats, Floats]:
+    """Return the count, mean and sum of squared deviations, with a few more runs at each end."""
     count, mean, (least, most) = statistics["count"], statistics["mean"], ends
     # For a difference of two shares this gives about one run at each end, as Bonett and Price do.
     pseudo_count = z * z / (most - least)
@@ -86,7 +88,13 @@ def _agresti_coull(statistics: Statistics, ends: Range, z: float) -> tuple[Float
     centre = (count * mean + pseudo_count * (least + most) / 2) / total
     squares = (count - 1) * statistics["std"] ** 2 + count * (mean - centre) ** 2
     squares += pseudo_count * ((least - centre) ** 2 + (most - centre) ** 2) / 2
-    half = z * np.sqrt(squares) / total
+    return total, centre, squares
+
+
+def _agresti_coull(statistics: Statistics, ends: Range, z: float) -> tuple[Floats, Floats]:
+    """Agresti and Coull's interval, as if a few more runs had ended at each end of the range."""
+    total, centre, squares = with_runs_at_ends(statistics, ends, z)
+    mean, half = statistics["mean"], z * np.sqrt(squares) / total
     return np.minimum(centre - half, mean), np.maximum(centre + half, mean)
 
 

@@ -8,12 +8,13 @@ from statistics import NormalDist
 import numpy as np
 import xarray as xr
 
+from .._simulation.internal_api import PARAMETERS
 from .._study.frames import unrecorded_as_nan, without_frames
 from .._support import checks
 from .._support.checks import Floats
 from .._support.warn import warn
 from .comparison import is_comparison
-from .intervals import Range, Statistics, may_be_all_or_nothing, mean_statistics, t_quantile
+from .intervals import may_be_all_or_nothing, mean_statistics, t_quantile, with_runs_at_ends
 from .summary import has_ended, is_share, range_of, require_sweep, with_takeoff
 
 _CONFIDENCE = 0.95
@@ -37,21 +38,11 @@ def _largest(variable: str, values: Floats) -> float:
     return float(values[is_known].max())
 
 
-def _variance_of_share(values: Floats, within: Range, statistics: Statistics) -> Floats:
-    """Add runs at the ends of the range, as intervals do, since a pilot can miss an outcome."""
-    count, mean, variance = statistics["count"], statistics["mean"], statistics["std"] ** 2
-    added = _Z**2 / (within[1] - within[0]) * may_be_all_or_nothing(values, within)
-    ends = sum((end - mean) ** 2 for end in within) / 2
-    shift = added * (sum(within) / 2 - mean) / (count + added)
-    adjusted = ((count - 1) * variance + added * ends) / (count + added) - shift**2
-    return np.where(added > 0, adjusted, variance)
-
-
 def _largest_variance(dataset: xr.Dataset, variable: str) -> float:
     """Return the variance at the last time, at the point where it is largest."""
     last = unrecorded_as_nan(without_frames(dataset))
     last = last.isel(t=-1) if "t" in last.dims else last
-    variables = with_takeoff(last, 0.1)
+    variables = with_takeoff(last, PARAMETERS["takeoff"].default)
     array = variables[checks.choice("variable", variable, variables)]
     if has_ended(array).any():
         raise ValueError(
@@ -63,8 +54,10 @@ def _largest_variance(dataset: xr.Dataset, variable: str) -> float:
     alone = last if variable in last.variables else xr.Dataset({variable: array.variable})
     with np.errstate(invalid="ignore", divide="ignore"):
         variance = statistics["std"] ** 2
-        if is_share(variable, alone):
-            variance = _variance_of_share(values, range_of(variable, alone), statistics)
+        if is_share(variable, within := range_of(variable, alone), alone):
+            # A pilot can miss a rare outcome, so allow for one as the interval does.
+            total, _, squares = with_runs_at_ends(statistics, within, _Z)
+            variance = np.where(may_be_all_or_nothing(values, within), squares / total, variance)
         # A variable such as t80 has a value in only some of the runs.
         runs = last["done"].sum("replicate").max().item() if "done" in last else values.shape[-1]
         return _largest(

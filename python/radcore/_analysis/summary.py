@@ -60,9 +60,9 @@ def range_of(name: str, dataset: xr.Dataset) -> Range:
     return next(fitting, ANY)
 
 
-def is_share(name: str, dataset: xr.Dataset) -> bool:
-    """Return whether a variable is a share, or a difference of shares."""
-    return range_of(name, dataset) != ANY and _ranges_by_name(name, dataset) is None
+def is_share(name: str, within: Range, dataset: xr.Dataset) -> bool:
+    """Return whether a variable with this `range_of` is a share, or a difference of shares."""
+    return within != ANY and _ranges_by_name(name, dataset) is None
 
 
 def require_sweep(dataset: object) -> None:
@@ -159,7 +159,7 @@ def summarize(dataset: xr.Dataset, *, confidence: float = 0.95, takeoff: float =
     for name, ordered in variables_by_run(dataset).items():
         dims, values = ordered.dims[:-1], ordered.to_numpy().astype(float, copy=False)
         within = range_of(name, dataset)
-        all_or_nothing = is_share(name, dataset) and may_be_all_or_nothing(values, within)
+        all_or_nothing = is_share(name, within, dataset) and may_be_all_or_nothing(values, within)
         statistics = mean_statistics(values, confidence, within, all_or_nothing)
         # The runs that stop_at has not ended are the calmer ones, so their mean would mislead.
         biased = has_ended(ordered).any("replicate").to_numpy()

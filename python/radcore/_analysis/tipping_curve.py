@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._simulation.internal_api import PARAMETERS
 from .._support import checks
 from .._support.warn import warn
 from .bisection import Thresholds, find_thresholds
@@ -86,7 +87,7 @@ def tipping_curve(
     """
     _check_axes(name, over)
     keywords = {"replicates": 40, **as_in_tipping_point}
-    takeoff = keywords.pop("takeoff", 0.1)
+    takeoff = keywords.pop("takeoff", PARAMETERS["takeoff"].default)
     found = find_thresholds(name, low, high, over, takeoff, keywords)
     runs = found.dataset["done"].isel({name: 0}, drop=True)
     dims, shape = runs.dims, runs.shape

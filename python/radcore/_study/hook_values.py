@@ -41,11 +41,6 @@ def _keywords_of(function: Any, positional: int, *, follow_wrapped: bool) -> _Ke
     )
 
 
-def named_by_build(build: Any) -> list[str]:
-    """List the parameters that `build` names, after `rng`."""
-    return _keywords_of(build, 1, follow_wrapped=True).named
-
-
 class HookValues(NamedTuple):
     """The names that each hook gets, and those of them that the start of a run does not get."""
 

@@ -149,7 +149,7 @@ def extra_result_names(options: RunOptions) -> list[str]:
 def _start_simulation(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Simulation, str, str]:
     """Return a run's simulation and, if `build` made it, its start digest and any warning."""
     if job.build is None:
-        keywords = simulation_keywords({name: restore(value) for name, value in point.items()})
+        keywords = simulation_keywords(point)
         if job.errors == "skip":
             check_random_start(keywords, job.until, job.run_options)
         return Simulation(rng=seed, **keywords), "", ""
