@@ -4,11 +4,14 @@ from pathlib import Path
 
 import kept_societies as societies
 import kept_studies as studies
+import kept_studies_3 as studies_3
 import pandas as pd
 from commands import radcore
 from facts import facts, facts_in
 
 import radcore as rc
+
+_TABLE = pd.DataFrame({"j_plus": [0.2, 0.2, 0.6, 0.6], "strength": [0, 1, 0, 1]})
 
 
 def _records(sim, **more):
@@ -76,4 +79,11 @@ _SECOND = {
     "territory": lambda: facts(societies.on_territory(societies.territory())),
     "run --csv, graded": lambda: _run_csv("--method", "graded", "--size", "6", "--until", "1"),
 }
-EXPORTS = {"0.1": _FIRST, "0.2": _FIRST | _SECOND}
+_THIRD = {
+    "topics": lambda: _records(societies.topics(1), track=studies_3.histogram),
+    "compare": lambda: facts(rc.compare(_sweep(measure=studies.measure), "strength", 1)),
+    "compare a table": lambda: facts(rc.compare(_sweep(_TABLE), "strength")),
+    "patterns": lambda: facts(rc.patterns(societies.walled_network(1))),
+    "run --csv, topics": lambda: _run_csv("--topics", "2", "--size", "6", "--until", "1"),
+}
+EXPORTS = {"0.1": _FIRST, "0.2": _FIRST | _SECOND, "0.3": _FIRST | _SECOND | _THIRD}

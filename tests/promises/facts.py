@@ -104,7 +104,8 @@ def facts(value, name=None):
     if isinstance(value, rc.Observables):
         return _members(value, _OF_OBSERVABLES)
     if type(value).__module__.partition(".")[0] == "radcore" and dataclasses.is_dataclass(value):
-        return _members(value, [field.name for field in dataclasses.fields(value)])
+        names = [field.name for field in dataclasses.fields(value)]
+        return _members(value, [name for name in names if not name.startswith("_")])
     if hasattr(value, "_asdict"):
         return _named(value._asdict().items())
     if isinstance(value, dict):

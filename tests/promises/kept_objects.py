@@ -2,6 +2,7 @@
 
 import kept_societies as societies
 import kept_studies as studies
+import kept_studies_3 as studies_3
 import numpy as np
 from facts import facts
 
@@ -39,6 +40,15 @@ OBJECTS = {
     "sweep-error": _sweep_error,
     "territory": societies.territory,
     "tipping-point": lambda: studies.tipping(None),
+}
+OBJECTS_3 = {
+    "convergence": lambda: studies_3.checks(None),
+    "institution": lambda: rc.Institution(2, {"land": 0, "faith": -0.5}),
+    "observables-arrays": lambda: societies.topics(1).run(
+        0.2, every=0.1, fields=True, track=studies_3.histogram
+    ),
+    "simulation-map": lambda: societies.topics_on_a_map(1),
+    "simulation-network": lambda: societies.topics_on_a_network(1),
 }
 
 

@@ -113,11 +113,6 @@ SOCIETIES = {
 }
 
 
-def checkpoint_of(kind):
-    # Another file has the plain name.
-    return f"checkpoint-v2-{'projected' if kind == 'raster' else kind}.npz"
-
-
 def territory():
     import geopandas
     import shapely
@@ -135,3 +130,34 @@ def on_territory(land):
     # The text of a reference system depends on the version of PROJ.
     belief = belief.drop_vars("spatial_ref")
     return {"belief": belief, "site": site, "summary": land.summarize(sim)}
+
+
+# From here on, the societies of release 0.3.
+TOPICS = {"faith": 2, "land": 1}
+_BY_TOPIC = {"faith": BELIEF, "land": -BELIEF[::-1]}
+
+
+def topics(rng, **rules):
+    institution = rc.Institution(2, {"land": 0, "faith": -0.5}, sway=0.25)
+    return torus(rng, topics=TOPICS, overlap=0.25, institution=institution, **rules)
+
+
+def topics_on_a_map(rng, **rules):
+    where = {"occupied": OCCUPIED, "periodic": False}
+    return rc.Simulation.from_state(_BY_TOPIC, RADICAL, **where, turnover=2, rng=rng, **rules)
+
+
+def topics_on_a_network(rng, **rules):
+    return rewiring(rng, topics=3, openness=SHARES.ravel()[:12], **rules)
+
+
+def stance_by_topic(rng, **rules):
+    return torus(rng, topics=["faith"], institution=rc.Institution(2, {"faith": 0.5}), **rules)
+
+
+TOPIC_SOCIETIES = {
+    "topics-lattice": topics,
+    "topics-map": topics_on_a_map,
+    "topics-network": topics_on_a_network,
+    "stance-by-topic": stance_by_topic,
+}

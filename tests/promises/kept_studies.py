@@ -97,12 +97,11 @@ def rows_of(store, columns="rowid, point, replicate, series, t80, measures"):
         return connection.execute(f"SELECT {columns} FROM runs ORDER BY rowid").fetchall()
 
 
-def start_digests(kind, folder):
+def start_digests(build, folder):
     """Return the `start` that a store keeps of a society, without `act` and with it."""
     found = {}
     for name, more in {"plain": {}, "with act": {"act": act}}.items():
-        store = Path(folder, f"{kind} {name}.sqlite")
-        build = societies.SOCIETIES[kind]
+        store = Path(folder, f"{build.__name__} {name}.sqlite")
         rc.sweep(build=build, until=0.2, replicates=1, rng=1, store=store, **more)
         [(found[name],)] = rows_of(store, "start")
     return found

@@ -27,8 +27,8 @@ from kept_societies import SOCIETIES
 assert rc.Simulation(3, zeal=1).rules["noise"] == 0 < rc.Institution(1).reach
 for path in DATA.glob("checkpoint-*"):
     assert rc.Simulation.load(path).rules["zeal"] == 0.5
-for kind in SOCIETIES:
-    assert studies.start_digests(kind, ".") == recorded("0.2", "starts")[kind], kind
+for kind, build in SOCIETIES.items():
+    assert studies.start_digests(build, ".") == recorded("0.2", "starts")[kind], kind
 for name, study in studies.STUDIES.items():
     study(shutil.copy(DATA / f"store-v2-{name}.sqlite", "."))
 """

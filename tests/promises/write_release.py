@@ -22,13 +22,17 @@ from programs import programs_of, results_of
 import radcore as rc
 
 _BLOCK = re.compile(r"^```(?:python|toml|sh)\b.*?^```$", re.MULTILINE | re.DOTALL)
-# What is not recorded, by its place among a program's results.
+# What is not recorded of the latest release, by its place among a program's results.
 _LEFT_OUT = {
-    # This sweep has no seed.
-    "studies.md": r"/block 2/variables/ds/(variables/\w+/values|coords/seed/values|attrs/rng)",
+    # A sweep here has no seed, and nor has a command.
+    "studies.md": r"/block 3/variables/ds/(variables/\w+/values|coords/seed/values|attrs/rng)",
+    "topics.md": r"/block 3/run [^/]*/.*",
+    # The methods paragraph, which is prose.
+    "tutorial.md": r"/block 9/printed",
+    "publishing.md": r"/block 4/printed",
     # What rioxarray and PROJ say of a map depends on their versions.
-    "places.md": r".*/share_of_red|.*/spatial_ref/attrs/(?!crs_wkt).*|/block 4/.*/belief/attrs"
-    r"|/block 2/variables/belief/coords/[xy]/values",
+    "maps.md": r".*/share_of_red|.*/spatial_ref/attrs/(?!crs_wkt).*|/block 5/.*/belief/attrs"
+    r"|/block 3/variables/belief/coords/[xy]/values",
     # A notice in prose.
     "reproduction.md": r".*/Cut to .*",
     # These numbers are SALib's, and partly random.
@@ -54,7 +58,9 @@ def freeze(source, folder):
         if blocks := _BLOCK.findall(page.read_text(encoding="utf-8")):
             texts[page.name] = "\n\n".join(blocks) + "\n"
     for name, text in texts.items():
-        is_example = name.endswith(".py") or re.search(r"^(```python|radcore )", text, re.MULTILINE)
+        is_example = name.endswith(".py") or re.search(
+            r"^(```python$|radcore )", text, re.MULTILINE
+        )
         if is_example and not (target := folder / f"{name}.txt").exists():
             target.write_text(text, encoding="utf-8", newline="\n")
 
