@@ -47,3 +47,10 @@ def test_the_budget_search_takes_any_society():
 def test_a_bad_budget_search(keywords, message):
     with pytest.raises((ValueError, TypeError), match=message):
         rc.best_institution(**{"budget": 1} | keywords)
+
+
+def test_the_effect_has_the_interval_of_compare():
+    found = rc.best_institution(2, stances=[0], breadths=[1], size=8, until=2, rng=1)
+    compared = rc.compare(found.check, "budget").isel(budget=1, t=-1)
+    kinds = ("difference", "low", "high")
+    assert list(found.effect) == [compared[f"radical_fraction_{each}"] for each in kinds]

@@ -39,7 +39,7 @@ def test_differences_are_taken_seed_by_seed_for_every_variable(ds):
         assert found[f"{name}_count"].equals(differences.count("replicate"))
         assert not ((low > mean) | (mean > high)).any()
     itself = found.sel(strength=1)
-    assert not itself[["radical_fraction_low", "takeoff_high"]].to_array().any()
+    assert not itself[["radical_fraction_low", "takeoff_high"]].to_dataarray().any()
 
 
 def test_a_smooth_measure_has_the_interval_of_the_paired_t_test():
@@ -120,7 +120,7 @@ def test_one_replicate_has_no_interval(ds):
 def test_a_table_is_compared_by_a_column(ds):
     table = pd.DataFrame({"strength": [0, 4, 0, 4], "j_plus": [0.6, 0.6, 0.3, 0.3]})
     found = rc.compare(rc.sweep(table, **SMALL), "strength").polarity_high
-    expected = rc.compare(ds.sel(strength=[0, 4]), "strength").polarity_high
+    expected = rc.compare(ds.sel(strength=[0, 4], j_plus=[0.6, 0.3]), "strength").polarity_high
     xr.testing.assert_allclose(found.transpose(*expected.dims), expected)
 
 
@@ -154,7 +154,7 @@ def test_sweeps_with_other_seeds_are_refused():
         (lambda ds: rc.compare(rc.summarize(ds), "strength"), "'replicate'"),
         (lambda ds: rc.replicates_needed(ds, "polarty", 0.1), "Did you mean 'polarity'"),
         (lambda ds: rc.replicates_needed(ds, "polarity", 0), "margin must be"),
-        (lambda ds: rc.replicates_needed(rc.compare(ds, "j_plus"), "t80", 1), r"diff\('j_plus'\)"),
+        (lambda ds: rc.replicates_needed(rc.compare(ds, "j_plus"), "t80", 1), "axis='j_plus'"),
         (lambda ds: rc.replicates_needed(ds.isel(replicate=[0]), "takeoff", 1), "two finite"),
     ],
 )
@@ -184,7 +184,7 @@ def test_the_count_from_a_pilot_gives_about_the_margin(name, analyse):
 
 
 def test_a_pilot_without_a_take_off_still_allows_for_one():
-    calm = sweep_of(radical_fraction=np.zeros((1, 10)))
+    calm = sweep_of(radical_fraction=np.zeros((1, 10)), done=np.ones((1, 10), bool))
     count = rc.replicates_needed(calm, "takeoff", 0.05)
     assert count == pytest.approx(1.96**2 * 0.139 * 0.861 / 0.05**2, rel=0.03)
 

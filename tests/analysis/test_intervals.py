@@ -7,8 +7,7 @@ import pytest
 import xarray as xr
 
 import radcore as rc
-from radcore._analysis.bisection import _median_with_interval
-from radcore._analysis.intervals import effect_estimate
+from radcore._analysis.intervals import SHARE, Sample, difference_of, median_with_interval
 
 
 def coverage(runs, truth, name="radical_fraction"):
@@ -28,7 +27,8 @@ def test_intervals_cover_all_or_nothing_outcomes(count, chance):
     least = 0.88 if count == 3 else 0.91
     assert coverage(runs, 0.97 * chance + 0.005 * (1 - chance)) > least
     assert coverage(taken_off * 1.0, chance, "my_flag") > least
-    effects = np.array(list(map(effect_estimate, taken_off * 1.0, other * 1.0)))
+    effect = difference_of(Sample(taken_off * 1.0, SHARE, True), Sample(other * 1.0, SHARE, True))
+    effects = np.column_stack([effect.moments.mean, *effect.interval(0.95)])
     assert np.abs(effects).max() <= 1
     assert ((effects[:, 1] <= chance - 0.9) & (chance - 0.9 <= effects[:, 2])).mean() > 0.9
 
@@ -40,6 +40,6 @@ def test_intervals_cover_smooth_outcomes_without_excess():
 @pytest.mark.parametrize("count", [5, 6, 17, 40])
 def test_the_interval_covers_the_median(count):
     samples = np.random.default_rng(0).exponential(size=(2000, count))
-    found = np.array([_median_with_interval(each, each, each) for each in samples])
+    found = np.array([median_with_interval(each, each, each) for each in samples])
     covered = np.mean((found[:, 1] < math.log(2)) & (math.log(2) < found[:, 2]))
     assert 0.94 < covered < (0.985 if count > 5 else 2)

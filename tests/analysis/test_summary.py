@@ -94,12 +94,12 @@ def test_a_difference_is_summarized_and_drawn_as_one(two_strengths):
     difference = two_strengths[["radical_fraction"]].diff("strength")
     found = rc.summarize(difference).isel(t=-1, strength=0, stance=0)
     assert found.radical_fraction_mean == pytest.approx(-0.89, abs=0.005)
-    assert -1 <= found.radical_fraction_low < found.radical_fraction_high < -0.4
+    assert -1 <= found.radical_fraction_low < found.radical_fraction_high < -0.35
     assert found.takeoff_share.isnull()
     for error in ("ci", "std"):
         ax = rc.plot.curve(difference, "stance", error=error, ax=Figure().subplots())
         (_, low), (_, high) = ax.collections[0].get_segments()[0]
-        assert low < -0.89 < high < -0.4
+        assert low < -0.89 < high < -0.35
     ax = rc.plot.heatmap(difference, "stance", "strength", ax=Figure().subplots())
     assert ax.collections[0].get_clim()[1] < 0
     with pytest.raises(ValueError, match="takeoff needs a radical_fraction from 0 to 1"):

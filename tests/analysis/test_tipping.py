@@ -101,3 +101,22 @@ def test_too_many_replicates_are_refused_as_in_a_sweep():
         rc.tipping_point("strength", 0, 1, replicates=10**9)
     with pytest.raises(ValueError, match="at most 100,000,000 runs"):
         rc.best_institution(1, fresh_replicates=10**9, build=lambda rng: pytest.fail("it ran"))
+
+
+def _with_topics(rng, count: int):
+    return rc.Simulation(8, topics=count, j_plus=0.3, method="graded", rng=rng)
+
+
+def _passing_on(rng, **keywords):
+    return rc.Simulation(8, j_plus=0.3, method="graded", rng=rng, **keywords)
+
+
+@pytest.mark.filterwarnings("ignore:.*(monotone|lies outside)")
+def test_any_whole_number_can_be_searched():
+    study = {"until": 1, "replicates": 6, "rng": 1}
+    own = rc.tipping_point("topics", 1, 8, size=8, j_plus=0.3, method="graded", **study)
+    assert np.isfinite(own.thresholds).any()
+    assert (own.thresholds[np.isfinite(own.thresholds)] % 1 == 0.5).all()
+    for name, build in (("count", _with_topics), ("topics", _passing_on)):
+        found = rc.tipping_point(name, 1, 8, build=build, **study)
+        assert found.thresholds.values.tolist() == own.thresholds.values.tolist()

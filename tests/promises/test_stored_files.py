@@ -11,6 +11,7 @@ from facts import DATA, facts, facts_in, recorded, require_kept
 from kept import KEPT
 from kept_objects import in_use, links_of
 from kept_studies import FINISHED, rows_of, start_digests
+from superseded import superseded
 
 import radcore as rc
 
@@ -62,7 +63,7 @@ def test_a_store_opens_whole(release, name):
 def test_a_store_resumes_without_doing_its_runs_again(release, name):
     stored, then = rows_of(store := copy_of(release, name)), recorded(release, "stores")[name]
     found, count = counting_runs(study := KEPT[release].studies.STUDIES[name], store)
-    require_kept(then.get("found", then["opened"]), facts(found))
+    require_kept(then.get("found", then["opened"]), facts(found), superseded(release, name))
     assert count <= most_checked(name, stored)
     assert len(rows_of(store)) == len(stored)
     assert counting_runs(study, store)[1] <= CHECKED.get(name, 4) < len(stored)

@@ -5,8 +5,10 @@ A *column* is one seed at one point of any other axes. All columns are bisected 
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,8 +25,8 @@ from .._support.machine import require_memory
 from .._support.ranges import WholeNumber
 from .._sweep.keywords import split_keywords
 from .._sweep.run_plan import run_plan
-from .intervals import Estimate
-from .summary import took_off
+from .intervals import Estimate, median_with_interval
+from .samples import took_off
 
 # The range is cut into this many equal intervals, so that a repeated search finds its runs in the
 # store.
@@ -51,7 +53,7 @@ class Thresholds(NamedTuple):
         """Return the median at a point, with its 95% interval."""
         if np.isnan(self.middle[point]).any():
             return Estimate(math.nan, math.nan, math.nan)
-        return _median_with_interval(self.least[point], self.middle[point], self.most[point])
+        return median_with_interval(self.least[point], self.middle[point], self.most[point])
 
 
 class _Search:
@@ -113,17 +115,6 @@ def _takes_off_above(name: str | None, scan: Floats, dataset: xr.Dataset) -> boo
     return bool(finals[1].sum() >= finals[0].sum())
 
 
-def _median_with_interval(least: Floats, middle: Floats, most: Floats) -> Estimate:
-    """Return the median with a 95% interval from order statistics, valid for any distribution."""
-    # Find the largest rank whose binomial tail, tail / 2**count, is at most 1/40.
-    count, rank, ways, tail = len(middle), 0, 1, 0
-    while 40 * (tail := tail + ways) <= 1 << count:
-        ways, rank = ways * (count - rank) // (rank + 1), rank + 1
-    below, above = np.sort(middle)[[(count - 1) // 2, count // 2]].tolist()
-    ends = (np.sort(least)[rank - 1], np.sort(most)[-rank]) if rank else (-math.inf, math.inf)
-    return Estimate((below + above) / 2, *map(float, ends))
-
-
 def _thresholds(
     search: _Search, values: Floats, is_past: Flags, rises: Flags
 ) -> tuple[Floats, Floats, Floats, Flags]:
@@ -155,6 +146,17 @@ def _directions(name: str | None, scan: Floats, dataset: xr.Dataset) -> Flags:
     return np.where(trends == 0, overall, trends > 0)
 
 
+def _is_whole_number(name: str, build: Any) -> bool:
+    """Return whether a parameter takes only whole numbers. `build` says so with ``name: int``."""
+    if build is not None:
+        with suppress(KeyError, TypeError, ValueError):
+            return inspect.signature(build).parameters[name].annotation in (int, "int")
+    # A build that takes any keyword passes it on to the model.
+    return name == "topics" or (
+        name in PARAMETERS and isinstance(PARAMETERS[name].allowed, WholeNumber)
+    )
+
+
 def find_thresholds(
     name: str,
     low: float,
@@ -183,7 +185,7 @@ def find_thresholds(
     known_name = None if options.build else name
     options = options.with_fixed_seed()
     values = [float(f"{each:.15g}") for each in np.linspace(low, high, _INTERVALS + 1)]
-    if known_name in PARAMETERS and isinstance(PARAMETERS[name].allowed, WholeNumber):
+    if _is_whole_number(name, options.build):
         values = [round(each) for each in values]
 
     def run(axis: list[float], wanted: Flags) -> xr.Dataset:

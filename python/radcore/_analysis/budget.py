@@ -22,7 +22,7 @@ from .._support.files import PathLike
 from .._support.pickling import pickled_by_public_name
 from .._support.seeds import Rng
 from .._sweep.run_plan import run_plan
-from .intervals import Estimate, effect_estimate, fraction_estimate
+from .intervals import SHARE, Estimate, Sample, difference_of, mean_of
 
 _STANCES = (-0.75, -0.5, -0.25, 0.0, 0.25, 0.5, 0.75)
 _BREADTHS = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
@@ -194,10 +194,10 @@ def best_institution(
     finalists = {"budget": [0.0, budget], "stance": [stance], "breadth": [breadth]}
     check = run_plan(make_plan(finalists, fixed, replace(options, replicates=total)))
     check = check.isel(stance=0, breadth=0, replicate=slice(search_replicates, None))
-    untreated, treated = check.radical_fraction.isel(t=-1).to_numpy()
-    means = (
-        fraction_estimate(treated),
-        fraction_estimate(untreated),
-        effect_estimate(treated, untreated),
+    untreated, treated = (
+        Sample(each, SHARE, is_share=True) for each in check.radical_fraction.isel(t=-1).to_numpy()
     )
-    return Allocation(_institution_for(budget, stance, breadth), *means, search, check)
+    estimates = mean_of(treated).estimate(), mean_of(untreated).estimate()
+    effect = difference_of(treated, untreated).estimate()
+    institution = _institution_for(budget, stance, breadth)
+    return Allocation(institution, *estimates, effect, search, check)

@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from .._simulation.internal_api import checked
-from .._study.frames import unrecorded_as_nan, without_frames
-from .._study.values import label
+from .._study.values import as_typed, label
 from .._support import checks
-from .._support.checks import Floats
-from .._support.machine import require_memory
 from .._support.warn import warn
-from .differences import other_difference, share_difference
-from .intervals import SHARE, Statistics
-from .summary import has_ended, is_share, range_of, require_sweep, with_settings, with_takeoff
+from .intervals import Mean, Sample, difference_of
+from .samples import has_ended, runs_in, sample_of, with_settings, with_takeoff
+from .tables import as_grid, columns_of
 
-# Taking off can move each of these by about 1.
-_MOVED_BY_TAKEOFF = ("polarity", "mean_belief", "alignment")
+_FIRST = checks.default(None)
 
 
 def is_comparison(dataset: object) -> bool:
@@ -40,29 +35,33 @@ def compared_variables(comparison: xr.Dataset) -> list[str]:
 
 def _with_axis_as_dimension(dataset: xr.Dataset, axis: object) -> xr.Dataset:
     """Check the axis. If it is a column of a table of points, make a grid of the table."""
-    columns = [str(k) for k, v in dataset.coords.items() if v.dims == ("point",) and k != "point"]
-    dims = [str(dim) for dim in dataset.dims if dim != "replicate"]
-    if checks.choice("axis", axis, dims + columns) in dims:
-        return dataset
-    indexed = dataset.drop_vars("point").set_index(point=columns)
-    if not indexed.indexes["point"].is_unique:
-        raise ValueError(f"several points have the same {' and '.join(columns)}; select among them")
-    if len(columns) == 1:
-        return indexed.rename(point=columns[0])
-    cells = math.prod(indexed.indexes["point"].to_frame().nunique().tolist())
-    size = dataset.nbytes * cells / dataset.sizes["point"]
-    require_memory(size, "a grid of this table's values", "compare over its axis 'point'")
-    return indexed.drop_vars("done", errors="ignore").unstack("point")
+    dims, columns = [str(dim) for dim in dataset.dims if dim != "replicate"], columns_of(dataset)
+    name = checks.choice("axis", axis, dims + columns)
+    if len(set(map(repr, dataset[name].to_numpy().tolist()))) < 2:
+        raise ValueError(f"axis {axis!r} must have two values or more, but has just one")
+    return dataset if name in dims else as_grid(dataset, columns, name)
+
+
+def _values_on(axis: xr.DataArray) -> list[Any]:
+    """List the values of an axis as they were typed. Among numbers, nan stands for None."""
+    return ["None" if each != each else as_typed(each) for each in axis.to_numpy().tolist()]
 
 
 def _position_of(baseline: Any, axis: xr.DataArray) -> int:
-    if baseline is None:
+    values = _values_on(axis)
+    if baseline is None and "None" in values[1:]:
+        warn(
+            f"baseline=None stands for the first value of {axis.name}, which is {values[0]}; to "
+            'subtract the runs that have None there, pass baseline="None"'
+        )
+    if baseline is None or baseline is _FIRST:
         return 0
-    values, wanted = axis.to_numpy().tolist(), label(baseline)
+    wanted = "None" if (given := label(baseline)) != given else as_typed(given)
     found = [at for at, each in enumerate(values) if each in (wanted, str(wanted), str(baseline))]
     if not found and isinstance(wanted, int | float) and axis.dtype.kind == "f":
         # A value such as 0.3 must be found in a range that was computed.
-        found = np.flatnonzero(np.isclose(values, wanted, 1e-9, 0, equal_nan=True)).tolist()
+        tolerance = max(1e-9, 2 * float(np.finfo(axis.dtype).eps))
+        found = np.flatnonzero(np.isclose(axis, wanted, tolerance, 0)).tolist()
     if len(found) != 1:
         raise ValueError(
             f"baseline must be one value of {axis.name}, which are {checks.short_repr(values)}, "
@@ -94,22 +93,24 @@ def _warn_of_lost_runs(dataset: xr.Dataset) -> None:
         )
 
 
-def _pair(array: xr.DataArray, axis: str, at: int) -> list[Floats]:
-    """Return a variable's values, and those of the baseline in the same shape."""
-    values = array.to_numpy().astype(float, copy=False)
-    return list(np.broadcast_arrays(values, values.take([at], array.dims.index(axis))))
+def paired_runs(runs: xr.Dataset, axis: str) -> xr.Dataset:
+    """Return runs that have the axis as a dimension, and the same seeds along it."""
+    dataset = _with_axis_as_dimension(runs.drop_vars("done", errors="ignore"), axis)
+    _require_same_seeds(dataset, axis)
+    _warn_of_lost_runs(runs)
+    return dataset
 
 
-def _fractions_beside(array: xr.DataArray, dataset: xr.Dataset) -> xr.DataArray | None:
-    """Return the radical fraction that goes with each value of a variable."""
-    if "radical_fraction" not in dataset or range_of("radical_fraction", dataset) != SHARE:
-        return None
-    fractions = dataset["radical_fraction"]
-    if "t" in fractions.dims and "t" not in array.dims:
-        fractions = fractions.isel(t=-1, drop=True)
-    if not set(fractions.dims) <= set(array.dims):
-        return None
-    return fractions.broadcast_like(array).transpose(*array.dims)
+def difference_from(sample: Sample, dim: int, at: int) -> Mean:
+    """Subtract the runs at one position of a dimension from those at each."""
+
+    def baseline(part: Any) -> Any:
+        return np.broadcast_to(part.take([at], dim), part.shape) if np.ndim(part) else part
+
+    by_run = ("values", "took_off", "unseen_jump", "least_jump")
+    return difference_of(
+        sample, sample._replace(**{name: baseline(getattr(sample, name)) for name in by_run})
+    )
 
 
 def differences_over(
@@ -120,35 +121,25 @@ def differences_over(
     at: int,
     confidence: float,
     takeoff: float,
-) -> Statistics:
+) -> dict[str, Any]:
     """Compare one variable, whose replicates are last, with its value at a position on an axis."""
-    values, baseline = _pair(array, axis, at)
-    as_dataset = array.rename(name).reset_coords(drop=True).to_dataset()
-    if (
-        name != "t_stop"
-        and range_of(name, as_dataset) == SHARE
-        and is_share(name, SHARE, as_dataset)
-    ):
-        statistics = share_difference(values, baseline, confidence)
-    else:
-        beside = _fractions_beside(array, dataset)
-        fractions = None if beside is None else np.concatenate(_pair(beside, axis, at), axis=-1)
-        is_bounded = name in _MOVED_BY_TAKEOFF and math.isfinite(range_of(name, dataset)[1])
-        statistics = other_difference(values, baseline, confidence, fractions, takeoff, is_bounded)
+    dim = array.dims.index(axis)
+    difference = difference_from(sample_of(name, array, dataset, takeoff), dim, at)
+    numbers = difference.moments.mean, *difference.interval(confidence)
     # The runs that stop_at has not ended are the calmer ones, so their differences would mislead.
-    is_biased = np.any(_pair(has_ended(array).transpose(*array.dims), axis, at), axis=(0, -1))
-    result = {"difference": statistics["mean"], **{k: statistics[k] for k in ("low", "high")}}
-    result = {kind: np.where(is_biased, np.nan, each) for kind, each in result.items()}
+    is_biased = has_ended(array).transpose(*array.dims).to_numpy().any(axis=-1)
+    is_biased = is_biased | is_biased.take([at], dim)
+    mean, low, high = (np.where(is_biased, np.nan, each) for each in numbers)
     # The baseline differs from itself by exactly nothing.
-    itself = (slice(None),) * array.dims.index(axis) + (at,)
-    result["low"][itself] = result["high"][itself] = result["difference"][itself]
-    return result | {"count": statistics["count"]}
+    itself = (slice(None),) * dim + (at,)
+    low[itself] = high[itself] = mean[itself]
+    return {"difference": mean, "low": low, "high": high, "count": difference.moments.size}
 
 
 def compare(
     ds: xr.Dataset,
     axis: str,
-    baseline: Any = None,
+    baseline: Any = _FIRST,
     *,
     confidence: float = 0.95,
     takeoff: float = 0.1,
@@ -166,7 +157,8 @@ def compare(
     axis : str
         The axis whose values are compared.
     baseline : value of that axis, optional
-        What is subtracted. By default, the first value.
+        What is subtracted. By default, the first value, which in a table is that of its first row.
+        Write "None" for the value None.
     confidence : float, default 0.95
         The level of the intervals.
     takeoff : float, default 0.1
@@ -188,21 +180,16 @@ def compare(
     >>> print(effect.radical_fraction_high.item() < 0)
     True
     """
-    require_sweep(ds)
+    runs = runs_in(ds)
     confidence, takeoff = checked("confidence", confidence), checked("takeoff", takeoff)
-    given = unrecorded_as_nan(without_frames(ds))
-    dataset = _with_axis_as_dimension(given, axis)
-    if dataset.sizes[axis] < 2:
-        raise ValueError(f"axis {axis!r} must have two values or more, but has just one")
+    dataset = paired_runs(runs, axis)
     at = _position_of(baseline, dataset[axis])
-    _require_same_seeds(dataset, axis)
-    _warn_of_lost_runs(given)
     variables: dict[str, Any] = {}
     for name, array in with_takeoff(dataset, takeoff).items():
         if axis in array.dims and array.dtype.kind in "biuf":
             statistics = differences_over(name, array, dataset, axis, at, confidence, takeoff)
             variables |= {f"{name}_{k}": (array.dims[:-1], each) for k, each in statistics.items()}
     settings = {"confidence": confidence, "takeoff": takeoff, "compared": axis}
-    settings["baseline"] = str(dataset[axis].to_numpy().tolist()[at])
+    settings["baseline"] = str(_values_on(dataset[axis])[at])
     coords = dataset.drop_dims("replicate").coords
     return xr.Dataset(variables, coords, with_settings(dataset, settings))

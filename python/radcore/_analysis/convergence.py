@@ -21,7 +21,7 @@ from .._support.checks import Floats
 from .._sweep.keywords import split_keywords
 from .._sweep.run_plan import run_plan
 from .comparison import differences_over
-from .summary import has_ended, with_takeoff
+from .samples import has_ended, with_takeoff
 from .verdicts import Change, Verdict, judge_differences, judge_value
 
 _TAKEOFF = PARAMETERS["takeoff"].default

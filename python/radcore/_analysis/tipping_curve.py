@@ -12,7 +12,7 @@ from .._simulation.internal_api import PARAMETERS
 from .._support import checks
 from .._support.warn import warn
 from .bisection import Thresholds, find_thresholds
-from .summary import with_settings
+from .samples import with_settings
 
 _RESULT_NAMES = ("estimate", "low", "high", "thresholds", "monotone", "takes_off")
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support.checks import Flags, Floats
-from .intervals import mean_statistics, t_quantiles
+from .student import Moments, t_quantiles
 
 _FALSE_ALARMS = 0.05
 
@@ -37,17 +37,15 @@ class Verdict(NamedTuple):
 
 
 def _mean(values: Floats) -> Floats:
-    return mean_statistics(values, 0.95)["mean"]
+    return Moments.of(values).mean
 
 
 def _is_clearly_positive(values: Floats, level: float) -> Flags:
     # With one more value of 0, a few values that happen to be equal are not taken for a certainty.
     padded = np.concatenate([values, np.zeros((len(values), 1))], axis=-1)
-    statistics = mean_statistics(padded, 0.95)
-    count = statistics["count"]
+    count, mean, std = Moments.of(padded)
     with np.errstate(invalid="ignore"):
-        least = t_quantiles(1 - 2 * level, count - 1) * statistics["std"] / np.sqrt(count)
-        is_positive: Flags = statistics["mean"] > least
+        is_positive: Flags = mean > t_quantiles(1 - 2 * level, count - 1) * std / np.sqrt(count)
     return is_positive
 
 

@@ -9,7 +9,8 @@ import xarray as xr
 
 import radcore as rc
 
-from .._analysis.intervals import ANY, Range, mean_statistics, share_statistics
+from .._analysis.intervals import ANY, Mean, Range, share_with_interval
+from .._analysis.student import Moments
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,11 @@ def estimates(values: xr.DataArray, within: Range = ANY) -> list[tuple[str, rc.E
     ordered = values.transpose(..., "replicate")
     sample, summary = ordered.to_numpy().astype(float), ordered.isel(replicate=0, drop=True)
     if values.dtype == bool:
-        statistics, centre = (
-            share_statistics(sample.sum(-1), np.array(sample.shape[-1]), 0.95),
-            "share",
-        )
+        numbers = share_with_interval(sample, 0.95)
     else:
-        statistics, centre = mean_statistics(sample, 0.95, within), "mean"
-    arrays = [summary.copy(data=statistics[kind]) for kind in (centre, "low", "high")]
+        mean = Mean(Moments.of(sample), within)
+        numbers = mean.moments.mean, *mean.interval(0.95)
+    arrays = [summary.copy(data=each) for each in numbers]
     results = []
     for index in np.ndindex(arrays[0].shape):
         place = zip(arrays[0].dims, index, strict=True)

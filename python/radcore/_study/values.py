@@ -131,6 +131,15 @@ def label(value: Any) -> Label:
     return _name_of(value)
 
 
+def as_typed(value: Any) -> Any:
+    """Return 0.1 for the 0.10000000149011612 that single precision makes of it; else the value."""
+    if not isinstance(value, float) or not 1e-30 < abs(value) < 1e30:
+        return value
+    single = np.float32(value)
+    is_rounded = float(single) == value and float(f"{value:.13g}") != value
+    return float(str(single)) if is_rounded else value
+
+
 def coordinate(labels: Sequence[Label], tokens: Sequence[str] | None = None) -> NDArray[Any]:
     """Give labels one dtype. Among numbers None becomes nan; with any text, all become text.
 
@@ -144,7 +153,13 @@ def coordinate(labels: Sequence[Label], tokens: Sequence[str] | None = None) -> 
             seen[text] += 1
             texts[text, each] = text if seen[text] == 1 else f"{text} #{seen[text]}"
         return np.array([texts[pair] for pair in pairs], object)
-    return np.array([math.nan if each is None else each for each in labels])
+    numbers = np.array([math.nan if each is None else each for each in labels])
+    # In single precision a value is found both as it was typed and as it was run.
+    if any(as_typed(each) != each for each in labels if each == each):
+        with np.errstate(over="ignore"):
+            singles = numbers.astype(np.float32)
+        return singles if np.array_equal(singles, numbers, equal_nan=True) else numbers
+    return numbers
 
 
 def attribute(value: Label) -> int | float | str:

@@ -9,26 +9,20 @@ import xarray as xr
 
 from .._analysis.comparison import compared_variables, is_comparison
 from .._analysis.intervals import SHARE
-from .._analysis.summary import range_of, require_sweep, summarize
-from .._study.frames import unrecorded_as_nan, without_frames
+from .._analysis.samples import range_of, runs_in, took_off, variables_by_run
+from .._analysis.summary import statistics_of
+from .._analysis.tables import as_grid, has_ties
+from .._simulation.internal_api import checked
 from .._support import checks
 from . import _style, _ticks
 
 
-def _on_grid(dataset: xr.Dataset, axes: list[str], may_tie: bool) -> xr.Dataset:
-    """Turn the columns of a table of points into dimensions.
-
-    If several points have the same values, return the dataset as it is if `may_tie`, or raise.
-    """
-    columns = [name for name in axes if dataset[name].dims == ("point",) and name != "point"]
-    if not columns:
-        return dataset
-    indexed = dataset.drop_vars("point").set_index(point=columns)
-    if not indexed.indexes["point"].is_unique:
-        if may_tie and len(columns) == len(axes):
-            return dataset
-        raise ValueError(f"several points have the same {' and '.join(columns)}; select among them")
-    return indexed.unstack("point") if len(columns) > 1 else indexed.rename(point=columns[0])
+def _on_grid(statistics: xr.Dataset, axes: list[str], is_curve: bool) -> xr.Dataset:
+    """Turn the columns of a table of points into dimensions, unless a curve's rows tie."""
+    columns = [name for name in axes if statistics[name].dims == ("point",) and name != "point"]
+    if not columns or (is_curve and columns == axes and has_ties(statistics, columns)):
+        return statistics
+    return as_grid(statistics, columns, "" if is_curve else axes[-1])
 
 
 def _at_time(chosen: xr.Dataset, axes: list[str], t: float | None) -> tuple[xr.Dataset, str]:
@@ -68,24 +62,28 @@ def _differences(
 def _means(
     dataset: xr.Dataset, value: str, axes: list[str], t: float | None, takeoff: float
 ) -> tuple[xr.Dataset, str]:
-    require_sweep(dataset)
-    dataset = unrecorded_as_nan(without_frames(dataset))
-    variables = [str(name) for name in dataset.data_vars if name != "done"]
-    if "t_stop" in dataset.coords:
-        variables.append("t_stop")
-    value = checks.choice("variable", value, [*variables, "takeoff"])
-    chosen, when = _at_time(dataset[["radical_fraction" if value == "takeoff" else value]], axes, t)
-    if value == "takeoff" and range_of("radical_fraction", chosen) != SHARE:
+    dataset, takeoff = runs_in(dataset), checked("takeoff", takeoff)
+    value = checks.choice("variable", value, [*variables_by_run(dataset), "takeoff"])
+    name = "radical_fraction" if value == "takeoff" else value
+    when = _at_time(dataset[[name]], axes, t)[1]
+    # The intervals of other variables depend on which runs took off.
+    chosen = dataset[list({name, "radical_fraction"} & dataset.variables.keys())]
+    chosen = _at_time(chosen, axes, t)[0] if when else chosen
+    if value != "takeoff":
+        array, within = chosen[value], range_of(value, chosen)
+    elif range_of("radical_fraction", chosen) == SHARE:
+        array, within = took_off(chosen, takeoff), SHARE
+    else:
         raise ValueError(
             "takeoff needs a radical_fraction from 0 to 1, but this one is a difference or has "
             "been rescaled; plot the sweep itself"
         )
-    # Only the share of runs that took off depends on the takeoff threshold.
-    summary = summarize(chosen, takeoff=takeoff if value == "takeoff" else 0)
-    kinds = ("share", "low", "high") if value == "takeoff" else ("mean", "std", "low", "high")
-    statistics = xr.Dataset({kind: summary[f"{value}_{kind}"] for kind in kinds})
-    statistics.attrs["range"] = (0, 1) if value == "takeoff" else range_of(value, chosen)
-    return statistics.rename({kinds[0]: "centre"}), _style.title(value) + when
+    array = array.transpose(..., "replicate")
+    found = statistics_of(value, array, chosen, 0.95, takeoff)
+    found["centre"] = found.pop("share" if value == "takeoff" else "mean")
+    coords = {k: v.variable for k, v in array.coords.items() if "replicate" not in v.dims}
+    variables = {kind: (array.dims[:-1], each) for kind, each in found.items() if kind != "count"}
+    return xr.Dataset(variables, coords, {"range": within}), _style.title(value) + when
 
 
 def statistics_for(
@@ -95,14 +93,14 @@ def statistics_for(
     t: float | None,
     takeoff: float,
     *,
-    may_tie: bool = False,
+    is_curve: bool = False,
 ) -> tuple[xr.Dataset, str]:
     """Return a variable's centre, std, low and high over the plot's axes, and its label."""
     if is_comparison(dataset):
         statistics, label = _differences(dataset, value, axes, t)
     else:
         statistics, label = _means(dataset, value, axes, t, takeoff)
-    return over_axes(_on_grid(statistics, axes, may_tie), axes), label
+    return over_axes(_on_grid(statistics, axes, is_curve), axes), label
 
 
 def over_axes(statistics: xr.Dataset, axes: list[str]) -> xr.Dataset:

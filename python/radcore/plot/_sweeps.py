@@ -7,15 +7,38 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.transforms import ScaledTranslation
 
 from .._analysis.comparison import is_comparison
 from .._analysis.intervals import SHARE
 from .._support import checks
+from .._support.checks import Floats
 from . import _style, _ticks
 from ._colours import colour_map
 from ._statistics import groups_of, statistics_for
 
 _SHARES = ("radical_fraction", "takeoff")
+# The width of a plot in one column of a journal.
+_AXIS_POINTS = 190
+
+
+def _has_lone_point(values: Floats) -> bool:
+    is_there = np.pad(np.isfinite(values), 1)
+    return bool((is_there[1:-1] & ~is_there[:-2] & ~is_there[2:]).any())
+
+
+def _side_by_side(places: Floats, count: int, is_named: bool) -> Floats:
+    """Return how far to move each curve's markers and bars, in points, so that all can be seen."""
+    room = 0.6 * _AXIS_POINTS / len(places) / count
+    return (np.arange(count) - (count - 1) / 2) * min(room, 7.0 if is_named else 2.0)
+
+
+def _shift(ax: Axes, artists: list[Any], points: float) -> None:
+    """Move artists sideways on the page. Their data stay true."""
+    if points:
+        offset = ScaledTranslation(points / 72, 0, ax.figure.dpi_scale_trans)
+        for each in artists:
+            each.set_transform(ax.transData + offset)
 
 
 def curve(
@@ -31,9 +54,10 @@ def curve(
 ) -> Axes:
     """Draw the mean over replicates against one axis, with error bars.
 
-    Runs that are not done are left out, and a point without any leaves a gap. Rows of a table
-    that tie in `x` are each drawn, without a line. A comparison is drawn with its own intervals,
-    and with a line at 0 for no effect.
+    Runs that are not done are left out, and a point without any leaves a gap. No line joins
+    names, or rows of a table that tie in `x`. The bars of several curves stand side by side, and
+    over time they become bands. A comparison is drawn with its own intervals, and with a line at 0
+    for no effect.
 
     Parameters
     ----------
@@ -43,7 +67,7 @@ def curve(
     x : str
         An axis of the sweep, or "t".
     y : str, default "radical_fraction"
-        A variable, or "takeoff" for the share of runs that took off, with Wilson's interval.
+        A variable, or "takeoff" for the share of runs that took off, with its interval.
     by : str, optional
         An axis whose values get a curve each.
     t : float, optional
@@ -70,12 +94,19 @@ def curve(
     if error is not None:
         checks.choice("error", error, ("std", "ci"))
     statistics, label = statistics_for(
-        dataset, y, [x] if by is None else [by, x], t, takeoff, may_tie=True
+        dataset, y, [x] if by is None else [by, x], t, takeoff, is_curve=True
     )
     ax, handles = _style.panel(ax), []
     # The leading space keeps this name apart from any of the user's.
     statistics[" place"] = statistics[x].dims, _ticks.places(ax, "x", statistics[x])
     groups = groups_of(statistics, by)
+    is_named = not _ticks.is_numeric(statistics[x])
+    places_in_all = np.unique(statistics[" place"])
+    # Several curves over time read better with bands than with rows of bars.
+    has_bands = len(places_in_all) > 40 or (x == "t" and len(groups) > 1 and len(places_in_all) > 3)
+    shifts = _side_by_side(places_in_all, len(groups), is_named)
+    if is_named:
+        ax.set_xlim(-0.5, len(places_in_all) - 0.5)
     for position, chosen in enumerate(groups.values()):
         group = statistics.isel(chosen)
         places = group[" place"].to_numpy()
@@ -86,16 +117,23 @@ def curve(
                 for side in (-1, 1)
             )
         has_ties = len(np.unique(places)) < len(places)
-        is_named = not _ticks.is_numeric(statistics[x])
-        style = _style.line_style(position, markers=len(places) <= 40 or has_ties or is_named)
-        style |= {"linestyle": "none"} if has_ties else {}
-        if error is not None and "marker" in style:
+        has_line = not has_ties and (not is_named or _ticks.is_ordered(statistics[x]))
+        # A point between two gaps would not show on a line alone.
+        has_markers = not has_bands or not has_line or _has_lone_point(centre)
+        style = _style.line_style(position, markers=has_markers)
+        style |= {} if has_line else {"linestyle": "none"}
+        drawn: list[Any] = []
+        if error is not None and has_markers:
             with np.errstate(invalid="ignore"):
-                bars = np.maximum([centre - low, high - centre], 0)
-            ax.errorbar(places, centre, bars, fmt="none", color=style["color"], lw=0.7, capsize=1.5)
+                lengths = np.maximum([centre - low, high - centre], 0)
+            look = {"color": style["color"], "lw": 0.7, "capsize": 1.5}
+            drawn += ax.errorbar(places, centre, lengths, fmt="none", **look).get_children()
         elif error is not None:
-            ax.fill_between(places, low, high, color=style["color"], alpha=0.2, lw=0)
-        handles += ax.plot(places, centre, **style)
+            ax.fill_between(places, low, high, color=style["color"], alpha=0.15, lw=0)
+        drawn += ax.plot(places, centre, **style)
+        if has_markers and (error is not None or is_named):
+            _shift(ax, drawn, shifts[position])
+        handles.append(drawn[-1])
     if is_comparison(dataset):
         ax.axhline(0, color="0.4", linewidth=0.8, zorder=1, gid="no effect")
     ax.set_ylabel(label)

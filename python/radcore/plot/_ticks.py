@@ -21,6 +21,14 @@ def is_numeric(coordinate: xr.DataArray) -> bool:
     return coordinate.dtype.kind in "iuf" and bool(np.isfinite(coordinate).all())
 
 
+def is_ordered(coordinate: xr.DataArray) -> bool:
+    """Return whether values are numbers in order, of which the outer ones may be infinite."""
+    if coordinate.dtype.kind not in "iuf":
+        return False
+    values = coordinate.to_numpy()
+    return bool((values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all())
+
+
 def texts(values: list[Any]) -> list[str]:
     """Return short labels for values, or full ones if the short ones would not be distinct."""
     full = [
