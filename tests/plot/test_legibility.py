@@ -154,3 +154,30 @@ def test_an_animation_has_one_title_wherever_the_settings_put_it(tmp_path, side,
         first, last = (np.array(each.convert("L"))[:65] for each in ImageSequence.Iterator(film))
     for marked in (first < 128, first != last):
         assert set(np.nonzero(marked)[1] // 200) == {third}
+
+
+@pytest.fixture(scope="module")
+def policies():
+    def build(rng, policy, j_plus):
+        institution = rc.Institution(len(policy) - 5)
+        return rc.Simulation(10, j_plus=j_plus, institution=institution, method="graded", rng=rng)
+
+    axes = {"policy": ["none", "talks", "grants", "schools", "festivals"], "j_plus": [0.3, 0.6]}
+    return rc.sweep(axes, build=build, until=6, every=1, rng=1, workers=1)
+
+
+def test_several_curves_over_time_get_bands_and_a_legend_that_hides_nothing(policies):
+    ax = rc.plot.curve(policies.sel(j_plus=0.6), "t", by="policy")
+    ax.figure.canvas.draw()
+    assert (len(ax.collections), len(ax.containers)) == (5, 0)
+    legend = ax.get_legend().get_window_extent()
+    assert 0 <= legend.y0 < legend.y1 <= ax.xaxis.label.get_window_extent().y0
+
+
+def test_names_are_not_joined_and_their_bars_stand_apart(policies):
+    ax = rc.plot.curve(policies, "policy", by="j_plus")
+    first, second = (each for each in ax.lines if each.get_marker() != "_")
+    assert first.get_linestyle() == second.get_linestyle() == "None"
+    assert first.get_xdata().tolist() == second.get_xdata().tolist() == [0, 1, 2, 3, 4]
+    left, right = (each.get_transform().transform((0, 0))[0] for each in ax.collections)
+    assert right - left > first.get_markersize() * ax.figure.dpi / 72

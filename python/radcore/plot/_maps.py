@@ -161,7 +161,7 @@ def tension(
     --------
     >>> import radcore as rc
     >>> sim = rc.Simulation(size=20, rng=1)
-    >>> obs = sim.run(until=2, every=0.5, fields=True)
+    >>> sim.step(2000)
     >>> ax = rc.plot.tension(sim)
     """
     return _map(source, "tension", topic, None, pos, cmap, colorbar, ax)

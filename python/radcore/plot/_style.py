@@ -9,7 +9,10 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
 from matplotlib.colorbar import Colorbar
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
@@ -138,20 +141,47 @@ def font_size(ax: Axes) -> float:
     return float(ax.xaxis.label.get_fontsize())
 
 
+def _covers_data(ax: Axes, legend: Legend) -> bool:
+    """Return whether a legend lies over a line, a bar or a band."""
+    ax.autoscale_view()
+    # The layout has yet to shrink the Axes, so leave some room.
+    box = legend.get_window_extent().padded(3 * ax.figure.dpi / 72)
+    lines = [each for each in ax.lines if each.get_gid() != "no effect"]
+    paths: list[tuple[Any, Artist]] = [(each.get_path(), each) for each in lines]
+    paths += [(path, each) for each in ax.collections for path in each.get_paths()]
+    for path, artist in paths:
+        on_page = artist.get_transform().transform_path(path)
+        has_line = not isinstance(artist, Line2D) or artist.get_linestyle() != "None"
+        if box.count_contains(on_page.vertices) or (
+            has_line and on_page.intersects_bbox(box, filled=isinstance(artist, PolyCollection))
+        ):
+            return True
+    return False
+
+
 def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], **options: Any) -> None:
-    """Add a legend, even for labels that start with an underscore."""
+    """Add a legend, below the Axes if it would hide data. Labels may start with an underscore."""
     size = font_size(ax) - 1
     options = {"fontsize": size, "title_fontsize": size, "frameon": False, **options}
-    if len(labels) > 8 or max(map(len, labels), default=0) > 30:
-        # Put a large legend below the Axes, where it does not hide the curves.
-        columns = max(1, min(len(labels) // 4, 50 // (max(map(len, labels)) + 7)))
-        below = ax.transAxes + ScaledTranslation(0, -size / 18, ax.figure.dpi_scale_trans)
-        options |= {"loc": "upper center", "ncols": columns}
-        options |= {"bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-        enlarge_figure(ax, 0, (math.ceil(len(labels) / columns) + 1) * size * 1.6 / 72)
-    legend = ax.legend(handles, ["?"] * len(labels), **options)
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(label)
+
+    def add(**place: Any) -> Legend:
+        legend = ax.legend(handles, ["?"] * len(labels), **options | place)
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set_text(label)
+        return legend
+
+    longest = max(map(len, labels), default=0)
+    if len(labels) <= 8 and longest <= 30:
+        legend = add()
+        if "loc" in options or not _covers_data(ax, legend):
+            return
+    columns = max(1, min(len(labels), 50 // (longest + 7)))
+    # Go below the labels of the axis, however many lines they have.
+    axis_box = ax.xaxis.get_tightbbox()
+    depth = (ax.bbox.y0 - axis_box.y0) / ax.figure.dpi if axis_box else 0
+    below = ax.transAxes + ScaledTranslation(0, -depth, ax.figure.dpi_scale_trans)
+    add(loc="upper center", ncols=columns, bbox_to_anchor=(0.5, 0), bbox_transform=below)
+    enlarge_figure(ax, 0, (math.ceil(len(labels) / columns) + 1) * size * 1.6 / 72)
 
 
 def add_colorbar(
