@@ -62,7 +62,7 @@ def test_points_that_are_refused_or_out_of_range_are_marked():
     assert sum("at 1 of 3 points the tipping point" in str(each.message) for each in caught) == 1
     assert 0.1 < curve.estimate[0] < 2
     assert curve.estimate[1] == -np.inf
-    assert curve.isel(j_minus=2).to_array().isnull().all()
+    assert curve.isel(j_minus=2).to_dataarray().isnull().all()
     assert rc.plot.tipping(curve).lines[1].get_xydata().tolist() == [[0.1, 0.1]]
     with pytest.warns(UserWarning, match="refuses"), pytest.raises(ValueError, match="narrow"):
         rc.tipping_point("j_plus", 0.1, 2, j_minus=0.2, errors="skip", **SMALL)

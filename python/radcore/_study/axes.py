@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._support import checks
+from .._support import checks, polars_frames
 from .._support.warn import warn
 from .layout import Layout, require_run_limit
 from .values import Label, label, tokens_of
 
-_MAY_BE_NONE = ("plant", "max_iter", "institution")
+_MAY_BE_NONE = ("plant", "max_iter", "institution", "dt")
 
 
 def _require_list(name: str, values: Any) -> None:
@@ -28,6 +28,7 @@ def _require_list(name: str, values: Any) -> None:
 
 
 def _grid_axes(axes: Mapping[str, Any], replicates: int) -> dict[str, list[Any]]:
+    axes = {name: polars_frames.by_position(values) for name, values in axes.items()}
     for name, values in axes.items():
         _require_list(name, values)
     require_run_limit(math.prod(map(len, axes.values())), replicates)
@@ -37,16 +38,26 @@ def _grid_axes(axes: Mapping[str, Any], replicates: int) -> dict[str, list[Any]]
     }
 
 
+def _column_values(column: "pd.Series[Any]") -> list[Any]:
+    """List a column's values. pandas writes None as nan or NA, so those are turned back."""
+    values, is_missing = column.tolist(), column.isna().tolist()
+    is_of_floats = isinstance(column.dtype, np.dtype) and column.dtype.kind == "f"
+    if any(is_missing) and is_of_floats and column.name not in _MAY_BE_NONE:
+        warn(
+            f"the column {column.name!r} has nan, which is passed on as nan. pandas turns None "
+            "among numbers into nan; to pass None, give the column dtype=object"
+        )
+        return values
+    return [None if missing else each for each, missing in zip(values, is_missing, strict=True)]
+
+
 def _table_axes(table: pd.DataFrame, replicates: int) -> tuple[dict[str, list[Any]], list[Label]]:
     if table.empty:
         raise ValueError(f"axes must have a row and a column, but its shape is {table.shape}")
     if not table.columns.is_unique:
         raise ValueError(f"axes must name each column once, not {list(table.columns)}")
     require_run_limit(len(table), replicates)
-    axes: dict[Any, list[Any]] = {name: column.tolist() for name, column in table.items()}
-    for name in axes.keys() & _MAY_BE_NONE:
-        # pandas writes None as nan.
-        axes[name] = [None if pd.isna(each) is True else each for each in axes[name]]
+    axes: dict[Any, list[Any]] = {name: _column_values(column) for name, column in table.items()}
     if table.index.is_unique:
         return axes, [label(row) for row in table.index]
     warn("the index of axes repeats a label, so its points are numbered from 0 instead")
@@ -69,6 +80,8 @@ def read_axes(
     axes: object, replicates: int, convert: Callable[[str, Any], Any]
 ) -> tuple[dict[str, list[Any]], Layout]:
     """Return the values on each axis, after `convert`, and the layout of the points."""
+    if polars_frames.is_polars(axes) and type(axes).__name__ != "Series":
+        axes = polars_frames.as_pandas(axes)
     if isinstance(axes, pd.DataFrame):
         values, rows = _table_axes(axes, replicates)
     elif axes is None or isinstance(axes, Mapping):
