@@ -7,7 +7,7 @@ KERNEL_TESTS := tests/kernel tests/simulation/run/test_checkpoints.py tests/simu
 # A new worker would be handed the very test that ended the last one.
 PYTEST := -m pytest --quiet --numprocesses auto --maxprocesses 8 --dist loadgroup --max-worker-restart 0
 
-.PHONY: demo docs test test-browser chromium test-checked test-arm test-windows test-oldest sanitize lint bench wheel clean
+.PHONY: demo docs test test-browser chromium test-r test-checked test-arm test-windows test-oldest sanitize lint bench wheel clean
 
 demo: .venv/radcore
 	mkdir -p demo
@@ -27,6 +27,11 @@ test-browser: .venv/with-browser chromium
 APT := $(if $(filter 0,$(shell id -u)),,sudo) apt-get
 chromium:
 	command -v chromium || { $(APT) update -qq && $(APT) install -y -qq chromium; }
+
+# An exported study, read in a real R.
+test-r: .venv/with-test
+	command -v Rscript || { $(APT) update -qq && $(APT) install -y -qq --no-install-recommends r-base-core; }
+	$(BIN)/python -m pytest --quiet tests/r
 
 # The kernel tests again, on a separate build with bounds checks.
 test-checked: export RADCORE_BOUNDSCHECK = 1

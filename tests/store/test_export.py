@@ -144,4 +144,22 @@ def test_any_tracked_name_reaches_netcdf(tmp_path, name, write):
             write(dataset, tmp_path / "a.nc")
         loaded = xr.load_dataset(tmp_path / "a.nc")
         assert max(len(each.encode()) for each in loaded) < 256
-        assert loaded.filter_by_attrs(long_name=name).to_array().mean() == 1
+        assert loaded.filter_by_attrs(long_name=name).to_dataarray().mean() == 1
+
+
+def test_parquet_has_the_table_of_the_csv_with_its_types(tmp_path):
+    import pyarrow  # noqa: F401
+
+    axes = {"name": ["=1+1", None, "é"], "share": [0.5, None]}
+    ds = rc.sweep(
+        axes, build=lambda rng, **_: rc.Simulation(3, rng=rng), until=0.1, rng=2**80, wet=True
+    )
+    for suffix in ("csv", "parquet"):
+        rc.save_sweep(ds, tmp_path / f"a.{suffix}")
+    table = pd.read_parquet(tmp_path / "a.parquet")
+    text = pd.read_csv(tmp_path / "a.csv", float_precision="round_trip")
+    assert list(table) == list(text)
+    for name in ("share", "seed", "t", "polarity", "t80", "done", "wet"):
+        pd.testing.assert_series_equal(table[name], text[name], check_exact=True)
+    assert (table.name[0], table.name.isna().mean(), table.rng[0]) == ("=1+1", 1 / 3, str(2**80))
+    assert table.max_iter.isna().all()
