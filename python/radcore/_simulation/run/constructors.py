@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import checks, kernels
+from ..._support import checks, kernels, polars_frames
 from ..._support.checks import Flags, Floats
 from ..._support.no_data import marks_empty_cells
 from ..._support.rasters import crs_of, is_georeferenced, one_band, units_of
@@ -18,7 +18,14 @@ from ..model.rules import RULE_NAMES, Rules
 from ..model.start import Start, random_beliefs
 from ..model.traits import TRAITS
 from ..parameters import PARAMETERS, checked
-from ..society.by_agent import axes_for, by_agent, is_by_agent, shape_for, warn_if_only_empty
+from ..society.by_agent import (
+    axes_for,
+    by_agent,
+    is_by_agent,
+    shape_for,
+    warn_if_only_empty,
+    without_polars,
+)
 from ..society.by_topic import beliefs_on_each_topic, has_topic_axis, name_on
 from ..society.graph import Graph
 from ..society.grid import Grid
@@ -30,6 +37,8 @@ from .runner import Runner
 Setup: TypeAlias = tuple[Runner, int | None]
 
 _MANY_AGENTS = 4_000_000
+# With this share of beliefs at exactly 0, they are likely to come from the midpoint of a scale.
+_MANY_ZEROS = 0.1
 
 
 def _stable_rules(keywords: Mapping[str, Any], topology: Topology, topics: Topics) -> Rules:
@@ -52,14 +61,18 @@ def _flags(radical: Any, topology: Topology) -> Flags:
 def _beliefs_on_topic(name: str, given: NDArray[Any], topology: Topology) -> Floats:
     values = checks.in_range(name, given, -1, 1, topology.locate, topology.occupied)
     of_agents = values if topology.occupied is None else values[topology.occupied]
-    if (
-        of_agents.min() == 0
-        and of_agents.max() == 1
-        and ((of_agents == 0) | (of_agents == 1)).all()
-    ):
+    zeros, count = int(np.count_nonzero(of_agents == 0)), of_agents.size
+    if 0 < zeros < count and zeros + np.count_nonzero(of_agents == 1) == count:
         warn(
             f"{name} is only ever 0 or 1, so no agent is blue: 0 is neither sect. If these are two "
             "camps, pass radcore.draw_beliefs of them"
+        )
+    elif max(2, _MANY_ZEROS * count) <= zeros < count:
+        warn(
+            f"{name} is exactly 0 for {zeros:,} of {count:,} agents, and 0 is neither sect: they "
+            "are left out of segregation and red_blue_ratio, and no wall or rewiring parts them "
+            "from anyone. If 0 is the midpoint of a scale or a missing answer, give each of them "
+            "a small random belief"
         )
     return values
 
@@ -158,6 +171,7 @@ def from_state(
 ) -> Setup:
     """Set up a user's lattice or map."""
     checks.keywords(keywords, (*RULE_NAMES, "radical", "occupied", "periodic", "topics", "rng"))
+    belief = polars_frames.by_position(belief)
     # A lattice's beliefs are never a mapping by cell, so the keys of one can only be topics.
     if isinstance(given_topics, checks.Default) and isinstance(belief, Mapping):
         given_topics = dict.fromkeys(belief, 1) if all(map(is_by_agent, belief.values())) else 1
@@ -206,12 +220,15 @@ def from_graph(
         attributes_by_topic,
         read_graph,
         wants_normalizing,
+        warn_of_blank_nodes,
     )
 
     other_keywords = ("belief", "radical", "weight", "normalize", "topics", *drawing, "rng")
     checks.keywords(keywords, RULE_NAMES + other_keywords)
     topics = _topics_of_start(given_topics, belief)
     network = read_graph(graph, weight)
+    warn_of_blank_nodes(network)
+    belief = without_polars(belief, network)
     if normalizing := wants_normalizing(graph, normalize):
         network = network.normalized()
     traits = {k: attribute_if_named(k, keywords[k], graph) for k in TRAITS if k in keywords}

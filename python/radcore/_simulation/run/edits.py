@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..._support import checks
 from ..._support.checks import Flags, Floats
 from ..._support.warn import warn
-from ..society.by_agent import by_agent, is_by_agent, warn_if_only_empty
+from ..society.by_agent import by_agent, is_by_agent, warn_if_only_empty, without_polars
 from ..society.by_topic import is_by_topic, name_on, split_by_topic
 from ..society.topics import Topics
 from ..society.topology import Topology
@@ -120,6 +120,7 @@ def read_edit(
     if belief is None and radical is None:
         raise ValueError("edit needs a belief or a radical to set, but both are None")
     topology, (beliefs, old_flags) = runner.topology, runner.state()
+    belief, where = without_polars(belief, topology), without_polars(where, topology)
     chosen, flags = _selected_agents(where, topology), old_flags
     chosen = chosen if topology.occupied is None else chosen & topology.occupied
     changed = np.zeros(topology.shape, np.bool_)

@@ -5,13 +5,14 @@ aligns labelled input with the cells or nodes.
 """
 
 import copy
+import numbers
 from collections.abc import Hashable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import checks
+from ..._support import checks, polars_frames
 from ..._support.checks import is_real, short_repr
 from ..._support.no_data import fill_no_data
 from ..._support.rasters import one_band
@@ -26,7 +27,16 @@ def is_by_agent(values: object) -> bool:
     """Return whether this is a collection of values, rather than a single one."""
     if isinstance(values, float | str | bytes):
         return False
-    return isinstance(values, Mapping | Sequence | Set) or getattr(values, "ndim", 0) > 0
+    if isinstance(values, Mapping | Sequence | Set) or getattr(values, "ndim", 0) > 0:
+        return True
+    return polars_frames.is_polars(values)
+
+
+def without_polars(values: Any, topology: Grid | Graph) -> Any:
+    """Turn a Series or a frame of polars into what the other functions here read."""
+    if isinstance(topology, Graph) and polars_frames.is_polars(values):
+        return polars_frames.by_node(values, topology.index)
+    return polars_frames.by_position(values)
 
 
 def axes_of(values: Any) -> list[Axis] | None:
@@ -49,6 +59,22 @@ def _warn_label_or_position(name: str, label: object, position: int, agent: str)
         f"{short_repr(label)}; by position it would get entry {position}. "
         f"Pass {name}.to_numpy() to go by position, or put {name} in order to go by label"
     )
+
+
+def _warn_if_default_index(name: str, labels: Any, nodes: Sequence[Hashable]) -> None:
+    """Warn if the row numbers of pandas would be taken for ids that are whole numbers."""
+    count = len(labels)
+    if labels.name is not None or not _is_permutation(labels):
+        return
+    is_numbered_alike = all(node == at for at, node in zip(range(count), nodes, strict=False))
+    shared = {node for node in nodes if isinstance(node, numbers.Real)}.intersection(range(count))
+    if shared and not is_numbered_alike and not len(shared) == count == len(nodes):
+        warn(
+            f"{name} is read by label, but its index only numbers its rows from 0 to {count - 1}, "
+            f"and the nodes are {short_repr(list(nodes[:7]))}. So each value goes to the node that "
+            "has its row's number, who may be the wrong person. Make the ids the index with "
+            f"set_index, or pass {name}.to_numpy() to go by position"
+        )
 
 
 def _values_for_nodes(
@@ -90,6 +116,7 @@ def _table_as_mapping(name: str, table: Any, nodes: Sequence[Hashable], numbered
         )
     by_label = dict(zip(labels, rows, strict=True))
     has_default_index = is_range(labels)
+    _warn_if_default_index(name, labels, nodes)
     if len(labels) != len(nodes):
         return by_label
     matches = sum(node in by_label for node in nodes)
@@ -106,13 +133,30 @@ def _table_as_mapping(name: str, table: Any, nodes: Sequence[Hashable], numbered
 
 def rows_by_node(name: str, values: Any, nodes: Sequence[Hashable], numbered: bool = False) -> Any:
     """Put input that has a row for each node, such as its (x, y), in the order of the nodes."""
-    values = _table_as_mapping(name, values, nodes, numbered)
+    values = _table_as_mapping(name, polars_frames.by_position(values), nodes, numbered)
     return _values_for_nodes(name, values, nodes, None) if isinstance(values, Mapping) else values
+
+
+def _refuse_several_columns(name: str, values: Any, graph: Graph) -> None:
+    if isinstance(values, Mapping):
+        columns = [key for key in values if key not in graph.index]
+        if not values or len(columns) < len(values) or not all(map(is_by_agent, values.values())):
+            return
+    elif hasattr(values, "columns"):
+        columns = list(values.columns)
+    else:
+        return
+    as_topics = f", or pass topics={short_repr(columns)} to make each a topic" * (name == "belief")
+    raise ValueError(
+        f"{name} must have one value for each node, but has the columns {short_repr(columns)}; "
+        f"pick one{as_topics}. A column of ids must be the index"
+    )
 
 
 def _by_node(name: str, values: Any, graph: Graph, default: float | None) -> NDArray[Any]:
     if hasattr(values, "columns") and values.shape[1] == 1:
         values = values.iloc[:, 0]
+    _refuse_several_columns(name, values, graph)
     values = _table_as_mapping(name, values, graph.nodes, graph.numbered)
     if not isinstance(values, Mapping):
         return checks.array(name, values, graph.shape)
@@ -124,11 +168,15 @@ def _by_node(name: str, values: Any, graph: Graph, default: float | None) -> NDA
                 f"{name} must be a number, not {short_repr(value)} at "
                 f"{graph.locate(position)}{hint if name.startswith('belief') else ''}"
             )
-    # Extra beliefs are harmless, as with a subgraph, but a mistyped radical would be silently lost.
-    if default is not None:
-        for node, value in values.items():
-            if node not in graph.index and value != default:
-                raise ValueError(f"{name} names {short_repr(node)}, which is not a node")
+    strangers = [node for node in values if node not in graph.index]
+    if strangers and default is None:
+        warn(
+            f"{name} has {len(strangers):,} of its {len(values):,} values for people who are not "
+            f"in the graph, such as {short_repr(strangers[0])}, so they are left out. Add them as "
+            f"nodes, which need no links, or drop them from {name}"
+        )
+    elif lost := [node for node in strangers if values[node] != default]:
+        raise ValueError(f"{name} names {short_repr(lost[0])}, which is not a node")
     return checks.array(name, aligned)
 
 
@@ -227,6 +275,7 @@ def by_agent(
     name: str, values: Any, topology: Grid | Graph, default: float | None = None
 ) -> NDArray[Any]:
     """Return an array in the society's shape. Agents that a mapping omits get the `default`."""
+    values = without_polars(values, topology)
     if isinstance(values, Set) and default is not None:
         values = dict.fromkeys(values, True)
     are_flags = name in ("radical", "occupied", "where")

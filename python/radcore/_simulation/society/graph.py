@@ -50,7 +50,8 @@ class Graph:
             raise ValueError("graph must have at least one node, but it is empty")
         if len(source) and not 0 <= min(source.min(), target.min()) <= target.max() < count:
             raise ValueError(f"graph has a link to a node outside its {count} nodes")
-        valid = (weight >= 0) & (weight <= np.float64(checks.LARGEST))
+        # A matrix often has blanks or inf on its diagonal, which is dropped anyway.
+        valid = ((weight >= 0) & (weight <= np.float64(checks.LARGEST))) | (source == target)
         if not valid.all():
             link = np.argmin(valid)
             ends = (checks.short_repr(nodes[end[link]]) for end in (source, target))

@@ -1,12 +1,13 @@
 """Reads the graphs of networkx and igraph, matrices, and spatial weights."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..._support import checks
+from ..._support import checks, polars_frames
 from ..._support.checks import is_real
 from ..._support.machine import require_memory
 from ..._support.warn import warn
@@ -75,15 +76,69 @@ def _from_matrix(matrix: Any, labels: Any = None) -> Graph:
     return replace(Graph.from_links(nodes, source, target, weights), numbered=labels is None)
 
 
+def _as_id(label: Hashable) -> Hashable:
+    """Return a label as a number if it spells one, since a file's header is always read as text."""
+    if isinstance(label, str):
+        for kind in (int, float):
+            with suppress(ValueError):
+                return kind(label)
+        return label.strip()
+    return label
+
+
+def _column_order(rows: Any, columns: Any) -> list[int] | None:
+    """Return the position of each row's column, or None if their labels do not pair up."""
+    for keys, others in ((rows, columns), (list(map(_as_id, rows)), list(map(_as_id, columns)))):
+        positions = {key: at for at, key in enumerate(others)}
+        if len(keys) == len(others) == len(positions) and positions.keys() == set(keys):
+            return [positions[key] for key in keys]
+    return None
+
+
 def _from_table(table: Any) -> Graph:
-    """Read an adjacency table by its labels."""
+    """Read an adjacency table by its labels, which may also stand in its first column."""
+    if table.shape[1] == len(table) + 1 and _column_order(table.iloc[:, 0], table.columns[1:]):
+        table = table.set_index(table.columns[0])
     rows, columns = table.index, table.columns
-    if not (rows.is_unique and columns.is_unique and set(rows) == set(columns)):
+    if (order := _column_order(rows, columns)) is None:
+        hint = ""
+        if 2 <= len(columns) < len(rows) or 2 <= len(columns) <= 3:
+            hint = (
+                ". Networks that come as a list of links need a step first: pass "
+                f"networkx.from_pandas_edgelist(table, {columns[0]!r}, {columns[1]!r})"
+            )
         raise ValueError(
             "graph must have the same labels on its rows and its columns, each once, not "
-            f"{checks.short_repr(list(rows))} and {checks.short_repr(list(columns))}"
+            f"{checks.short_repr(list(rows))} and {checks.short_repr(list(columns))}{hint}"
         )
-    return _from_matrix(checks.array("graph", table.loc[:, rows].to_numpy()), rows)
+    cells = table.to_numpy()[:, order]
+    if cells.dtype == object:
+        np.fill_diagonal(cells, 0)
+    return _from_matrix(checks.array("graph", cells), rows)
+
+
+def _table_of_polars(frame: Any) -> Any:
+    """Return a frame for `_from_table`, or an array if polars has made up its names."""
+    table = polars_frames.as_pandas(frame)
+    if list(table.columns) == [f"column_{at}" for at in range(len(table))]:
+        return table.to_numpy()
+    return table.set_axis(table.columns) if table.shape[1] == len(table) else table
+
+
+def _is_blank(node: Hashable) -> bool:
+    if isinstance(node, str):
+        return not node.strip()
+    return node is None or type(node).__name__ == "NAType" or node != node
+
+
+def warn_of_blank_nodes(graph: Graph) -> None:
+    """Warn of nodes that come from the blank cells of a table."""
+    if not graph.numbered and (blank := list(filter(_is_blank, graph.nodes))):
+        warn(
+            f"{len(blank):,} of the graph's {len(graph.nodes):,} nodes are called "
+            f"{checks.short_repr(blank[0])}, and count as agents. They come from blank cells in a "
+            "list of links or nominations; drop those, as with dropna(), before you make the graph"
+        )
 
 
 def wants_normalizing(graph: Any, normalize: object) -> bool | None:
@@ -109,6 +164,7 @@ def read_graph(graph: Any, weight: Hashable | None) -> Graph:
         )
     if library_graph is not None:
         return _from_library_graph(library_graph, weight, weight_is_given)
+    graph = _table_of_polars(graph) if polars_frames.is_polars(graph) else graph
     is_spatial = type(graph).__module__.startswith("libpysal")
     if not (is_spatial or isinstance(graph, list | tuple) or hasattr(graph, "shape")):
         raise TypeError(
