@@ -111,6 +111,27 @@ def by_global(sim, rng):
     count_round()
 
 
+class Tally:
+    def __init__(self):
+        self.seen = []
+
+    def update(self):
+        self.seen.append(1)
+        return len(self.seen)
+
+
+def by_updating(tally):
+    return lambda sim, rng: tally.update() and None
+
+
+def by_growing(seen):
+    def act(sim, rng):
+        seen.append(sim.t)
+        sim.edit(radical=len(seen) > 3)
+
+    return act
+
+
 @pytest.mark.parametrize(
     ("make", "name"),
     [
@@ -122,6 +143,8 @@ def by_global(sim, rng):
         (lambda: by_iterator(lambda: iter(range(99))), "values"),
         (lambda: by_iterator(lambda: (k for k in range(99))), "values"),
         (by_generator, "own"),
+        (lambda: by_updating(Tally()), "tally"),
+        (lambda: by_growing([]), "seen"),
         (lambda: by_global, "ROUNDS"),
     ],
 )
@@ -139,11 +162,12 @@ def test_shared_state_is_warned_of_in_other_processes_too():
 
 
 def test_a_log_and_data_that_is_only_read_are_not_warned_of():
-    log, graph, table = [], nx.path_graph(3), np.array([np.nan, 1])
+    log, by_seed, graph, table = [], {}, nx.path_graph(3), np.array([np.nan, 1])
 
     def measure(sim):
         log.append(sim.t)
+        by_seed[sim.seed] = sim.t
         return {"degree": graph.degree[1] * table[1]}
 
     assert (rc.sweep(**STUDY, measure=measure).degree == 2).all()
-    assert len(log) == 3
+    assert len(log) == len(by_seed) == 3

@@ -1,6 +1,5 @@
 """Detects a hook that carries state from one run to the next in something that is not copied."""
 
-import dis
 import functools
 import itertools
 import operator
@@ -17,29 +16,23 @@ import numpy as np
 
 from .fingerprint import Fingerprint, closure_of, code_in, is_graph
 from .input_copies import shared_parts
+from .logs import is_only_a_log
 
-# A hook that calls only these on a name is keeping a log, which cannot affect a run.
-_LOGGING_METHODS = ("append", "extend", "add", "update", "put", "write")
 _DEPTH = 6
 # The checks may take about this share of a sweep's time.
 _SHARE_OF_TIME = 0.05
 
 
-def _names_read(function: types.FunctionType) -> set[str]:
-    """Return the globals and closure variables that a function uses for more than logging."""
-    return {
-        str(load.argval)
-        for code in code_in(function.__code__)
-        for load, use in itertools.pairwise(dis.get_instructions(code))
-        if load.opname in ("LOAD_GLOBAL", "LOAD_DEREF")
-        and not (use.opname in ("LOAD_ATTR", "LOAD_METHOD") and use.argval in _LOGGING_METHODS)
-    }
-
-
 def _variables_of(function: types.FunctionType) -> dict[str, Any]:
     """Return the state that a function can read, by the name that a warning gives it."""
     visible = function.__globals__ | closure_of(function)
-    variables = {name: visible[name] for name in _names_read(function) if name in visible}
+    names = {name for code in code_in(function.__code__) for name in code.co_names}
+    names.update(function.__code__.co_freevars)
+    variables = {
+        name: visible[name]
+        for name in names & visible.keys()
+        if not is_only_a_log(function, name, visible[name])
+    }
     variables[f"a default of {function.__name__}"] = function.__defaults__, function.__kwdefaults__
     return variables | {f"an attribute of {function.__name__}": vars(function)}
 
