@@ -87,3 +87,37 @@ def test_a_missing_or_unknown_value_is_refused_before_any_run(tmp_path, values, 
     with pytest.raises((TypeError, ValueError), match=message):
         rc.sweep(**SMALL, **values, store=tmp_path / "runs.sqlite")
     assert not list(tmp_path.iterdir())
+
+
+def _passing_on(rng, **keywords):
+    return rc.Simulation(5, rng=rng, **keywords)
+
+
+@pytest.mark.parametrize(
+    ("study", "name"),
+    [
+        ({"act": lambda sim, rng, strength: None, "size": 5}, "strength"),
+        ({"act": lambda sim, rng, j_plus: None, "build": _passing_on}, "j_plus"),
+        ({"measure": lambda sim, ratio: {}, "size": 5}, "ratio"),
+    ],
+)
+def test_a_name_that_the_model_takes_too_is_warned_of(study, name):
+    with pytest.warns(UserWarning, match=f"{name} goes both to (act|measure) and to the model"):
+        ds = rc.sweep({name: [0.1, 4]}, until=1, rng=1, **study)
+    plain = {key: each for key, each in study.items() if key not in ("act", "measure")}
+    assert ds.equals(rc.sweep({name: [0.1, 4]}, until=1, rng=1, **plain))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_name_that_is_plainly_meant_for_both_is_not():
+    ds = rc.sweep({"size": [4]}, measure=lambda sim, size: {"side": size}, until=0)
+    assert (ds.side == 4).all()
+    hooks = {"act": lambda sim, rng, ratio: None, "build": lambda rng, ratio: _passing_on(rng)}
+    assert rc.sweep({"ratio": [1]}, until=0, **hooks).done.all()
+
+
+def test_patterns_does_not_take_a_topic_that_is_meant_for_another_hook():
+    ds = rc.sweep(
+        {"topic": ["x"]}, act=lambda sim, rng, topic: None, track=rc.patterns, size=4, until=0
+    )
+    assert ds.morans_i.notnull().all()

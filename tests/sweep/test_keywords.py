@@ -48,3 +48,8 @@ def test_a_build_keeps_parameters_named_like_the_options():
     assert rc.summarize(ds).t_stop_mean == 1
     again = rc.sweep(build=lambda rng, **point: build(rng, **point), fields=4, stop_at=3, until=0)
     assert again.attrs["fields"] == 4
+
+
+def test_ordinary_hooks_beside_a_build_of_any_keywords_give_no_warning():
+    hooks = {"track": lambda sim: {"x": 1}, "act": lambda sim, rng: None, "act_every": 0.5}
+    assert (rc.sweep(build=by_keywords, j_plus=0.6, **hooks, **QUICK).x == 1).all()

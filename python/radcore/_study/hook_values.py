@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
+from .._support.warn import warn
 from .input_copies import restore
 
 # What each hook is always called with.
@@ -24,6 +25,9 @@ class _Keywords(NamedTuple):
 
 
 def _keywords_of(function: Any, positional: int, *, follow_wrapped: bool) -> _Keywords:
+    # Our own `patterns` takes no value from a study, whatever parameters it gains.
+    if str(getattr(function, "__module__", "")).startswith("radcore."):
+        return _Keywords([], [], False)
     try:
         listed = inspect.signature(function, follow_wrapped=follow_wrapped).parameters.values()
     except (TypeError, ValueError):
@@ -39,6 +43,19 @@ def _keywords_of(function: Any, positional: int, *, follow_wrapped: bool) -> _Ke
         [each.name for each in named],
         any(each.kind is _Kind.VAR_KEYWORD for each in listed),
     )
+
+
+def _warn_if_also_the_models(hook: str, required: list[str], model_names: Collection[str]) -> None:
+    """Warn of a hook's parameter that may have the name of one of the model's by accident."""
+    for name in required:
+        # A hook that only looks has good reason to ask for these.
+        is_unmistakable = "_" in name or name in ("size", "dt", "institution", "topics")
+        if name in model_names and (hook == "act" or not is_unmistakable):
+            warn(
+                f"{name} goes both to {hook} and to the model, which has a parameter of that name "
+                f"and applies it from the start. If it is meant for {hook} alone, rename it; if "
+                f"for both, make the simulation in a build that takes {name}"
+            )
 
 
 class HookValues(NamedTuple):
@@ -60,12 +77,13 @@ class HookValues(NamedTuple):
             if functions[hook] is not None
         }
         required = {name for each in hooks.values() for name in each.required}
-        taken = set(model_names)
+        taken, unasked = set(model_names), set(model_names)
         if functions["build"] is not None:
             build = _keywords_of(functions["build"], 1, follow_wrapped=True)
             # A build with **keywords usually passes them on to Simulation.
             passed_on = set(given) - (required - taken) if build.takes_any else set()
             taken = {*build.named, *passed_on}
+            unasked &= passed_on - set(build.named)
         by_hook = {}
         for hook, each in hooks.items():
             if missing := [name for name in each.required if name not in given]:
@@ -74,6 +92,7 @@ class HookValues(NamedTuple):
                     f"{hook}({call}) needs a value for {missing[0]}; give it as an axis or as a "
                     "keyword, or give it a default"
                 )
+            _warn_if_also_the_models(hook, each.required, unasked)
             free = [name for name in given if isinstance(name, str) and name not in taken]
             accepted = [name for name in free if each.takes_any or name in each.named]
             by_hook[hook] = list(dict.fromkeys(each.required + accepted))

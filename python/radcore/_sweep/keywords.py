@@ -31,6 +31,10 @@ def _fixed_in_old_store(path: object) -> Collection[str]:
     return ()
 
 
+def _is_about_a_hook(name: str, given: Mapping[str, Any]) -> bool:
+    return name in ("track", "act") or (name == "act_every" and callable(given.get("act")))
+
+
 def _meant_for_build(given: Mapping[str, Any]) -> set[str]:
     """Return the keywords that have the name of an option, but go to `build`."""
     build, ambiguous = given.get("build"), given.keys() & _LATER_OPTIONS
@@ -52,7 +56,7 @@ def _meant_for_build(given: Mapping[str, Any]) -> set[str]:
             is_option = False
         if not is_option or name in _fixed_in_old_store(given.get("store")):
             for_build.add(name)
-        else:
+        elif not _is_about_a_hook(name, given):
             warn(
                 f"{name} is taken as sweep's own option, though build accepts any keyword and "
                 f"radcore 0.1 handed it to build. Give build a parameter named {name} to receive "
