@@ -1,5 +1,7 @@
 """`clusters` and `patterns`, against SciPy, networkx and PySAL."""
 
+import warnings
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -78,3 +80,18 @@ def test_an_even_society_has_no_clusters_and_no_morans_i():
     assert not rc.clusters(sim).any()
     with pytest.raises(TypeError, match=r"track=radcore\.patterns"):
         rc.clusters(sim.run(0))
+
+
+def test_topics_that_cancel_are_warned_of_and_can_be_measured_alone():
+    alone = rc.Simulation(20, enclave_size=4, plant=None, rng=1)
+    sim = rc.Simulation.from_state({"trust": alone.belief, "doubt": 0.001 - 0.99 * alone.belief})
+    with pytest.warns(UserWarning, match=r"largely cancel.*patterns\(sim, topic="):
+        rc.patterns(sim)
+    with pytest.warns(UserWarning, match="segregation is of each agent's mean belief"):
+        assert sim.segregation > 0
+    with warnings.catch_warnings(action="error"):
+        assert rc.patterns(sim, topic="trust") == rc.patterns(alone)
+        for seed in range(50):
+            assert rc.Simulation(5, topics=2 + seed % 3, rng=seed).segregation < 1
+    with pytest.raises(ValueError, match="Did you mean 'trust'"):
+        rc.patterns(sim, topic="trst")

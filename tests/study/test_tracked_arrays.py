@@ -1,4 +1,4 @@
-"""`track` may return arrays of a fixed length."""
+"""`track` may return arrays of a fixed length, and it and `measure` may return a Series."""
 
 import numpy as np
 import pandas as pd
@@ -53,10 +53,57 @@ def test_runs_with_other_lengths_are_refused_and_not_stored(tmp_path):
         (lambda sim: {"x": np.histogram(sim.belief)}, "1-D array"),
         (lambda sim: {"x": ["a"]}, "1-D array"),
         (lambda sim: {"x": []}, "1-D array"),
-        (lambda sim: {"x": pd.Series([1, 1, 2]).value_counts()}, "without labels"),
+        (
+            lambda sim: {"x": pd.Series([1, 2], ["a", "a"])},
+            'each label of .x. once, but repeats "a"',
+        ),
+        (lambda sim: {"x": pd.Series(["high"])}, "numbers for 'x', not 'high' at 0"),
+        (lambda sim: {"x": pd.Series([1]) if sim.steps else 1}, "always be a Series, or never"),
+        (lambda sim: {"x": pd.Series([1]), "x_index": 0}, "'x_index', which is taken"),
         (lambda sim: {"x": [0], "x_index": 0}, "'x_index', which is taken"),
     ],
 )
 def test_other_values_are_refused(track, message):
     with pytest.raises((TypeError, ValueError), match=message):
+        rc.Simulation(4, rng=1).run(0.01, track=track)
+
+
+DISTRICTS = np.repeat(["north", "east", "west"], 12)
+
+
+def by_district(sim):
+    """Sorting by value gives the labels another order at each call."""
+    means = pd.Series(sim.belief.ravel()).groupby(DISTRICTS).mean()
+    return means.sort_values()
+
+
+def test_the_labels_of_a_series_become_the_coordinate(tmp_path):
+    hooks = {"track": lambda sim: {"mean": by_district(sim)}}
+    hooks["measure"] = lambda sim: {"last": by_district(sim).to_xarray()}
+    study = SMALL | hooks | {"replicates": 6, "fields": True, "store": tmp_path / "runs.sqlite"}
+    rc.sweep({"j_plus": [0.6]}, **study)
+    ds = rc.sweep({"j_plus": [0.1, 0.6]}, **study)
+    assert ds["last"].dims == ("j_plus", "replicate", "last_index")
+    for name in set(DISTRICTS):
+        expected = ds.belief.values.reshape(2, 6, 3, 36)[..., name == DISTRICTS].mean(axis=-1)
+        np.testing.assert_allclose(ds["mean"].sel(mean_index=name), expected)
+        np.testing.assert_allclose(ds["last"].sel(last_index=name), expected[..., -1])
+    assert rc.load_sweep(study["store"]).identical(ds)
+    assert rc.compare(ds, "j_plus").last_difference.dims == ("j_plus", "last_index")
+    obs = rc.Simulation(6, method="graded", rng=int(ds.seed[0])).run(
+        1, every=0.5, track=hooks["track"]
+    )
+    east = ds["mean"].sel(j_plus=0.6, replicate=0, mean_index="east").values.tolist()
+    assert obs.to_pandas()["mean[east]"].tolist() == east
+    assert obs.to_xarray()["mean"].sel(mean_index="east").values.tolist() == east
+
+
+def test_a_label_that_is_sometimes_missing_is_nan_with_a_warning():
+    def track(sim):
+        return {"count": pd.Series(["calm"] * (sim.steps > 0) + ["tense"] * 2).value_counts()}
+
+    with pytest.warns(UserWarning, match="count does not always have the same labels"):
+        ds = rc.sweep(**SMALL, track=track)
+    np.testing.assert_equal(ds["count"].sel(count_index="calm").values, [[np.nan, 1, 1]] * 2)
+    with pytest.warns(UserWarning, match="fill_value=0"):
         rc.Simulation(4, rng=1).run(0.01, track=track)

@@ -10,7 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._simulation import Simulation
-from .._simulation.internal_api import NEIGHBOUR_OFFSETS, Links, links_of
+from .._simulation.internal_api import (
+    NEIGHBOUR_OFFSETS,
+    Links,
+    Topics,
+    links_of,
+    warn_if_topics_cancel,
+)
 from .._support import checks
 from .._support.checks import Flags, Floats
 
@@ -120,7 +126,7 @@ def clusters(sim: Simulation) -> NDArray[np.int32]:
     return numbers
 
 
-def patterns(sim: Simulation) -> dict[str, float]:
+def patterns(sim: Simulation, *, topic: str | int | None = None) -> dict[str, float]:
     """Measure how radicals and beliefs are arranged. Pass it as `track` or `measure`.
 
     This needs the ``patterns`` extra.
@@ -129,6 +135,8 @@ def patterns(sim: Simulation) -> dict[str, float]:
     ----------
     sim : Simulation
         As it stands.
+    topic : str or int, optional
+        The topic whose beliefs Moran's I is of. By default, their weighted mean.
 
     Returns
     -------
@@ -136,7 +144,8 @@ def patterns(sim: Simulation) -> dict[str, float]:
         ``clusters`` counts the `clusters` of radicals. ``largest_cluster`` and ``mean_cluster`` are
         their sizes in agents, and 0 if there is none. ``morans_i`` is Moran's I of belief, over the
         open links with their given weights: near 1 if neighbours are alike, near 0 in a random
-        mix, and nan if there is no link or all beliefs are equal.
+        mix, and nan if there is no link or all beliefs are equal. It is the I that esda gives
+        with ``transformation="O"``.
 
     Examples
     --------
@@ -146,10 +155,16 @@ def patterns(sim: Simulation) -> dict[str, float]:
     1.0
     """
     links = _links_in(sim)
+    belief, topics = sim.belief, Topics.read(sim.topics)
+    if topic is not None:
+        belief = sim.belief_by_topic[topics.index_of(topic)]
+    elif topics.are_several:
+        remedy = "measure one with patterns(sim, topic=...)"
+        warn_if_topics_cancel("morans_i", topics, sim.belief_by_topic, remedy)
     sizes = np.bincount(_components(sim.radical, links))
     return {
         "clusters": len(sizes),
         "largest_cluster": int(sizes.max(initial=0)),
         "mean_cluster": int(sizes.sum()) / max(len(sizes), 1),
-        "morans_i": _morans_i(sim.belief, links),
+        "morans_i": _morans_i(belief, links),
     }

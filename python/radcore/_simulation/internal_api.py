@@ -26,6 +26,7 @@ from .simulation import Simulation
 from .society.by_agent import by_agent, rows_by_node
 from .society.graph import Graph
 from .society.grid import NEIGHBOUR_OFFSETS, Axis, Grid, bytes_per_cell, require_lattice_fits
+from .society.segregation import warn_if_topics_cancel
 from .society.topics import ONE_TOPIC, ByName, Topics, plain_by_topic
 
 __all__ = [  # noqa: RUF022
@@ -36,6 +37,7 @@ __all__ = [  # noqa: RUF022
     "check_random_start", "require_lattice_fits", "bytes_per_cell",
     # Several topics.
     "Topics", "ONE_TOPIC", "TOPIC_NAMES", "ByName", "plain_by_topic", "tension_from",
+    "warn_if_topics_cancel",
     # Running the simulations of a study.
     "RunOptions", "RunResult", "run_at_times", "interruptible", "seed_if_unseeded",
     "warn_unconverged", "START_PARTS", "start_parts", "with_shorter_steps",
@@ -60,6 +62,7 @@ class RunOptions(NamedTuple):
 class RunResult(NamedTuple):
     """The result of `run_at_times`. `first` is the index of the first time that was recorded."""
 
+    tracked: dict[str, Floats]
     records: Observables
     first: int
     t80: float
@@ -116,6 +119,7 @@ def run_at_times(
             t80 = sim.t
         runner.advance(end, stop_count, recording, act)
     return RunResult(
+        recording.take_tracked(),
         recording.observables(runner.topology, runner.rules),
         len(due) - len(recording.due),
         t80,

@@ -27,7 +27,7 @@ from .run.observables import Observables
 from .run.recording import RESERVED_NAMES, Recording
 from .run.runner import Runner, warn_unconverged
 from .society.graph import Graph
-from .society.segregation import segregation
+from .society.segregation import segregation, warn_if_topics_cancel
 
 _TRUE, _FALSE, _NONE, _ONE = map(checks.default, (True, False, None, 1))
 _Array = TypeVar("_Array", bound=NDArray[Any])
@@ -248,11 +248,11 @@ class Simulation:
         start = belief, radical, weight, normalize, topics, {"ratio": ratio, "overlap": overlap}
         return cls.__new__(cls)._initialize(*constructors.from_graph(graph, *start, rng, rules))
 
-    def _call_hook(self, hook: Callable[..., object], *arguments: object) -> object:
+    def _call_hook(self, hook: Callable[..., object]) -> object:
         self._in_hook = True
         try:
             self._state_lock.release()
-            return hook(self, *arguments)
+            return hook(self)
         finally:
             self._state_lock.acquire()
             self._in_hook = False
@@ -264,7 +264,7 @@ class Simulation:
         every = checked("act_every", act_every)
         if act is not None:
             clock.require_whole_steps("act_every", every, self.dt)
-            act = Act(partial(self._call_hook, act), every)
+            act = Act(partial(act, self), self._call_hook, every)
         return None if track is None else partial(self._call_hook, track), act
 
     def _advance(self, end: int, *arguments: Any) -> None:
@@ -623,6 +623,9 @@ class Simulation:
         It is negative where links favour the other sect, and nan with only one sect.
         """
         with self._state_lock:
+            if (topics := self._runner.topics).are_several:
+                remedy = "if a question was asked the other way round, turn its sign"
+                warn_if_topics_cancel("segregation", topics, self.belief_by_topic, remedy)
             return segregation(self._runner.topology, self._runner.belief())
 
     def save(self, path: PathLike) -> None:

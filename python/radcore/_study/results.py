@@ -11,10 +11,11 @@ import xarray as xr
 
 from .._simulation.internal_api import DEFAULT_DT, OBSERVABLE_NAMES
 from .._support.checks import Floats
+from .._support.labelled_values import joined, name_of
 from .._support.machine import require_memory
 from .._support.netcdf import dataset_of
 from .._support.rasters import coordinates_of, place_of, reference_of
-from .._support.user_functions import index_name, require_same_length
+from .._support.user_functions import index_name, require_same_kind, require_same_length
 from .frames import AXES_ATTRIBUTE, BY_TOPIC, FILL_VALUES, PREFIX, Axes, Reader, lazy_frames
 from .layout import Layout
 from .plan import result_bytes, unstored_defaults
@@ -45,6 +46,9 @@ class Results:
         self.series = np.full((len(OBSERVABLE_NAMES), runs, len(self.times)), np.nan)
         self.t80, self.done = np.full(runs, np.nan), np.zeros(runs, np.bool_)
         self.measures: dict[str, Floats] = {}
+        # The first run that has each measure, and its position there. This orders a Series' labels,
+        # whichever run arrives first.
+        self._first_seen: dict[str, tuple[int, int]] = {}
         self.methods = np.zeros(runs, np.uint8)
         self.unconverged_runs = 0
         self._topics = RunTopics(runs)
@@ -73,6 +77,7 @@ class Results:
         for name, value in outcome.measures.items():
             shape = np.shape(value)
             if name not in self.measures:
+                require_same_kind(name, self.measures)
                 size = 8 * len(self.done) * math.prod(shape)
                 require_memory(size, f"keeping {name!r}", "raise every, or split the study")
                 self.measures[name] = np.full((len(self.done), *shape), np.nan)
@@ -82,8 +87,9 @@ class Results:
         """Add the outcome of one run."""
         self.series[:, run], self.t80[run] = outcome.series.T, outcome.t80
         self.make_room_for_measures(outcome)
-        for name, value in outcome.measures.items():
+        for at, (name, value) in enumerate(outcome.measures.items()):
             self.measures[name][run] = value
+            self._first_seen[name] = min(self._first_seen.get(name, (run, at)), (run, at))
         if (frames := outcome.frames) is not None:
             for name, field in self._fields.items():
                 field[run, frames.first :][: len(frames.belief)] = getattr(frames, name)
@@ -136,11 +142,16 @@ class Results:
             name: ((*dims, "t"), series.reshape(*shape, -1))
             for name, series in zip(OBSERVABLE_NAMES, self.series, strict=True)
         }
-        finals = {"t80": self.t80, **dict(sorted(self.measures.items())), "done": self.done}
-        for name, values in finals.items():
-            variable_dims = (*dims, "t", index_name(name))[: len(dims) + values.ndim - 1]
-            if values.ndim == 3:
-                coords[index_name(name)] = np.arange(values.shape[2])
+        order = sorted(
+            self.measures, key=lambda k: (name_of(k), self._first_seen.get(k, (math.inf,)))
+        )
+        measures, labels = joined({name: self.measures[name] for name in order})
+        for name, values in {"t80": self.t80, **measures, "done": self.done}.items():
+            has_index = name in labels or values.ndim == 3
+            variable_dims = (*dims, "t")[: len(dims) + values.ndim - 1 - has_index]
+            if has_index:
+                variable_dims += (index_name(name),)
+                coords[index_name(name)] = coordinate(labels.get(name) or range(values.shape[2]))
             # t_stop is a coordinate, so that it stays with any selection and explains its nan.
             is_stop = name == "t_stop" and "stop_at" in self.settings.labels
             (coords if is_stop else variables)[name] = (

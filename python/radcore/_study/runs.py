@@ -27,7 +27,8 @@ from .._simulation.internal_api import (
 )
 from .._support import checks
 from .._support.checks import Floats
-from .._support.user_functions import index_name, measured_numbers
+from .._support.labelled_values import name_of
+from .._support.user_functions import index_name, measured_numbers, names_with_a_dimension
 from . import variations
 from .fingerprint import start_digest
 from .frames import Frames
@@ -232,11 +233,13 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     alignment = {} if records.alignment is None else {"alignment": records.alignment}
     measures: dict[str, float | list[Any]] = {
         name: _padded_with_nan(values, first, times).tolist()
-        for name, values in (alignment | records.tracked).items()
+        for name, values in (alignment | result.tracked).items()
     }
     if (measure := bound("measure", job.measure)) is not None:
-        indexes = [index_name(name) for name, each in records.tracked.items() if each.ndim > 1]
-        measures |= measured_numbers(measure(sim), [*reserved, *measures, *indexes])
+        shapes = {name: each.shape[1:] for name, each in result.tracked.items()}
+        indexes = map(index_name, names_with_a_dimension(shapes))
+        taken = dict.fromkeys([*reserved, *map(name_of, measures), *indexes])
+        measures |= measured_numbers(measure(sim), taken)
     if options.stop_at is not None:
         measures["t_stop"] = result.t_stop
     if records.belief is not None and records.radical is not None:

@@ -1,7 +1,7 @@
 """Types and checks for the functions that a user passes to a run."""
 
 import numbers
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -9,12 +9,15 @@ import numpy as np
 
 from . import checks
 from .checks import Floats
+from .labelled_values import SEPARATOR, is_labelled, name_of, split
 
 
 class Act(NamedTuple):
     """A user's `act`, bound to its simulation, and the model time between its calls."""
 
-    call: Callable[[Any], object]
+    function: Callable[[Any], object]
+    # Calls a function of the simulation, with its state unlocked.
+    call_unlocked: Callable[[Callable[[Any], object]], object]
     every: float
 
 
@@ -48,7 +51,7 @@ def _named_values(source: str, returned: object, taken: Collection[str]) -> Mapp
             f"{source} must return a dict of numbers, not {checks.short_repr(returned)}"
         )
     for name in returned:
-        if not isinstance(name, str) or not name or name in taken:
+        if not isinstance(name, str) or not name or name in taken or SEPARATOR in name:
             raise BadNameError(
                 f"{source} must name a value with text other than {', '.join(taken)}; "
                 f"not {checks.short_repr(name)}"
@@ -60,31 +63,50 @@ def _is_number(value: object) -> bool:
     return isinstance(checks.to_python(value), numbers.Real)
 
 
+def require_same_kind(name: str, earlier: Collection[str]) -> None:
+    """Refuse a Series under a name that had no labels before, or the reverse."""
+    if (name_of(name) if SEPARATOR in name else name + SEPARATOR) in earlier:
+        raise ValueError(f"{name_of(name)!r} must always be a Series, or never, but is both")
+
+
+def _require_free_dimensions(source: str, arrays: Iterable[str], taken: Collection[str]) -> None:
+    for name in arrays:
+        if index_name(name) in taken:
+            raise BadNameError(
+                f"{source} must not name an array {name!r}, since its dimension would have the "
+                f"name {index_name(name)!r}, which is taken"
+            )
+
+
+def names_with_a_dimension(shapes: Mapping[str, tuple[int, ...]]) -> list[str]:
+    """List the names of the arrays and Series among some values, given their shapes."""
+    return [name_of(name) for name, shape in shapes.items() if shape or name.endswith(SEPARATOR)]
+
+
 def measured_numbers(returned: object, taken: Collection[str]) -> dict[str, float]:
     """Check what `measure` has returned."""
-    values = _named_values("measure", returned, taken)
-    for name, value in values.items():
-        if not _is_number(value):
+    values: dict[str, float] = {}
+    for name, value in (named := _named_values("measure", returned, taken)).items():
+        if is_labelled(value):
+            _require_free_dimensions("measure", [name], {*named, *taken})
+            values |= split("measure", name, value)
+        elif _is_number(value):
+            values[name] = float(value)
+        else:
             raise TypeError(
-                f"measure must give a number for {name!r}, not {checks.short_repr(value)}; only "
-                "track may give arrays"
+                f"measure must give a number for {name!r}, or a Series of numbers, not "
+                f"{checks.short_repr(value)}; only track may give arrays"
             )
-    return {name: float(value) for name, value in values.items()}
+    return values
 
 
 def _as_array(name: str, value: Any) -> Floats:
-    # Labels could come in another order each time, as those of value_counts do.
-    if hasattr(value, "to_dict") and hasattr(value, "to_numpy"):
-        raise TypeError(
-            f"track must give an array without labels for {name!r}, not a {type(value).__name__}; "
-            "put it in a fixed order, and take its .to_numpy()"
-        )
     with suppress(ValueError):
         array: Any = np.ma.asarray(value)
         if array.ndim == 1 and array.size and array.dtype.kind in "biuf":
             return np.asarray(array.astype(np.float64).filled(np.nan))
     raise TypeError(
-        f"track must give a number for {name!r}, or a 1-D array of numbers, not "
+        f"track must give a number for {name!r}, or a Series or 1-D array of numbers, not "
         f"{checks.short_repr(value)}"
     )
 
@@ -93,17 +115,16 @@ def tracked_values(
     returned: object, taken: Collection[str], earlier: Mapping[str, Floats]
 ) -> dict[str, float | Floats]:
     """Check what `track` has returned. `earlier` has its values so far, with the records first."""
-    values = {
-        name: float(value) if _is_number(value) else _as_array(name, value)
-        for name, value in _named_values("track", returned, taken).items()
-    }
+    values: dict[str, float | Floats] = {}
+    for name, value in _named_values("track", returned, taken).items():
+        if is_labelled(value):
+            values |= split("track", name, value)
+        else:
+            values[name] = float(value) if _is_number(value) else _as_array(name, value)
     shapes = {name: each.shape[1:] for name, each in earlier.items()}
     for name, value in values.items():
+        require_same_kind(name, shapes)
         require_same_length(name, shapes.setdefault(name, np.shape(value)), np.shape(value))
-    for name, shape in shapes.items():
-        if shape and (index_name(name) in shapes or index_name(name) in taken):
-            raise BadNameError(
-                f"track must not name an array {name!r}, since its dimension would have the name "
-                f"{index_name(name)!r}, which is taken"
-            )
+    if arrays := names_with_a_dimension(shapes):
+        _require_free_dimensions("track", arrays, {*map(name_of, shapes), *taken})
     return values

@@ -23,6 +23,7 @@ from .._study.runs import Order, Outcome
 from .._study.settings import HOOKS, Settings
 from .._study.values import is_opaque, token
 from .._support import checks
+from .._support.labelled_values import name_of
 from .._support.warn import warn
 from .execution.batch import Failure
 from .execution.dispatch import run_orders
@@ -62,8 +63,8 @@ def _differences(first: Outcome, second: Outcome, run_to_end: bool) -> list[str]
         if np.shape(value) != np.shape(other) or not np.allclose(
             value, other, rtol=1e-11, atol=0, equal_nan=True
         ):
-            parts.append(f"{'track' if isinstance(value, list) else 'measure'} {name!r}")
-    return parts
+            parts.append(f"{'track' if isinstance(value, list) else 'measure'} {name_of(name)!r}")
+    return list(dict.fromkeys(parts))
 
 
 def _evenly_spread(count: int) -> Iterator[int]:

@@ -117,3 +117,27 @@ def test_a_bad_hook_changes_nothing(keywords, words):
     with pytest.raises((TypeError, ValueError), match=words):
         sim.run(2, **keywords)
     assert_same_state(sim, small())
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_act_is_not_repeated_after_an_interrupt_before_its_step(is_saved, tmp_path, monkeypatch):
+    times = []
+
+    def interrupt(*_):
+        monkeypatch.undo()
+        raise KeyboardInterrupt
+
+    def act(sim, rng):
+        times.append(sim.t)
+        if len(times) == 1:
+            monkeypatch.setattr(type(sim._runner), "_advance_kernel", interrupt)
+
+    sim = rc.Simulation(5, rng=1)
+    with pytest.raises(KeyboardInterrupt):
+        sim.run(3, act=act)
+    assert sim.t == 1
+    if is_saved:
+        sim.save(tmp_path / "a.npz")
+        sim = rc.Simulation.load(tmp_path / "a.npz")
+    sim.run(3, act=act)
+    assert times == [1, 2]

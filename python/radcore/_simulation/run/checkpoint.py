@@ -94,6 +94,8 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
         "radical": runner.radical(),
         "walls": topology.walls,
     }
+    if 0 < runner.acted_at == runner.engine.steps:
+        state["has_acted"] = True
     if topics != ONE_TOPIC:
         state["topics"] = list(topics.as_dict().items())
     if isinstance(topology, Grid):
@@ -226,6 +228,7 @@ def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
         checks.integer("age", state["age"], 0, steps),
     )
     runner.round_at = checks.integer("round_at", state["round_at"], 0, steps)
+    runner.acted_at = steps * checks.boolean("has_acted", state.get("has_acted", False))
     return runner, None if state["seed"] is None else checks.integer("seed", state["seed"], 0)
 
 

@@ -55,7 +55,7 @@ class Observables:
         The method that made the run; also an attribute of `to_pandas` and `to_xarray`.
     tracked : dict of ndarray
         What `track` returned, by name; nan at a record that lacked the name. An array adds a second
-        axis.
+        axis. So does a Series, whose labels are in `to_pandas` and `to_xarray`.
     alignment : ndarray or None
         With several topics, `Simulation.alignment` at each record.
     topics : dict
@@ -85,10 +85,12 @@ class Observables:
     alignment: Floats | None = None
     topics: dict[str | int, float] = field(default_factory=ONE_TOPIC.as_dict)
     _by_topic: Floats | None = None
+    _tracked_labels: dict[str, list[Any]] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Older pickles have no `tracked` or `topics`.
-        vars(self).update({"tracked": {}, "topics": ONE_TOPIC.as_dict()} | state)
+        # Older pickles lack these.
+        later = {"tracked": {}, "topics": ONE_TOPIC.as_dict(), "_tracked_labels": {}}
+        vars(self).update(later | state)
 
     @property
     def belief_by_topic(self) -> Floats | None:
@@ -100,6 +102,9 @@ class Observables:
     def _series(self) -> dict[str, Floats]:
         names = OBSERVABLE_NAMES + ("alignment",) * (self.alignment is not None)
         return {name: getattr(self, name) for name in names} | self.tracked
+
+    def _labels_of(self, name: str) -> list[Any]:
+        return self._tracked_labels.get(name) or list(range(self.tracked[name].shape[1]))
 
     def time_to(self, fraction: float) -> float:
         """Find when the radical fraction first reached some level.
@@ -131,7 +136,7 @@ class Observables:
         -------
         pandas.DataFrame
             A column for each observable and each tracked name, indexed by ``t``. A tracked array
-            has the columns ``name[0]``, ``name[1]`` and so on.
+            has the columns ``name[0]``, ``name[1]`` and so on, and a Series has its labels there.
 
         Examples
         --------
@@ -144,10 +149,11 @@ class Observables:
 
         columns: dict[str, Floats] = {}
         for name, each in self._series().items():
-            entries = (
-                {f"{name}[{k}]": entry for k, entry in enumerate(each.T)} if each.ndim > 1 else {}
-            )
-            columns |= entries or {name: each}
+            if each.ndim == 1:
+                columns[name] = each
+            else:
+                entries = zip(self._labels_of(name), each.T, strict=True)
+                columns |= {f"{name}[{label}]": entry for label, entry in entries}
         table = pd.DataFrame(columns, index=pd.Index(time_labels(self.t), name="t"))
         table.attrs["method"] = self.method
         return table
@@ -179,7 +185,7 @@ class Observables:
         for name, each in self._series().items():
             variables[name] = ("t", index_name(name))[: each.ndim], each.copy()
             if each.ndim > 1:
-                coords[index_name(name)] = np.arange(each.shape[1])
+                coords[index_name(name)] = pd.Index(self._labels_of(name))
         if self.belief is not None:
             if self.nodes is not None:
                 dims, coords["node"] = ["node"], pd.Index(list(self.nodes), tupleize_cols=False)

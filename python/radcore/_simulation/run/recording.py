@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..._support import kernels, machine
 from ..._support.checks import Flags, Floats
+from ..._support.labelled_values import joined
 from ..._support.user_functions import tracked_values
 from ..model.rules import Rules
 from ..society.graph import Graph
@@ -89,6 +90,11 @@ class Recording:
                     self.tracked[name] = np.full(shape, np.nan)
                 self.tracked[name][row] = value
 
+    def take_tracked(self) -> dict[str, Floats]:
+        """Hand over the tracked values, with each Series still split into its entries."""
+        tracked, self.tracked = self.tracked, {}
+        return {name: values[: self.written] for name, values in tracked.items()}
+
     def observables(self, topology: Topology, rules: Rules) -> Observables:
         """Return the records that have been written."""
         count = self.written
@@ -99,6 +105,6 @@ class Recording:
         if self._links:
             fields |= {"links": self._links[-1], "_links_by_frame": tuple(self._links)}
         fields |= {"_place": topology.place(), "topics": self._topics.as_dict()}
-        tracked = {name: values[:count] for name, values in self.tracked.items()}
+        tracked, fields["_tracked_labels"] = joined(self.take_tracked())
         t = self.due[:count].astype(np.float64) * rules.dt
         return Observables(t, nodes=topology.nodes, method=rules.method, tracked=tracked, **fields)

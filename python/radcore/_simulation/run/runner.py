@@ -5,8 +5,10 @@ Ctrl-C. Between slices it records, calls `act` and applies events.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from contextvars import ContextVar
+from functools import partial
 
 import numpy as np
 
@@ -75,9 +77,9 @@ class Runner:
         self.topology, self.topics, self.rules, self.streams = topology, topics, rules, streams
         self._step_rules, self._rules_expire = rules.for_step(steps, topics)
         self.engine = self._new_engine(topology, state, steps, age)
-        # The step before which the latest round of events was applied. If Ctrl-C comes before that
-        # step is taken, this keeps the round from being repeated.
-        self.round_at = 0
+        # The steps before which the latest round of events was applied, and `act` last returned. If
+        # Ctrl-C comes before such a step is taken, these keep them from being repeated.
+        self.round_at = self.acted_at = 0
 
     def _new_engine(
         self, topology: Topology, state: tuple[Floats, Flags], steps: int, age: int
@@ -199,12 +201,23 @@ class Runner:
                 self.engine = self._rebuilt_engine(old)
             raise
 
+    def _call_act(self, act: Act, now: int) -> None:
+        rng = np.random.Generator(self.streams.stream(random_streams.ACT, now))
+        # A defaultdict calls the function and notes that it returned, with no room for Ctrl-C
+        # between the two.
+        returned: dict[int, object] = defaultdict(partial(act.function, rng))
+        try:
+            act.call_unlocked(lambda _: returned[now])
+        finally:
+            if returned:
+                self.acted_at = now
+
     def _begin_step(self, act: Act | None) -> int:
         """Call `act` and apply events if they are due, and return the next step when one is."""
         now, dt, due = self.engine.steps, self.rules.dt, NEVER
         if act is not None:
-            if first_multiple(now, act.every, dt) == now:
-                act.call(np.random.Generator(self.streams.stream(random_streams.ACT, now)))
+            if first_multiple(now, act.every, dt) == now and now != self.acted_at:
+                self._call_act(act, now)
             due = first_multiple(now + 1, act.every, dt)
         if self.rules.has_events:
             if first_multiple(now, self.rules.event_every, dt) == now and now != self.round_at:
