@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import math
-import re
+import itertools
 from collections.abc import Iterable, Iterator, Mapping
-from fractions import Fraction
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from .._simulation import Simulation
-from .._simulation.internal_api import PARAMETERS, defaults_of, institutions_in, links_of
-from .._study.frames import PREFIX, without_frames
-from .._study.variations import AXIS, GIVEN, WORDS
+from .._simulation.internal_api import DEFAULT_DT, defaults_of, institutions_in, society_of
+from .._study import origins
+from .._study.variations import GIVEN, WORDS
 from .._support import checks
 from .._version import __version__
+from . import wording
+from .design import Design, design_of, has_its_own_seeds, is_a_selection, is_joined, runs_of
+from .tables import columns_of
+from .wording import INSTITUTION_FIELDS, listed, value_words
 
 _MODEL = (
     "We simulated the bistable belief and radicalization model of Chuang, D'Orsogna and Chou "
@@ -24,250 +25,284 @@ _MODEL = (
     "of Applied Mathematics 75(1), 19-37, 2017), using radcore {}."
 )
 _METHODS = {
-    "fixed": "the fixed method (the paper's scheme of equal steps)",
+    "fixed": "the original scheme of equal steps (radcore's fixed method)",
     "graded": "radcore's graded method (which divides the steps after the start, and after any "
     "change from outside, into finer ones)",
 }
-# Each is in use where its parameter has any other value than this one.
-_EXTENSIONS = {
-    "topics": (1, "beliefs on several topics"),
-    "enclave_size": (0, "a start in enclaves"),
-    "openness": (1, "agents who are not fully open to persuasion"),
-    "turnover": (0, "turnover of agents"),
-    "rewiring": (0, "rewiring of links"),
-    "sway": (0, "an institution that sways beliefs"),
-    "start": (0, "an institution that acts for a limited time"),
-    "stop": (math.inf, "an institution that acts for a limited time"),
-}
 _FUNCTIONS = {
-    "build": "made each society, with its start and its links",
-    "act": "could change each run as it went",
-    "track": "took measurements at each record",
-    "measure": "took measurements at the end of each run",
+    "build": "how your function build made each society and its starting beliefs",
+    "act": "what your function act did",
+    "track": "what your function track measured at each record",
+    "measure": "what your function measure measured at the end of each run",
 }
-# These attributes of a study have sentences of their own, or cannot affect a result.
-_SAID_ELSEWHERE = (
-    *("method", "dt", "until", "every", "rng", "act_every", "stop_at", "fields", "threads"),
-    *("radcore_version", "format_version", *_FUNCTIONS),
+_PAPERS_RULES = ("j_minus", "j_plus", "pacify_below", "radicalize_above")
+_FURTHER_RULES = tuple(
+    name
+    for name in defaults_of("rules")
+    if name not in (*_PAPERS_RULES, "institution", "method", "dt", "threads")
 )
-_LONGEST_LIST = 12
+_SEVERAL_TOPICS = "beliefs on several topics"
 
 
-def _listed(parts: Iterable[str], separator: str = ", ") -> str:
-    *others, last = parts
-    return f"{separator.join(others)}{separator.strip(', ')} and {last}" if others else last
+def _rules(values: Mapping[str, Any]) -> Iterator[str]:
+    for names in (_PAPERS_RULES, _FURTHER_RULES):
+        yield wording.settings_sentence({name: values[name] for name in names if name in values})
 
 
-def _value(value: Any) -> str:
-    """Write a value so that it can be typed in again."""
-    value = checks.to_python(value)
-    if isinstance(value, np.ndarray):
-        ends = _value(np.nanmin(value)), _value(np.nanmax(value))
-        return f"a value for each agent (from {ends[0]} to {ends[1]})"
-    if value is None or value == "None" or value != value:
-        return "none"
-    if not isinstance(value, float) or math.isinf(value):
-        return str(value)
-    if float(short := f"{value:.12g}") == value:
-        return short
-    fraction = Fraction(value).limit_denominator(100)
-    return f"{fraction} ({value:.4g})" if float(fraction) == value else repr(value)
+def _institutions(each_ones_fields: list[dict[str, Any]]) -> str:
+    """Describe the institutions of one run."""
+    parts = list(map(wording.institution_words, each_ones_fields))
+    if len(parts) > 1:
+        return f"{len(parts)} institutions, {listed((f'one with {each}' for each in parts), '; ')}"
+    return "an institution" + f" with {parts[0]}" * bool(parts[0]) if parts else "no institution"
 
 
-def _name(name: str, is_ours: bool) -> str:
-    parameter = PARAMETERS.get(name.removeprefix(PREFIX)) if is_ours else None
-    if parameter is None or not parameter.label:
-        return name.removeprefix(PREFIX) if parameter else name
-    words = f"{parameter.label} {parameter.symbol}".strip()
-    return words if parameter.label == parameter.name else f"{words} ({parameter.name})"
+def _institutions_sentence(each_ones_fields: list[dict[str, Any]]) -> str:
+    return f"There {'were' if each_ones_fields[1:] else 'was'} {_institutions(each_ones_fields)}."
 
 
-def _settings(values: Mapping[str, Any], not_ours: Iterable[str] = ()) -> str:
-    """List values in the order of the table of parameters, and then the user's own."""
-    order = {name: at for at, name in enumerate(PARAMETERS)}
-    names = sorted(values, key=lambda name: order.get(name.removeprefix(PREFIX), len(order)))
-    return _listed((f"{_name(k, k not in not_ours)} = {_value(values[k])}" for k in names), "; ")
-
-
-def _extensions_in(values: Mapping[str, Iterable[Any]]) -> Iterator[str]:
-    """Yield the extensions that any of the values of each parameter brings into use."""
-    for name, (unused, words) in _EXTENSIONS.items():
-        given = values.get(name, ())
-        if any(isinstance(each, str) or np.any(each != unused) for each in given):
-            yield words
-    for text in map(str, values.get("institution", ())):
-        if text.count("Institution(") > 1:
-            yield "several institutions"
-        for name in re.findall(r", (sway|start|stop)=", text):
-            yield _EXTENSIONS[name][1]
-    for name in ("pacify_below", "radicalize_above", "openness"):
-        if any(isinstance(each, np.ndarray | str) for each in values.get(name, ())):
-            yield "agents who differ in their traits"
+def _extensions_of(each_ones_fields: list[dict[str, Any]]) -> Iterator[str]:
+    yield from ["several institutions"] * (len(each_ones_fields) > 1)
+    for fields in each_ones_fields:
+        yield from wording.extensions_in({name: [each] for name, each in fields.items()}, {})
 
 
 def _extensions_sentence(extensions: Iterable[str], is_whole: bool) -> str:
     if distinct := list(dict.fromkeys(extensions)):
-        return f"We used extensions that are radcore's and not the paper's: {_listed(distinct)}."
-    return "No extension of the paper's model was in use." if is_whole else ""
+        return f"The original model was extended with {listed(distinct)}."
+    return "No extension of the original model was used." if is_whole else ""
 
 
-def _society(sim: Simulation) -> tuple[str, list[str]]:
-    """Return words for a simulation's agents and links, and the extensions among them."""
-    links, agents = links_of(sim), int((~np.isnan(sim.belief)).sum())
-    walls = ["walls between the sects"] * links.has_walls
-    if links.listed is not None:
-        weights = links.listed[2]
-        words = f"a network of {agents:,} agents and {len(weights):,} open links"
-        words += " of unequal weights" * bool(len(weights) and np.ptp(weights))
-        words += " (a link that goes both ways counts as two)"
-        words += ", with each agent's weights scaled to sum to 8" * links.is_normalized
-        return words, ["a network in place of the lattice", *walls]
-    edges, (rows, cols) = "periodic" if links.is_periodic else "bounded", sim.shape
-    words = f"a {edges} {rows} × {cols} lattice of {agents:,} agents"
-    is_map = agents < rows * cols or not links.is_periodic
-    extensions = ["a map with empty cells or real edges"] * is_map + walls
-    return f"{words}, each linked to those in the eight cells around it", extensions
+def _stepping(methods: list[str], steps: list[float], until: float) -> str:
+    words = "Time was advanced"
+    if methods:
+        words += f" by {' or '.join(_METHODS[each] for each in methods)}"
+    if steps:
+        words += f" with a step of {listed(map(value_words, steps), last_word='or')}"
+    return f"{words}, up to t = {value_words(until)}"
 
 
 def _of_simulation(sim: Simulation) -> Iterator[str]:
-    rules, (society, extensions) = sim.rules, _society(sim)
+    rules, society = sim.rules, origins.summary_of(society_of(sim))
+    institutions = list(map(vars, institutions_in(rules["institution"])))
     yield _MODEL.format(__version__)
-    yield f"The society was {society}."
-    values = {k: v for k, v in rules.items() if k not in (*_SAID_ELSEWHERE, "institution")}
-    values |= {"topics": sim.topics} if len(sim.topics) > 1 else {}
-    yield f"The rules were: {_settings(values)}."
-    institutions = institutions_in(rules["institution"])
-    for each in institutions:
-        yield f"An institution had: {_settings(vars(each))}."
-    if not institutions:
-        yield "There was no institution."
-    method = _METHODS[rules["method"]]
-    yield f"Time was stepped by {method} with dt = {_value(sim.dt)}, to t = {sim.t:g}."
-    seed = "whose seed is not known" if sim.seed is None else f"with the seed {sim.seed}"
-    yield f"This was a single run, {seed}."
-    in_effect = {name: [each] for name, each in rules.items()} | {"topics": [len(sim.topics)]}
-    yield _extensions_sentence([*extensions, *_extensions_in(in_effect)], is_whole=True)
+    yield from wording.society_sentences(society, "The society", " × ".join(map(str, sim.shape)))
+    if has_topics := len(sim.topics) > 1:
+        yield f"Each agent held a belief on {wording.topics_words(sim.topics)}."
+    yield from _rules(rules)
+    yield _institutions_sentence(institutions)
+    extensions = [
+        *wording.extensions_in({name: [rules[name]] for name in _FURTHER_RULES}, society),
+        *[_SEVERAL_TOPICS] * has_topics,
+        *_extensions_of(institutions),
+    ]
+    yield _extensions_sentence(extensions, is_whole=True)
+    yield _stepping([rules["method"]], [sim.dt], float(f"{sim.t:.12g}")) + "."
+    yield "We made a single run" + ("." if sim.seed is None else f", with the seed {sim.seed}.")
     yield (
-        "[A simulation does not record how its start was made (ratio, plant, enclave_size and "
-        "overlap, or your own data), nor any hooks, edits or earlier rules. Describe those "
-        "yourself.]"
+        "[A simulation does not record how its start was made, nor any hooks, edits or earlier "
+        "rules. Describe those here.]"
     )
 
 
-def _axis_values(values: list[Any]) -> str:
-    if len(values) <= _LONGEST_LIST or not all(map(checks.is_real, values)):
-        return _listed(map(_value, values))
-    gaps = np.diff(values)
-    spacing = "evenly spaced values" if np.allclose(gaps, gaps[0], 1e-6, 0) else "values"
-    return f"{len(values):,} {spacing} from {_value(min(values))} to {_value(max(values))}"
+class _Study:
+    """The sentences about a sweep or a search."""
 
+    def __init__(self, dataset: xr.Dataset) -> None:
+        self.dataset, self.attrs = dataset, dataset.attrs
+        self.design: Design = design_of(dataset)
+        self.is_built = "build" in self.design.functions
+        self.societies = origins.societies_in(dataset)
+        # Each institution's fields, for each value of that parameter; None where they are unknown.
+        self.institutions: dict[Any, Any] = {
+            text: [] if text is None else origins.content_in(dataset, "institution", text)
+            for text in self.design.ours.get("institution", ())
+        }
 
-def _axes_of(dataset: xr.Dataset) -> dict[str, list[Any]]:
-    """Return the distinct values on each axis, also of one that has been selected from."""
-    dims = set(dataset["done"].dims) - {"replicate"}
-    results = ("t", "t_stop", "seed", "replicate", "point", "recorded", f"{PREFIX}recorded")
-    return {
-        str(name): list(dict.fromkeys(each.to_numpy().ravel().tolist()))
-        for name, each in dataset.coords.items()
-        if name not in results and (set(each.dims) <= dims or name in ("method", f"{PREFIX}method"))
-    }
+    def _topics(self, given: Any) -> str:
+        if not isinstance(given, str):
+            return wording.topics_words(dict.fromkeys(range(int(given)), 1))
+        pairs = origins.content_in(self.dataset, "topics", given)
+        return f"the topics {given}" if pairs is None else wording.topics_words(dict(pairs))
 
-
-def _runs(dataset: xr.Dataset, checks_made: int) -> Iterator[str]:
-    attrs, done = dataset.attrs, dataset["done"]
-    replicates, seeds = done.sizes.get("replicate", 1), dataset["seed"].to_numpy().ravel().tolist()
-    points = done.size // replicates // max(checks_made, 1)
-    runs = "one run" if replicates == 1 else f"{replicates:,} replicates"
-    where = "" if points == 1 else f" at each of {points:,} points"
-    yield f"We made {runs}{where}, with seeds derived from rng = {attrs['rng']}."
-    if replicates == 1 and len(set(seeds)) == 1:
-        yield f"Its seed was {seeds[0]}."
-    elif points > 1 and len(set(seeds)) == replicates:
-        yield "A replicate had the same seed at every point."
-    elif points > 1:
-        yield (
-            "[The points have different seeds, so this dataset joins several sweeps. The values "
-            "above may be those of the first alone.]"
+    def _has_several_topics(self) -> bool:
+        # This format is used only with several topics. Without them, alignment is nan.
+        alignment = self.dataset.get("alignment")
+        is_in_selection = alignment is None or not is_a_selection(self.dataset)
+        return self.attrs.get("format_version", 1) > 1 and (
+            is_in_selection or bool(self.dataset["alignment"].notnull().any())
         )
-    if missing := int((done != 1).sum()):
-        yield f"Of these {done.size:,} runs, {missing:,} were not done."
-    if "t_stop" in dataset.coords:
-        yield f"A run was ended once a share {_value(attrs['stop_at'])} of its agents were radical."
 
-
-def _design(dataset: xr.Dataset, axes: dict[str, list[Any]], not_ours: list[str]) -> Iterator[str]:
-    """Say what was varied, and what all runs had."""
-    varied = [
-        f"{_name(name, name not in not_ours)} over {_axis_values(values)}"
-        for name, values in axes.items()
-        if len(values) > 1
-    ]
-    how = "in a table of points" if "point" in dataset.dims else "in all combinations"
-    if varied:
-        yield f"We varied{f', {how},' * (len(varied) > 1)} {_listed(varied, '; ')}."
-    constants = dataset.attrs | {name: each[0] for name, each in axes.items() if len(each) == 1}
-    shared = {
-        name: each
-        for name, each in constants.items()
-        if name in not_ours or not {name, name.removeprefix(PREFIX)} & {*_SAID_ELSEWHERE}
-    }
-    if shared:
-        yield f"All runs had: {_settings(shared, not_ours)}."
-
-
-def _stepping(values: dict[str, list[Any]]) -> str:
-    methods = " or ".join(_METHODS[each] for each in values.get("method", ()) if each in _METHODS)
-    words = "Time was stepped" + f" by {methods}" * bool(methods)
-    if "dt" in values:
-        words += f" with dt = {' or '.join(map(_value, values['dt']))}"
-    (until,), (every,) = values["until"], values["every"]
-    records = f", with a record every {_value(every)}" * (every != "None")
-    return f"{words}, to t = {_value(until)}{records}."
-
-
-def _of_study(dataset: xr.Dataset) -> Iterator[str]:
-    attrs, axes = dataset.attrs, _axes_of(without_frames(dataset))
-    functions = [name for name in _FUNCTIONS if attrs.get(name) == "given"]
-    # A user's parameter may have the name of a rule, which is then there with a prefix.
-    not_ours = [name for name in (*attrs, *axes) if PREFIX + name in (*attrs, *axes)]
-    values = {name: [each] for name, each in attrs.items()} | axes
-    values = {k.removeprefix(PREFIX): v for k, v in values.items() if k not in not_ours}
-    yield _MODEL.format(attrs["radcore_version"])
-    if "build" not in functions:
+    def _lattice(self) -> Iterator[str]:
+        fixed = self.design.fixed("size", "plant")
+        size = fixed.get("size", "N")
+        shape = f"{size:g} × {size:g}" if checks.is_real(size) else "N × N" * (size == "N")
+        rows_and_columns = "" if shape else f" whose rows and columns numbered {size}"
         yield (
-            "Agents lived on a periodic square lattice, each linked to its eight neighbours, and "
-            "started with random beliefs."
+            f"Agents lived on a periodic {shape}{' ' * bool(shape)}lattice{rows_and_columns}, each "
+            "linked to its eight neighbours, and started with random beliefs."
         )
-    checked = axes.pop(AXIS) if {*axes.get(AXIS, [""])} <= {GIVEN, *WORDS} else []
-    yield from _design(dataset, axes, not_ours)
-    yield _stepping(values)
-    if changes := [WORDS[each] for each in checked if each != GIVEN]:
-        also = "also " * (GIVEN in checked)
-        yield f"To check convergence, each point was {also}run with {_listed(changes)}, in turn."
-    yield from _runs(dataset, len(checked))
-    yield _extensions_sentence(_extensions_in(values), is_whole=not functions)
-    for name in functions:
-        often = f", at intervals of {_value(attrs.get('act_every'))}" * (name == "act")
-        yield (
-            f"[Your function {name} {_FUNCTIONS[name]}{often}. radcore cannot know what it does; "
-            "describe it yourself.]"
+        if "plant" in fixed and fixed["plant"] is None:
+            yield "Nobody was radical at the start."
+        elif "plant" in fixed:
+            yield f"One radical, of belief {value_words(fixed['plant'])}, was placed at the centre."
+        yield wording.settings_sentence(self.design.fixed("ratio", "enclave_size", "overlap"))
+
+    def _society(self) -> Iterator[str]:
+        if not self.is_built:
+            yield from self._lattice()
+        elif self.societies:
+            yield from wording.society_sentences(self.societies, "Each society")
+            is_one_size = all(len({*self.societies[name]}) == 1 for name in ("agents", "links"))
+            if origins.UNRECORDED in self.attrs:
+                yield "[Some runs come from an earlier release, which did not record this.]"
+            elif is_a_selection(self.dataset) and not is_one_size:
+                yield "[These numbers are those of the whole sweep, of which this is a part.]"
+        if (topics := self.design.fixed("topics").get("topics", 1)) != 1:
+            yield f"Each agent held a belief on {self._topics(topics)}."
+
+    def _institution(self) -> str:
+        """Describe the institution, unless it is what the study varies."""
+        named = [name for name in INSTITUTION_FIELDS if name in self.design.ours]
+        searched = [] if self.is_built else [self.attrs.get("searched")]
+        fields = self.design.fixed(*named)
+        if len(self.institutions) > 1:
+            words = "" if self.is_built else wording.institution_words(fields)
+            return f"Each institution was then given {words}." if words else ""
+        ((text, given),) = (self.institutions or {None: []}).items()
+        if given is None and not (self.is_built and "strength" in named):
+            return f"The institution was given as {text}."
+        if not named and not {*searched} & {*INSTITUTION_FIELDS}:
+            return _institutions_sentence(given) if self.institutions or not self.is_built else ""
+        kept = {k: v for k, v in (given or [{}])[0].items() if k not in (*named, *searched)}
+        return _institutions_sentence([kept | fields])
+
+    def _values_of(self, name: str, values: list[Any]) -> str:
+        if name == "topics" and not all(map(checks.is_real, values)):
+            return listed(map(self._topics, values))
+        if name == "dt":
+            return wording.values_words(self._steps())
+        if name != "institution":
+            return wording.values_words(values)
+        cases = (k if v is None else _institutions(v) for k, v in self.institutions.items())
+        return listed((f"({number}) {each}" for number, each in enumerate(cases, 1)), "; ")
+
+    def _varied(self) -> Iterator[str]:
+        design, parts = self.design, []
+        # The default step follows from the method.
+        follows = "dt" not in (*self.dataset.dims, *columns_of(self.dataset))
+        for name in design.axes:
+            if len(values := design.own.get(name, [])) > 1:
+                parts.append(f"the parameter {name} over {wording.values_words(values)}")
+            elif len(values := design.ours.get(name, [])) > 1 and not (name == "dt" and follows):
+                parts.append(f"{wording.noun(name)} over {self._values_of(name, values)}")
+        how = "in a table of points" if "point" in self.dataset.dims else "in all combinations"
+        if parts:
+            yield f"We varied{f', {how},' * (len(parts) > 1)} {listed(parts, '; ')}."
+        own = [f"{k} = {value_words(v[0])}" for k, v in design.own.items() if len(v) == 1]
+        if own:
+            yield f"In all runs we set {listed(own)}."
+
+    def _steps(self) -> list[float]:
+        ours = self.design.ours
+        defaults = [DEFAULT_DT[each] for each in self._methods()]
+        steps = (defaults if each is None else [each] for each in ours.get("dt", ()))
+        return list(dict.fromkeys(itertools.chain(*steps)))
+
+    def _methods(self) -> list[str]:
+        return [each for each in self.design.ours.get("method", ()) if each in _METHODS]
+
+    def _extensions(self) -> str:
+        extensions = list(wording.extensions_in(self.design.ours, self.societies))
+        extensions += [_SEVERAL_TOPICS] * bool(self._has_several_topics())
+        for each in self.institutions.values():
+            extensions += _extensions_of(each or [])
+        can_differ = {"build", "act"} & {*self.design.functions}
+        is_whole = not can_differ and None not in self.institutions.values()
+        return _extensions_sentence(extensions, is_whole)
+
+    def _time(self) -> Iterator[str]:
+        words = _stepping(self._methods(), self._steps(), self.attrs["until"])
+        if not wording.is_none(every := self.attrs["every"]):
+            words += f", and the state was recorded at intervals of {value_words(every)}"
+        yield f"{words}."
+        if "t_stop" in self.dataset.coords:
+            share = value_words(self.attrs["stop_at"])
+            yield f"A run was ended once the radical fraction reached {share}."
+        if changes := [WORDS[each] for each in self.design.checks if each != GIVEN]:
+            also = "also " * (GIVEN in self.design.checks)
+            yield f"To check convergence, each point was {also}run with {listed(changes)}, in turn."
+
+    def _search(self) -> str:
+        name, attrs = self.attrs["searched"], self.attrs
+        is_ours = name in defaults_of("start", "rules", "institution") and not self.is_built
+        return (
+            f"For each replicate we found by bisection the value of "
+            f"{wording.noun(name) if is_ours else f'the parameter {name}'}, between "
+            f"{value_words(attrs['searched_from'])} and {value_words(attrs['searched_to'])}, at "
+            f"which the final radical fraction crossed {value_words(attrs['takeoff'])}. The "
+            "tipping point is the median of these thresholds, and its 95% interval comes from "
+            "their order statistics."
         )
-    unknown = [name for name in defaults_of("rules") if name not in {*values, "threads"}]
-    if unknown and "build" in functions:
-        yield f"[These rules differ between runs, or were not stored: {_listed(unknown)}.]"
+
+    def _runs(self) -> Iterator[str]:
+        runs = runs_of(self.dataset)
+        replicates = runs.sizes.get("replicate", 1)
+        points = runs.size // replicates // max(len(self.design.checks), 1)
+        words = "We ran " + ("one replicate" if replicates == 1 else f"{replicates:,} replicates")
+        words += f" at each of {points:,} points" * (points > 1)
+        if not has_its_own_seeds(self.dataset):
+            yield f"{words}."
+        elif replicates == 1:
+            yield f"{words}, with the seed {self.dataset['seed'].to_numpy().flat[0]}."
+        else:
+            yield f"{words}, with seeds derived from the master seed {self.attrs['rng']}."
+            yield "A replicate had the same seed at every point." * (points > 1)
+        if "done" not in self.dataset:
+            yield self._search()
+        elif missing := int((runs != 1).sum()):
+            yield f"Of these {runs.size:,} runs, {missing:,} were not completed."
+
+    def _left_to_the_author(self) -> Iterator[str]:
+        for name in self.design.functions:
+            often = f" at intervals of {value_words(self.attrs.get('act_every'))}" * (name == "act")
+            yield f"[Describe {_FUNCTIONS[name]}{often}.]"
+        known = {*self.design.ours, "threads", self.attrs.get("searched")}
+        known |= {"institution"} if "strength" in known else set()
+        unknown = [wording.noun(name) for name in defaults_of("rules") if name not in known]
+        if unknown and self.is_built:
+            yield f"[Give {listed(unknown)}, which differed between runs or went unrecorded.]"
+
+    def sentences(self) -> Iterator[str]:
+        """Yield the whole paragraph."""
+        if is_joined(self.dataset, self.design):
+            yield (
+                "[This dataset seems to join several sweeps, and has kept the settings of only the "
+                "first. The values below may not hold for the others; describe each sweep alone.]"
+            )
+        yield _MODEL.format(self.attrs["radcore_version"])
+        yield from self._society()
+        yield from _rules(self.design.fixed(*_PAPERS_RULES, *_FURTHER_RULES))
+        yield self._institution()
+        yield from self._varied()
+        yield self._extensions()
+        yield from self._time()
+        yield from self._runs()
+        yield from self._left_to_the_author()
 
 
 def describe(sim_or_dataset: Simulation | xr.Dataset) -> str:
     """Write the methods paragraph for a simulation or a study.
 
-    It gives the model and its citation, every value in effect, the method and time step, the
-    replicates and seeds, the extensions in use, and the version. What radcore cannot know, such as
-    what a hook does, is named in square brackets for you to fill in.
+    It gives the model and its citation, the society, the paper's parameters, whatever else is not
+    at its default, the method and time step, and the replicates and seeds. What radcore cannot
+    know, such as what a hook does, is named in square brackets for you to fill in.
 
     Parameters
     ----------
     sim_or_dataset : Simulation or xarray.Dataset
-        A simulation as it stands; or the result of `sweep` or `load_sweep`, or a part of that.
+        A simulation as it stands; or the result of `sweep`, `load_sweep` or `tipping_curve`, or a
+        part of that.
 
     Returns
     -------
@@ -278,18 +313,19 @@ def describe(sim_or_dataset: Simulation | xr.Dataset) -> str:
     --------
     >>> import radcore as rc
     >>> ds = rc.sweep({"j_plus": [0.1, 0.6]}, size=20, replicates=3, until=1, rng=1)
-    >>> "J₊ (j_plus) over 0.1 and 0.6" in rc.describe(ds)
+    >>> "J₊ over 0.1 and 0.6" in rc.describe(ds)
     True
     """
     if isinstance(sim_or_dataset, Simulation):
         return " ".join(filter(None, _of_simulation(sim_or_dataset)))
     if not (
         isinstance(sim_or_dataset, xr.Dataset)
-        and {"done", "seed"} <= sim_or_dataset.variables.keys()
+        and {"replicate", "seed"} <= sim_or_dataset.variables.keys()
+        and {"done", "thresholds"} & sim_or_dataset.variables.keys()
         and {"radcore_version", "rng", "until", "every"} <= sim_or_dataset.attrs.keys()
     ):
         raise TypeError(
             "sim_or_dataset must be a Simulation, or a whole sweep with its attributes, and not a "
             f"summary or a comparison; not {checks.short_repr(sim_or_dataset)}"
         )
-    return " ".join(filter(None, _of_study(sim_or_dataset)))
+    return " ".join(filter(None, _Study(sim_or_dataset).sentences()))

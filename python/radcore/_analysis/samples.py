@@ -11,6 +11,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .._study.frames import unrecorded_as_nan, without_frames
+from .._study.origins import societies_in
 from .._support import checks
 from .._support.warn import warn
 from .intervals import ANY, DIFFERENCE_OF_SHARES, SHARE, Range, Sample
@@ -161,14 +162,16 @@ def _jumps_of(name: str, array: xr.DataArray, dataset: xr.Dataset) -> tuple[Any,
         jump = np.where(most < _AT_ONCE, 1, (most - least) / 2)
         return 0, np.where(array.count("replicate") > 3, jump, 0)
     if name in _CLUSTER_SIZES:
-        return _setting("agents", array, dataset) + _lattice_agents(array, dataset), 0
+        return _most_agents(array, dataset), 0
     if name == "alignment" and _ranges_by_name(name, dataset) is None:
         return 0, 0
     return float(name in _MOVED_BY_TAKEOFF), _LEAST_JUMPS.get(name, 0)
 
 
-def _lattice_agents(array: xr.DataArray, dataset: xr.Dataset) -> Any:
-    return 0 if "build" in dataset.attrs else _setting("size", array, dataset) ** 2
+def _most_agents(array: xr.DataArray, dataset: xr.Dataset) -> Any:
+    if "build" in dataset.attrs:
+        return max(societies_in(dataset).get("agents", [0]))
+    return _setting("size", array, dataset) ** 2
 
 
 def sample_of(name: str, array: xr.DataArray, dataset: xr.Dataset, takeoff: float) -> Sample:

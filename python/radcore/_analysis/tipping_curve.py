@@ -104,4 +104,6 @@ def tipping_curve(
     coords["takes_off"] = dims[:-1], sides.reshape(shape[:-1])
     settings = {"searched": name, "searched_from": float(low), "searched_to": float(high)}
     settings |= {"takeoff": takeoff, "runs": found.runs}
-    return xr.Dataset(variables, coords, with_settings(found.dataset, settings))
+    curve = xr.Dataset(variables, coords, with_settings(found.dataset, settings))
+    curve.encoding = found.dataset.encoding
+    return curve

@@ -43,7 +43,7 @@ __all__ = [  # noqa: RUF022
     "warn_unconverged", "START_PARTS", "start_parts", "with_shorter_steps",
     # Where agents are.
     "Geometry", "geometry_of", "frame_axes", "rows_by_node", "values_on_axes",
-    "Links", "links_of", "NEIGHBOUR_OFFSETS",
+    "Links", "links_of", "society_of", "NEIGHBOUR_OFFSETS",
     # For the explorer, whose simulation a notebook may change too.
     "locked", "state_signature", "society_identity", "replace_state", "non_default_rules",
 ]  # fmt: skip
@@ -81,13 +81,10 @@ class Geometry(NamedTuple):
 class Links(NamedTuple):
     """The open links of a society."""
 
-    has_walls: bool
     # On a lattice: a bit for each of NEIGHBOUR_OFFSETS in each cell, or None if all are open.
     by_cell: NDArray[np.uint8] | None = None
-    is_periodic: bool = False
     # On a network: the positions of their two ends, and their given weights.
     listed: tuple[NDArray[Any], NDArray[Any], Floats] | None = None
-    is_normalized: bool = False
 
 
 def check_random_start(keywords: Mapping[str, Any], until: float, options: RunOptions) -> None:
@@ -176,15 +173,33 @@ def geometry_of(source: Simulation | Observables) -> Geometry:
 
 
 def links_of(sim: Simulation) -> Links:
-    """Return the open links of a simulation, and what kind of society it is."""
+    """Return the open links of a simulation."""
     topology = sim._runner.topology
-    has_walls = topology.walls is not None
     if isinstance(topology, Grid):
-        return Links(has_walls, topology.open_links(), topology.periodic)
+        return Links(topology.open_links())
     arrays = topology.sources(), topology.to, topology.given_weights()
     if topology.walls is not None:
         arrays = tuple(each[~topology.walls] for each in arrays)  # type: ignore[assignment]
-    return Links(has_walls, listed=arrays, is_normalized=topology.unnormalized is not None)
+    return Links(listed=arrays)
+
+
+def society_of(sim: Simulation) -> dict[str, Any]:
+    """Return the kind of a society, its numbers of agents and open links, and its features."""
+    topology, links = sim._runner.topology, 0
+    features = {"walls": topology.walls is not None}
+    features["traits"] = any(isinstance(each, np.ndarray) for each in sim._runner.rules.traits())
+    if isinstance(topology, Grid):
+        kind = "periodic lattice" if topology.periodic else "bounded lattice"
+        features["empty cells"] = sim._runner.engine.agents < topology.shape[0] * topology.shape[1]
+    else:
+        weights, is_directed = topology.given_weights(), topology.is_directed()
+        weights = weights if topology.walls is None else weights[~topology.walls]
+        kind = "directed network" if is_directed else "undirected network"
+        links = len(weights) // (1 if is_directed else 2)
+        features["weights"] = bool((weights != 1).any())
+        features["normalized"] = topology.unnormalized is not None
+    present = [name for name, is_present in features.items() if is_present]
+    return {"kind": kind, "agents": sim._runner.engine.agents, "links": links, "features": present}
 
 
 def frame_axes(sim: Simulation) -> tuple[dict[str, list[Any]], str | None]:

@@ -1,5 +1,6 @@
 """A study and its finished runs, in an open file."""
 
+import json
 import math
 import os
 import sqlite3
@@ -159,7 +160,10 @@ class Store:
         """Take the rules that a run of format 2 lacks from a repeat of it with the same rules."""
         digest = stored.digest_of("rules")
         if not stored.rules and digest and digest == again.digest_of("rules"):
-            self._old_rules[digest] = again.rules
+            rules = json.loads(again.rules or "{}")
+            # Runs with the same rules may have other societies.
+            rules.pop("society", None)
+            self._old_rules[digest] = json.dumps(rules)
 
     def record_study(
         self, settings: Settings, layout: Layout, all_runs_checked: bool = False

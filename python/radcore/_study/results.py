@@ -18,6 +18,7 @@ from .._support.rasters import coordinates_of, place_of, reference_of
 from .._support.user_functions import index_name, require_same_kind, require_same_length
 from .frames import AXES_ATTRIBUTE, BY_TOPIC, FILL_VALUES, PREFIX, Axes, Reader, lazy_frames
 from .layout import Layout
+from .origins import Origins
 from .plan import result_bytes, unstored_defaults
 from .replicates import replicate_seeds
 from .run_topics import RunTopics, topics_label
@@ -51,7 +52,7 @@ class Results:
         self._first_seen: dict[str, tuple[int, int]] = {}
         self.methods = np.zeros(runs, np.uint8)
         self.unconverged_runs = 0
-        self._topics = RunTopics(runs)
+        self._topics, self._origins = RunTopics(runs), Origins()
         self.axes = axes or settings.frame or {}
         self._frame_shape = tuple(map(len, self.axes.values()))
         # The frames are either in memory, in _fields, or in a store, behind read_frames.
@@ -97,16 +98,20 @@ class Results:
                 for record, frame in enumerate(frames.belief_by_topic, frames.first):
                     self._frames_by_topic[run, record] = frame
         self._topics.add(run, outcome.topic_names())
-        if self.settings.functions["build"] is not None:
-            self._note_start(run, outcome)
+        rules = json.loads(outcome.rules or "{}")
+        if self.settings.functions["build"] is None:
+            self._origins.add(rules, None)
+        else:
+            self._note_start(run, outcome, rules)
         self.unconverged_runs += outcome.unconverged > 0
         self.methods[run], self.done[run] = _METHODS.index(outcome.method), True
 
-    def _note_start(self, run: int, outcome: Outcome) -> None:
+    def _note_start(self, run: int, outcome: Outcome, rules: dict[str, Any]) -> None:
         """Note the rules and the links that `build` gave to a run."""
-        rules = json.loads(outcome.rules or "{}")
         if "topics" in rules:
             rules["topics"] = topics_label(rules["topics"])
+        point = self.layout.labels_at(run // self.layout.replicates)
+        self._origins.add(rules, self.settings.labels | point)
         shared = rules if self._shared_rules is None else self._shared_rules
         self._shared_rules = {k: v for k, v in shared.items() if k in rules and rules[k] == v}
         if len(self.axes) == 2 and len(records := np.flatnonzero(outcome.series[:, 0] >= 0)):
@@ -170,6 +175,7 @@ class Results:
         dataset = dataset_of(variables, coords, self._attributes())
         self._add_method(dataset)
         self._add_shared_rules(dataset)
+        self._origins.write_to(dataset, list(dict.fromkeys([*dims[:-1], *layout.labels])))
         if self.axes:
             self._add_masks(dataset)
         return dataset

@@ -15,6 +15,7 @@ from .._simulation.internal_api import (
     ONE_TOPIC,
     START_PARTS,
     TOPIC_NAMES,
+    ByName,
     RunOptions,
     check_random_start,
     defaults_of,
@@ -22,6 +23,7 @@ from .._simulation.internal_api import (
     institutions_in,
     run_at_times,
     seed_if_unseeded,
+    society_of,
     step_at,
     time_labels,
 )
@@ -34,6 +36,7 @@ from .fingerprint import start_digest
 from .frames import Frames
 from .hook_values import HookValues
 from .input_copies import restore
+from .origins import contents_of
 from .rng_checks import call_checking_rng
 from .shared_state import SharedState
 from .values import label
@@ -96,7 +99,7 @@ class Outcome(NamedTuple):
     start: str  # the start digest, if `build` made the simulation
     warning: str = ""
     frames: Frames | None = None
-    rules: str = ""  # as JSON: any topics, and the rules at the start if `build` chose them
+    rules: str = ""  # as JSON: any topics, the rules if `build` chose them, and `origins`
 
     def topic_names(self) -> tuple[str | int, ...]:
         """Return the names of the run's topics."""
@@ -170,15 +173,20 @@ def _is_raised_by_radcore(error: Exception) -> bool:
     return str(frame.f_globals.get("__name__")).startswith("radcore.")
 
 
-def _rules_as_json(sim: Simulation, is_built: bool) -> str:
-    """Return what `Outcome.rules` holds. The method and the threads are left out."""
+def _rules_as_json(sim: Simulation, given: Mapping[str, Any] | None) -> str:
+    """Return what `Outcome.rules` holds. `given` has a start's keywords, unless `build` made it."""
     labels: dict[str, Any] = {}
-    if is_built:
+    if given is None:
         institutions = institutions_in(sim.rules["institution"])
         values = sim.rules | (vars(institutions[0]) if len(institutions) == 1 else {})
         labels = {k: label(v) for k, v in values.items() if k not in ("method", "threads")}
+        labels["society"] = society_of(sim)
+        given = {"institution": values["institution"], "topics": ByName(sim.topics)}
+        given = given if len(sim.topics) > 1 else {"institution": given["institution"]}
     if sim.topics != ONE_TOPIC.as_dict():
         labels["topics"] = list(sim.topics.items())
+    if contents := contents_of(given):
+        labels["contents"] = contents
     return json.dumps(labels) if labels else ""
 
 
@@ -214,7 +222,7 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     sim = variations.varied_simulation(check, sim, changed)
     method = sim.rules["method"]
     axes, crs = frame_axes(sim) if options.fields else ({}, None)
-    rules = _rules_as_json(sim, job.build is not None)
+    rules = _rules_as_json(sim, point if job.build is None else None)
     topic_names = _topic_result_names(sim, options.fields)
     if clashes := point.keys() & topic_names:
         raise ValueError(

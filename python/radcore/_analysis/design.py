@@ -1,0 +1,134 @@
+"""Reads from a dataset what its study held fixed and what it varied."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from .._simulation.internal_api import defaults_of
+from .._study import origins
+from .._study.frames import PREFIX, without_frames
+from .._study.replicates import replicate_seeds
+from .._study.variations import AXIS, GIVEN, WORDS
+from .._support.seeds import SEED_LIMIT
+from .wording import INSTITUTION_FIELDS, is_none
+
+FUNCTIONS = ("build", "act", "track", "measure")
+_OF_THE_MODEL = defaults_of("start", "rules", "institution")
+_OF_THE_STUDY = (
+    *("until", "every", "rng", "radcore_version", "format_version", "Conventions"),
+    *(origins.SOCIETIES, origins.UNRECORDED),
+)
+_OF_A_SEARCH = ("searched", "searched_from", "searched_to", "takeoff", "runs")
+_RESULTS = ("t", "t_stop", "seed", "replicate", "point", "recorded", "monotone", "takes_off")
+
+
+class Design(NamedTuple):
+    """The distinct values of each parameter of a study."""
+
+    ours: dict[str, list[Any]]  # the model's, in the order of the table of parameters
+    own: dict[str, list[Any]]  # those of the user's functions
+    axes: list[str]
+    functions: list[str]
+    checks: list[str]  # of `check_convergence`
+
+    def fixed(self, *names: str) -> dict[str, Any]:
+        """Return those of the model's parameters, among these, that have a single value."""
+        return {name: self.ours[name][0] for name in names if len(self.ours.get(name, ())) == 1}
+
+
+def runs_of(dataset: xr.Dataset) -> xr.DataArray:
+    """Return a variable that lies over the points and replicates, of a sweep or a search."""
+    return dataset["done" if "done" in dataset else "thresholds"]
+
+
+def _distinct(values: Any) -> list[Any]:
+    return list(
+        dict.fromkeys(None if is_none(each) else each for each in np.ravel(values).tolist())
+    )
+
+
+def _axes_of(dataset: xr.Dataset) -> dict[str, list[Any]]:
+    """Return the distinct values on each axis, also of one that has been selected from."""
+    dims = set(runs_of(dataset).dims) - {"replicate"}
+    return {
+        str(name): _distinct(each)
+        for name, each in without_frames(dataset).coords.items()
+        if str(name).removeprefix(PREFIX) not in _RESULTS
+        and not str(name).endswith("_index")
+        and (set(each.dims) <= dims or str(name).removeprefix(PREFIX) == "method")
+    }
+
+
+def _own_names(dataset: xr.Dataset, values: dict[str, list[Any]], has_build: bool) -> set[str]:
+    """Return the names that mean something else than the model's parameter, or that it lacks."""
+    own = {name for name in values if name.removeprefix(PREFIX) not in _OF_THE_MODEL}
+    if not has_build:
+        return own
+    # A rule whose name the user has taken is there with a prefix.
+    own |= {name for name in values if PREFIX + name in values}
+    own |= defaults_of("start").keys() - {"topics"}
+    own |= set(INSTITUTION_FIELDS) if values.get("institution") == [None] else set()
+    return own | set(origins.societies_in(dataset).get("own names", ())) - {"method"}
+
+
+def design_of(dataset: xr.Dataset) -> Design:
+    """Sort a dataset's attributes and axes."""
+    attrs, axes = dict(dataset.attrs), _axes_of(dataset)
+    checks = axes.pop(AXIS) if {*axes.get(AXIS, [""])} <= {GIVEN, *WORDS} else []
+    functions = [name for name in FUNCTIONS if str(attrs.get(name)) == "given"]
+    options = ["act_every"] * ("act" in functions) + ["stop_at"] * ("t_stop" in dataset.coords)
+    options += ["fields"] * (str(attrs.get("fields")) == "True")
+    for name in (*_OF_THE_STUDY, *functions, *options, *_OF_A_SEARCH * ("done" not in dataset)):
+        attrs.pop(name, None)
+    values = {name: _distinct(each) for name, each in attrs.items()} | axes
+    own = _own_names(dataset, values, "build" in functions)
+    ours = {name.removeprefix(PREFIX): each for name, each in values.items() if name not in own}
+    return Design(
+        {name: ours[name] for name in _OF_THE_MODEL if name in ours and name != "threads"},
+        {name: each for name, each in values.items() if name in own},
+        list(axes),
+        functions,
+        checks,
+    )
+
+
+def has_its_own_seeds(dataset: xr.Dataset) -> bool:
+    """Return whether each run has the seed that the dataset's `rng` gives to its replicate."""
+    first = int(replicate_seeds(int(dataset.attrs["rng"]), 1)[0])
+    seeds = dataset["seed"]
+    is_distinct = len(np.unique(seeds)) == seeds.sizes.get("replicate", 1)
+    return is_distinct and bool(((seeds - first - dataset["replicate"]) % SEED_LIMIT == 0).all())
+
+
+def _fits_its_size(dataset: xr.Dataset, design: Design) -> bool:
+    """Return whether each radical fraction is a whole number of the agents that `size` gives."""
+    size = design.fixed("size").get("size")
+    if not isinstance(size, int | float) or "radical_fraction" not in dataset or design.checks:
+        return True
+    counts = dataset["radical_fraction"].to_numpy() * size**2
+    return not (np.abs(counts - np.round(counts)) > 1e-4).any()
+
+
+def is_joined(dataset: xr.Dataset, design: Design) -> bool:
+    """Return whether a dataset has runs that the sweep behind its attributes did not make."""
+    if (swept := origins.swept_axes(dataset)) is not None:
+        dims = set(map(str, runs_of(dataset).dims)) - {"replicate"}
+        if not dims <= swept.keys():
+            return True
+        for name in swept.keys() & dataset.coords.keys():
+            if not {*_distinct(dataset[name])} <= {*_distinct(swept[name])}:
+                return True
+            if dataset[name].size > swept[name].size:
+                return True
+    return not (has_its_own_seeds(dataset) and _fits_its_size(dataset, design))
+
+
+def is_a_selection(dataset: xr.Dataset) -> bool:
+    """Return whether a dataset is known to lack some points of its sweep."""
+    swept = origins.swept_axes(dataset) or {}
+    return any(
+        dataset[name].size < swept[name].size for name in swept.keys() & dataset.coords.keys()
+    )

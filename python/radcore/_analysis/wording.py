@@ -1,0 +1,199 @@
+"""The words in which `describe` gives parameters, societies and extensions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._simulation.internal_api import PARAMETERS, defaults_of
+from .._study.values import as_typed
+from .._support import checks
+
+_NOUNS = {
+    "size": "side of the lattice",
+    "ratio": "initial ratio of red to blue agents",
+    "plant": "belief of the radical at the centre",
+    "enclave_size": "width of the enclaves in which the sects started",
+    "overlap": "share of agents who started with the same belief on all topics",
+    "openness": "openness to persuasion",
+    "turnover": "rate of turnover",
+    "rewiring": "rate of rewiring",
+    "event_every": "time between rounds of turnover and rewiring",
+    "tol": "share of radical flags that a step could leave unsettled",
+    "max_iter": "limit on passes over the radical flags in a step",
+    "start": "starting time",
+    "stop": "stopping time",
+    "sway": "sway over beliefs",
+    "method": "method of time stepping",
+}
+# Each is in use where its parameter is not at its default.
+_EXTENSIONS = {
+    "enclave_size": "a start in enclaves",
+    "openness": "agents who are not fully open to persuasion",
+    "turnover": "turnover of agents",
+    "rewiring": "rewiring of links",
+    "sway": "an institution that sways beliefs",
+    "start": "an institution that acts for a limited time",
+    "stop": "an institution that acts for a limited time",
+}
+_FEATURES = {
+    "empty cells": "empty cells",
+    "walls": "walls between the sects",
+    "traits": "agents who differ in their traits",
+}
+INSTITUTION_FIELDS = tuple(defaults_of("institution"))
+_LONGEST_LIST = 12
+
+
+def listed(parts: Iterable[str], separator: str = ", ", last_word: str = "and") -> str:
+    """Join parts as a sentence does."""
+    *others, last = parts
+    joint = f"{separator.strip(', ')} {last_word} "
+    return separator.join(others) + joint + last if others else last
+
+
+def is_none(value: Any) -> bool:
+    """Return whether this is None, as a dataset's attributes or coordinates hold it."""
+    if isinstance(value, float):
+        return math.isnan(value)
+    return value is None or (isinstance(value, str) and value == "None")
+
+
+def value_words(value: Any) -> str:
+    """Write a value with all the digits that it was given."""
+    value = as_typed(checks.to_python(value))
+    if is_none(value):
+        return "none"
+    if isinstance(value, Mapping):
+        return listed(f"{value_words(each)} on {name}" for name, each in value.items())
+    if isinstance(value, list | tuple):
+        return f"({', '.join(map(value_words, value))})"
+    if not isinstance(value, float):
+        return str(value)
+    if math.isinf(value):
+        return "−" * (value < 0) + "∞"
+    if float(short := f"{value:.12g}") != value:
+        fraction = Fraction(value).limit_denominator(100)
+        # A computed value such as 0.30000000000000004 is not a fraction that anybody typed.
+        is_computed = math.isclose(float(short), value, rel_tol=1e-15)
+        short = short if is_computed else str(fraction) if float(fraction) == value else repr(value)
+    return "−" + short[1:] if value < 0 else short
+
+
+def values_words(values: list[Any]) -> str:
+    """List the values of an axis, or give their range if they are many."""
+    if len(values) <= _LONGEST_LIST or not all(
+        checks.is_real(each) and each == each for each in values
+    ):
+        return listed(map(value_words, values))
+    gaps = np.diff(values)
+    spacing = "evenly spaced values" if np.allclose(gaps, gaps[0], 1e-6, 0) else "values"
+    return (
+        f"{len(values):,} {spacing} from {value_words(min(values))} to {value_words(max(values))}"
+    )
+
+
+def _plain_noun(name: str) -> str:
+    return _NOUNS.get(name) or PARAMETERS[name].label or name
+
+
+def noun(name: str) -> str:
+    """Name one of the model's parameters, with its symbol."""
+    owner = "the institution's" if name in INSTITUTION_FIELDS else "the"
+    return f"{owner} {_plain_noun(name)} {PARAMETERS[name].symbol}".strip()
+
+
+def is_worth_saying(name: str, value: Any) -> bool:
+    """Return whether a parameter is one of the paper's, or is not at its default."""
+    parameter = PARAMETERS[name]
+    is_default = (
+        is_none(value) if parameter.default is None else np.array_equal(value, parameter.default)
+    )
+    return bool(parameter.symbol) or not is_default
+
+
+def _equation(name: str, value: Any) -> str:
+    symbol = PARAMETERS[name].symbol
+    return f"{symbol} = {value_words(value)}" if symbol else value_words(value)
+
+
+def _clause(name: str, value: Any) -> str:
+    subject = f"the {_plain_noun(name)}"
+    if not (PARAMETERS[name].by_agent and isinstance(value, np.ndarray | str)):
+        return f"{subject} was {_equation(name, value)}"
+    words = f"{noun(name)} was set for each agent"
+    if isinstance(value, str):
+        return words
+    return f"{words} (from {value_words(np.nanmin(value))} to {value_words(np.nanmax(value))})"
+
+
+def settings_sentence(values: Mapping[str, Any]) -> str:
+    """Give those of some parameters that are worth saying."""
+    clauses = [_clause(k, v) for k, v in values.items() if is_worth_saying(k, v)]
+    text = listed(clauses) + "." if clauses else ""
+    return text[:1].upper() + text[1:]
+
+
+def institution_words(fields: Mapping[str, Any]) -> str:
+    """Give the fields of one institution, as in "strength λ₀ = 2 and stance φ₀ = 0"."""
+    parts = [
+        f"{name} {_equation(name, value)}"
+        if PARAMETERS[name].symbol
+        else f"a {_plain_noun(name)} of {value_words(value)}"
+        for name, value in fields.items()
+        if is_worth_saying(name, value)
+    ]
+    return listed(parts) if parts else ""
+
+
+def topics_words(weights: Mapping[Any, float]) -> str:
+    """Count some topics, with any names and unequal weights."""
+    words = "one topic" if len(weights) == 1 else f"{len(weights)} topics"
+    if len(set(weights.values())) > 1:
+        return (
+            f"{words} ({listed(f'{k} with weight {value_words(v)}' for k, v in weights.items())})"
+        )
+    is_named = any(isinstance(name, str) for name in weights)
+    return words + f" ({listed(map(str, weights))})" * is_named
+
+
+def _range_words(ends: list[int], unit: str) -> str:
+    low, high = ends
+    return f"{low:,} {unit}{'s' * (low != 1)}" if low == high else f"{low:,} to {high:,} {unit}s"
+
+
+def society_sentences(summary: Mapping[str, Any], subject: str, shape: str = "") -> Iterator[str]:
+    """Describe a summary of societies. `shape` is that of a single lattice."""
+    kinds = [f"{'an' if each[0] == 'u' else 'a'} {each}" for each in summary["kinds"]]
+    kind = listed(kinds, last_word="or").replace(
+        " lattice", f" {shape} lattice" if shape else " lattice"
+    )
+    words = f"{subject} was {kind} of {_range_words(summary['agents'], 'agent')}"
+    if all(each.endswith("network") for each in kinds):
+        weighted = "weighted " * ("weights" in summary["features"])
+        yield f"{words} and {_range_words(summary['links'], f'{weighted}link')}."
+    elif all(each.endswith("lattice") for each in kinds):
+        yield f"{words}, each linked to those in the eight cells around it."
+    else:
+        yield f"{words}."
+    if "normalized" in summary["features"]:
+        yield "The weights of each agent's links were scaled to sum to 8, as on the lattice."
+
+
+def extensions_in(values: Mapping[str, Iterable[Any]], summary: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the extensions that a summary of societies, or any value of a parameter, brings in."""
+    for kind in summary.get("kinds", ()):
+        if kind != "periodic lattice":
+            yield (
+                "a network in place of the lattice" if "network" in kind else "a lattice with edges"
+            )
+    yield from (words for name, words in _FEATURES.items() if name in summary.get("features", ()))
+    for name, given in values.items():
+        if name in _EXTENSIONS and any(is_worth_saying(name, each) for each in given):
+            yield _EXTENSIONS[name]
+        if PARAMETERS[name].by_agent and any(isinstance(each, str) for each in given):
+            yield _FEATURES["traits"]

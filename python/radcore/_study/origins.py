@@ -1,0 +1,86 @@
+"""What a study's runs were made of, as far as the labels in its dataset cannot say.
+
+`describe` reads this. The summary of the societies that `build` made is an attribute. The rest is
+in the dataset's `encoding`, where it cannot make two equal results differ or swell an export.
+"""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+
+from .._simulation.internal_api import Topics, institutions_in
+from .frames import PREFIX
+from .values import Label, label
+
+SOCIETIES, UNRECORDED = f"{PREFIX}societies", f"{PREFIX}societies_unrecorded"
+_AXES, _CONTENTS = f"{PREFIX}axes", f"{PREFIX}contents"
+
+
+def contents_of(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return, by their labels, the fields of any institutions and the weights of any topics."""
+    contents: dict[str, Any] = {}
+    if institutions := institutions_in(values.get("institution")):
+        contents[f"institution {label(values['institution'])}"] = list(map(vars, institutions))
+    if isinstance(text := label(values.get("topics")), str):
+        contents[f"topics {text}"] = list(Topics.read(values["topics"]).as_dict().items())
+    return contents
+
+
+def summary_of(society: Mapping[str, Any], others: Mapping[str, Any] | None = None) -> Any:
+    """Add one society to a summary of others, which has the range of each of their numbers."""
+    others = others or {}
+    summary: dict[str, Any] = {
+        "kinds": sorted({society["kind"], *others.get("kinds", ())}),
+        "features": sorted({*society["features"], *others.get("features", ())}),
+    }
+    for name in ("agents", "links"):
+        counts = society[name], *others.get(name, ())
+        summary[name] = [min(counts), max(counts)]
+    return summary
+
+
+class Origins:
+    """Collects this from the runs of a study."""
+
+    def __init__(self) -> None:
+        self._contents: dict[str, Any] = {}
+        self._societies: dict[str, Any] = {}
+        self._own_names: set[str] = set()
+        self._unrecorded = 0
+
+    def add(self, rules: dict[str, Any], given: Mapping[str, Label] | None) -> None:
+        """Take it out of a run's rules. `given` has the values that any `build` got."""
+        self._contents |= rules.pop("contents", {})
+        if society := rules.pop("society", None):
+            self._societies = summary_of(society, self._societies)
+        if given is not None:
+            self._unrecorded += not society
+            self._own_names |= {k for k, v in given.items() if rules and rules.get(k, ...) != v}
+
+    def write_to(self, dataset: xr.Dataset, axes: list[str]) -> None:
+        """Add it to the study's dataset."""
+        dataset.encoding[_AXES] = {name: dataset[name].to_numpy() for name in axes}
+        dataset.encoding[_CONTENTS] = self._contents
+        if self._societies:
+            summary = self._societies | {"own names": sorted(self._own_names)}
+            dataset.attrs.setdefault(SOCIETIES, json.dumps(summary))
+            dataset.attrs |= {UNRECORDED: self._unrecorded} if self._unrecorded else {}
+
+
+def societies_in(dataset: xr.Dataset) -> dict[str, Any]:
+    """Return the summary of what `build` made, if the runs recorded it."""
+    summary: dict[str, Any] = json.loads(dataset.attrs.get(SOCIETIES, "{}"))
+    return summary
+
+
+def content_in(dataset: xr.Dataset, name: str, text: object) -> Any:
+    """Return what a label of `institution` or `topics` stands for; None if that is not known."""
+    return dataset.encoding.get(_CONTENTS, {}).get(f"{name} {text}")
+
+
+def swept_axes(dataset: xr.Dataset) -> dict[str, Any] | None:
+    """Return the values on each axis as the sweep made them; None if they are not known."""
+    axes: dict[str, Any] | None = dataset.encoding.get(_AXES)
+    return axes
