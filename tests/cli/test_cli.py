@@ -102,3 +102,8 @@ def test_the_graded_method_in_flags_and_study_files(capsys):
     Path("a.toml").write_text('until = 0.1\n[fixed]\nsize = 5\nmethod = "graded"\n')
     assert main(["sweep", "a.toml", "--out", "b.csv"]) == 0
     assert set(pd.read_csv("b.csv").method) == {"graded"}
+
+
+def test_the_nearest_flag_is_found_when_the_usage_is_coloured(monkeypatch):
+    monkeypatch.setattr("argparse.ArgumentParser.format_usage", lambda _: "[\x1b[36m--size\x1b[0m]")
+    assert "Did you mean '--size'" in radcore("run --sise 5")[2]

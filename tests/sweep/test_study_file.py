@@ -94,3 +94,12 @@ def test_a_line_that_is_not_toml_is_shown(tmp_path, capsys, text, words):
     (tmp_path / "a.toml").write_text(text)
     assert main(["sweep", str(tmp_path / "a.toml")]) == 1
     assert f"The line is {words}" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("line", "flag"), [('errors = "skip"', ""), ("", "--errors skip")])
+def test_refused_points_can_be_skipped(line, flag, tmp_path):
+    study = f"{line}\nuntil = 0.1\n[fixed]\nsize = 4\n[axes]\nj_plus = [0, 0.6]\n"
+    (tmp_path / "study.toml").write_text(study)
+    assert radcore(f"sweep study.toml {flag} --dry-run")[0] == 0
+    assert radcore(f"sweep study.toml {flag}")[0] == 0
+    assert rc.load_sweep("study.sqlite").done.sum("replicate").values.tolist() == [0, 10]

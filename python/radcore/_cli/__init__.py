@@ -24,6 +24,10 @@ class _Parser(argparse.ArgumentParser):
         # Otherwise argparse takes a value such as -0.5,0 or -1/2 for a flag.
         self._negative_number_matcher = re.compile(r"-\.?\d")
 
+    def flags(self) -> list[str]:
+        """List the long flags. The usage text cannot serve, since Python 3.14 colours it."""
+        return [each for each in self._option_string_actions if each not in ("-h", "--help")]
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"radcore: error: {message}\n")
 
@@ -45,8 +49,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     commands.add_parser("info", help="describe this installation").set_defaults(execute=_info)
     parsed, unknown = parser.parse_known_args(arguments)
     if unknown:
-        usage = commands.choices[parsed.command].format_usage().split()
-        flags = [word.strip("[]") for word in usage if word.startswith("[--")]
+        flags = commands.choices[parsed.command].flags()
         parser.error(checks.unknown_name("argument", unknown[0].partition("=")[0], flags))
     return parsed
 

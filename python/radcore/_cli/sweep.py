@@ -29,10 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         action="append",
         default=[],
-        help="export as .nc or .csv; repeatable",
+        help="export as .nc, .csv or .parquet; repeatable",
     )
     parser.add_argument("--workers", metavar="N", type=int, help="threads (one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    parser.add_argument(
+        "--errors", metavar="WORD", help="collect, raise or skip; overrides the file"
+    )
     parser.add_argument("--dry-run", action="store_true", help="count and forecast; write nothing")
 
 
@@ -82,11 +85,12 @@ def _print_summary(dataset: "xr.Dataset") -> None:
     summary = rc.summarize(dataset.isel(t=[-1]))[names]
     table = summary.to_dataframe([str(dim) for dim in summary[names[0]].dims]).reset_index()
     print(table.to_string(index=False, max_rows=_ROWS_SHOWN, float_format="{:.4g}".format))
-    print(f"{dataset.done.size:,} runs from rng = {dataset.attrs['rng']}")
+    print(f"{int(dataset.done.sum()):,} runs from rng = {dataset.attrs['rng']}")
 
 
 def execute(args: argparse.Namespace) -> None:
     """Check the study, and then forecast it or run it."""
+    from .._simulation.internal_api import checked
     from .._store.export import require_exportable
     from .._study.options import SweepOptions
     from .._study.plan import make_plan
@@ -100,8 +104,10 @@ def execute(args: argparse.Namespace) -> None:
     for path in args.out:
         require_exportable(path_of("--out", path))
     workers = None if args.workers is None else checks.integer("--workers", args.workers, 1)
+    flags = {} if args.errors is None else {"errors": checked("errors", args.errors)}
     try:
         axes, fixed, settings = read_study(study)
+        settings |= flags
         root = root_seed(settings.pop("rng", None))
         plan = make_plan(axes, fixed, SweepOptions(**settings, rng=root))
     except (ValueError, TypeError) as error:

@@ -54,7 +54,7 @@ def _parse_topics(text: str) -> object:
 
 def parse_value(name: str, text: str) -> object:
     """Parse the value of the parameter with this name."""
-    if name == "method":
+    if name in ("method", "errors"):
         return text.strip().lower()
     if name in ("topics", "stance", "plant") and "=" in text:
         return _parse_named(name, text)

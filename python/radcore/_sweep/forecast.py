@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import nullcontext, suppress
 
 import numpy as np
 
@@ -37,7 +38,12 @@ def seconds_per_run(plan: Plan) -> float:
     # Steps of the golden ratio do not line up with the period of any axis.
     spread = [int(k * 0.6180339887 % 1 * points) for k in range(_TRIALS)]
     chosen = range(points) if points <= _TRIALS else spread
-    return sum(_trial_seconds(plan, point) for point in chosen) / len(chosen)
+    seconds = 0.0
+    for point in chosen:
+        # A point that is refused and skipped takes no time.
+        with suppress(ValueError) if plan.options.errors == "skip" else nullcontext():
+            seconds += _trial_seconds(plan, point)
+    return seconds / len(chosen)
 
 
 def peak_bytes(plan: Plan, workers: int) -> float:

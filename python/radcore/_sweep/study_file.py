@@ -14,7 +14,7 @@ from .._support import checks
 from .._support.parsing import parse_number, parse_value
 
 VERSION = 1
-_SETTINGS = ("replicates", "until", "every", "rng")
+_SETTINGS = ("replicates", "until", "every", "rng", "errors")
 _RANGE = ("start", "stop", "count")
 _LARGEST_FILE = 16 * 2**20
 _LONGEST_RANGE = 1_000_000
