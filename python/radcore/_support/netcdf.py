@@ -78,6 +78,17 @@ def _crs_code(dataset: xr.Dataset) -> str | None:
     return crs if crs and isinstance(crs, str) and "[" not in crs else None
 
 
+def _is_a_map(dataset: xr.Dataset) -> bool:
+    return any(each.attrs.get("axis") == "X" for each in dataset.coords.variables.values())
+
+
+def _drop_fill_values(dataset: xr.Dataset) -> None:
+    """Keep xarray from giving a _FillValue to the labels of a dimension, which CF forbids."""
+    for name, variable in dataset.variables.items():
+        if name in dataset.dims:
+            variable.encoding["_FillValue"] = None
+
+
 def netcdf_compatible(dataset: xr.Dataset) -> xr.Dataset:
     """Return the same data, with awkward labels as text and awkward attributes as coordinates."""
     converted = xr.Dataset(dataset.data_vars, dataset.coords).copy()
@@ -101,6 +112,8 @@ def netcdf_compatible(dataset: xr.Dataset) -> xr.Dataset:
         if (other := _valid_name(name, converted.variables)) != name:
             converted = converted.rename({name: other})
             converted[other].attrs["long_name"] = _text(name)
+    if _is_a_map(converted):
+        _drop_fill_values(converted)
     return converted
 
 
@@ -129,4 +142,9 @@ def _needs_conversion(dataset: xr.Dataset) -> bool:
 def dataset_of(variables: Any, coords: Any, attrs: Any) -> xr.Dataset:
     """Build a dataset whose `to_netcdf` takes whatever labels and names it has."""
     dataset = xr.Dataset(variables, coords, attrs)
-    return _ConvertingDataset(variables, coords, attrs) if _needs_conversion(dataset) else dataset
+    if _needs_conversion(dataset):
+        dataset = _ConvertingDataset(variables, coords, attrs)
+    if _is_a_map(dataset):
+        dataset.attrs.setdefault("Conventions", "CF-1.11")
+        _drop_fill_values(dataset)
+    return dataset

@@ -1,12 +1,12 @@
 """The metadata of rasters: bands, reference systems, units and geographic axes."""
 
-import re
 from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .crs import crs_as_wkt
+from .crs import crs_as_wkt, grid_mapping_of, units_in
+from .warn import warn
 
 NORTHINGS = ("y", "lat", "latitude", "northing")
 EASTINGS = ("x", "lon", "longitude", "easting")
@@ -55,10 +55,20 @@ def is_georeferenced(values: Any) -> bool:
     )
 
 
-def units_in(crs: str | None) -> str | None:
-    """Return the units of a reference system that is given as WKT."""
-    units = re.findall(r'UNIT\["([^"]+)"', crs or "")
-    return str(units[-1]) if units else None
+def warn_if_place_is_lost(name: str, values: Any, place: Place | None) -> None:
+    """Warn of a raster whose rows and columns do not follow the axes of its reference system."""
+    if crs_of(values) is None:
+        return
+    coords = values.coords.values()
+    transforms = [str(each.attrs.get("GeoTransform", "")).split() for each in coords]
+    is_rotated = any(len(each) == 6 and (float(each[2]) or float(each[4])) for each in transforms)
+    has_place_by_cell = any(each.ndim == 2 and each.dtype.kind == "f" for each in coords)
+    if is_rotated or (place is None and has_place_by_cell):
+        warn(
+            f"{name} is a rotated or curved raster, whose place on the earth cannot be kept: plots "
+            "and exports will have only its rows and columns. To keep it, first lay the raster "
+            f"north up, as with {name}.rio.reproject({name}.rio.crs)"
+        )
 
 
 def units_of(values: Any) -> str | None:
@@ -94,15 +104,17 @@ def coordinates_of(place: Place) -> dict[str, Any]:
         if is_in_degrees(place):
             attrs["standard_name"] = "longitude" if name == x else "latitude"
             attrs["units"] = "degrees_east" if name == x else "degrees_north"
-        elif place["units"]:
-            attrs["units"] = place["units"]
+        elif units := place["units"] or units_in(crs_as_wkt(place["crs"])):
+            # CF spells a unit as one word, such as US_survey_foot.
+            attrs["units"] = units.replace(" ", "_") if units.endswith(" foot") else units
         coords[name] = name, labels, attrs
     return coords | (reference_of(place["crs"]) if place["crs"] else {})
 
 
 def reference_of(crs: str) -> dict[str, Any]:
     """Describe a reference system as xarray's coordinate."""
-    return {"spatial_ref": ((), 0, dict.fromkeys(("crs_wkt", "spatial_ref"), crs))}
+    attrs = grid_mapping_of(crs) | dict.fromkeys(("crs_wkt", "spatial_ref"), crs)
+    return {"spatial_ref": ((), 0, attrs)}
 
 
 def place_of(axes: dict[str, Any], crs: str | None, units: str | None = None) -> Place | None:
@@ -115,4 +127,4 @@ def place_of(axes: dict[str, Any], crs: str | None, units: str | None = None) ->
     names = {name.lower() for name in numbers}
     if len(numbers) < 2 or not (crs or (names & set(NORTHINGS) and names & set(EASTINGS))):
         return None
-    return {"axes": numbers, "crs": crs, "units": units or units_in(crs)}
+    return {"axes": numbers, "crs": crs, "units": units_in(crs) or units}

@@ -63,8 +63,8 @@ def test_blank_nominations_are_warned_of(options):
 
 
 def test_many_beliefs_of_0_are_counted_unless_all_are():
-    belief = np.tile([-0.5, 0, 0.5], (3, 1))
-    with pytest.warns(UserWarning, match="exactly 0 for 3 of 9 agents, and 0 is neither sect"):
+    belief = np.tile([-0.5, 0, 0.5], (4, 1))
+    with pytest.warns(UserWarning, match="exactly 0 for 4 of 12 agents, and 0 is neither sect"):
         assert np.array_equal(rc.Simulation.from_state(belief).belief, belief)
     rc.Simulation.from_state(0 * belief)
     rc.Simulation.from_graph(GRAPH, np.linspace(-1, 1, 5))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._support import checks, kernels, polars_frames
 from ..._support.checks import Flags, Floats
 from ..._support.no_data import marks_empty_cells
-from ..._support.rasters import crs_of, is_georeferenced, one_band, units_of
+from ..._support.rasters import crs_of, is_georeferenced, one_band, units_of, warn_if_place_is_lost
 from ..._support.seeds import Rng, bit_source
 from ..._support.warn import warn
 from ..model.random_streams import RandomStreams
@@ -37,8 +37,6 @@ from .runner import Runner
 Setup: TypeAlias = tuple[Runner, int | None]
 
 _MANY_AGENTS = 4_000_000
-# With this share of beliefs at exactly 0, they are likely to come from the midpoint of a scale.
-_MANY_ZEROS = 0.1
 
 
 def _stable_rules(keywords: Mapping[str, Any], topology: Topology, topics: Topics) -> Rules:
@@ -58,29 +56,38 @@ def _flags(radical: Any, topology: Topology) -> Flags:
     return flags
 
 
-def _beliefs_on_topic(name: str, given: NDArray[Any], topology: Topology) -> Floats:
-    values = checks.in_range(name, given, -1, 1, topology.locate, topology.occupied)
-    of_agents = values if topology.occupied is None else values[topology.occupied]
-    zeros, count = int(np.count_nonzero(of_agents == 0)), of_agents.size
-    if 0 < zeros < count and zeros + np.count_nonzero(of_agents == 1) == count:
+def _warn_of_zeros(names: list[str], of_agents: Floats, topics: Topics) -> None:
+    """Warn of beliefs that look like flags, or like answers with a midpoint."""
+    for name, each in zip(names, of_agents, strict=True):
+        if each.min() == 0 and each.max() == 1 and ((each == 0) | (each == 1)).all():
+            warn(
+                f"{name} is only ever 0 or 1, so no agent is blue: 0 is neither sect. If these are "
+                "two camps, pass radcore.draw_beliefs of them"
+            )
+            return
+    means = topics.mean(of_agents) if topics.are_several else of_agents[0]
+    zeros = int(np.count_nonzero(means == 0))
+    # A handful of zeros is more likely to have been typed on purpose.
+    fewest = 4 if means.min() < 0 < means.max() else 10
+    if max(fewest, means.size / 10) <= zeros < means.size:
         warn(
-            f"{name} is only ever 0 or 1, so no agent is blue: 0 is neither sect. If these are two "
-            "camps, pass radcore.draw_beliefs of them"
+            f"belief is exactly 0 for {zeros:,} of {means.size:,} agents, and 0 is neither sect: "
+            "they are left out of segregation and red_blue_ratio, and no wall or rewiring parts "
+            "them from anyone. If 0 is the midpoint of a scale or a missing answer, give each of "
+            "them a small random belief"
         )
-    elif max(2, _MANY_ZEROS * count) <= zeros < count:
-        warn(
-            f"{name} is exactly 0 for {zeros:,} of {count:,} agents, and 0 is neither sect: they "
-            "are left out of segregation and red_blue_ratio, and no wall or rewiring parts them "
-            "from anyone. If 0 is the midpoint of a scale or a missing answer, give each of them "
-            "a small random belief"
-        )
-    return values
 
 
-def _beliefs(given: Mapping[str, NDArray[Any]], topology: Topology) -> Floats:
+def _beliefs(given: Mapping[str, NDArray[Any]], topology: Topology, topics: Topics) -> Floats:
     """Check the beliefs on each topic, which are keyed by their names in messages."""
-    values = [_beliefs_on_topic(name, each, topology) for name, each in given.items()]
-    return np.stack(values) if len(values) > 1 else values[0][None]
+    layers = [
+        checks.in_range(name, each, -1, 1, topology.locate, topology.occupied)
+        for name, each in given.items()
+    ]
+    values = np.stack(layers) if len(layers) > 1 else layers[0][None]
+    of_agents = values if topology.occupied is None else values[:, topology.occupied]
+    _warn_of_zeros(list(given), of_agents, topics)
+    return values
 
 
 def _topics_of_start(topics: Any, belief: Any) -> Topics:
@@ -183,6 +190,7 @@ def from_state(
     periodic = periodic if periodic_is_given else getattr(belief, "attrs", {}).get("periodic", True)
     grid = Grid.from_shape(shape_for(belief), periodic, len(layers))
     grid = replace(grid, axes=axes_for(belief), crs=crs_of(belief), units=units_of(belief))
+    warn_if_place_is_lost("belief", belief, grid.place())
     names = [name_on(topics, position) for position in range(len(layers))]
     values = {name: by_agent(name, each, grid) for name, each in zip(names, layers, strict=True)}
     if occupied is not None:
@@ -198,7 +206,7 @@ def from_state(
             "real edges, or periodic=True to keep them"
         )
     rules, flags = _stable_rules(keywords, grid, topics), _flags(radical, grid)
-    beliefs = _beliefs(values, grid)
+    beliefs = _beliefs(values, grid, topics)
     streams, seed = _streams_for_given_start(rng, rules, may_draw=True)
     return Runner(grid, topics, (beliefs, flags), rules, streams), seed
 
@@ -257,6 +265,6 @@ def from_graph(
         for position, layer in enumerate(layers):
             name = name_on(topics, position)
             given[name] = by_agent(name, attribute_if_named(name, layer, graph), network)
-        values = _beliefs(given, network)
+        values = _beliefs(given, network, topics)
         streams, seed = _streams_for_given_start(rng, rules, may_draw=False)
     return Runner(network, topics, (values, flags), rules, streams), seed
