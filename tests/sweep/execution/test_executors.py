@@ -53,3 +53,10 @@ def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "study.py"
     script.write_text("import radcore as rc\nprint(int(rc.sweep(size=5, until=1).done.sum()))\n")
     assert subprocess.check_output([sys.executable, script], text=True, timeout=120).strip() == "10"
+
+
+def test_a_pool_that_reports_no_workers_once_it_is_shut_down():
+    (pool := ThreadPoolExecutor()).shutdown()
+    pool._max_workers = 0
+    with pytest.raises(rc.SweepError, match="refused work"):
+        rc.sweep(size=4, until=0, executor=pool)

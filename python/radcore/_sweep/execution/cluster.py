@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+import weakref
 from collections.abc import Callable
 from concurrent.futures import Future
 from importlib import import_module
@@ -20,6 +21,9 @@ _SMALL_JOB_BYTES = 20_000
 # there the sweep ends after _STARTING_SECONDS even if a worker seems to be starting.
 _QUIET_SECONDS, _STARTING_SECONDS = 10, 120
 _ENDED = ("closing", "closing_gracefully", "closed", "stopped", "failed")
+# The batch jobs, such as Slurm's, whose workers have been seen. Dask may go on listing one as
+# running for ever after it has reached its time limit.
+_JOBS_THAT_CAME: "weakref.WeakSet[Any]" = weakref.WeakSet()
 
 
 async def _result_of(task: Any) -> Report:
@@ -31,10 +35,30 @@ async def _result_of(task: Any) -> Report:
     return report
 
 
+def _note_jobs_that_came(client: Any) -> None:
+    listed = dict(getattr(client.cluster, "workers", {}))
+    jobs = {str(name): job for name, job in listed.items() if hasattr(job, "job_id")}
+    if all(job in _JOBS_THAT_CAME for job in jobs.values()):
+        return
+    names = client.run_on_scheduler(lambda dask_scheduler: list(map(str, dask_scheduler.aliases)))
+    # The processes of one job have its name, with their number added.
+    present = {*names, *(name.rpartition("-")[0] for name in names)}
+    _JOBS_THAT_CAME.update(job for name, job in jobs.items() if name in present)
+
+
+def _have_all_jobs_come(cluster: Any) -> bool:
+    jobs = list(getattr(cluster, "workers", {}).values())
+    return bool(jobs) and all(job in _JOBS_THAT_CAME for job in jobs)
+
+
 def _may_gain_a_worker(cluster: Any, waited: float) -> bool:
     """Tell whether a cluster is adaptive, or is starting or queueing a worker; if in doubt, yes."""
     adaptive = getattr(cluster, "_adaptive", None)
-    if not hasattr(cluster, "worker_spec") or getattr(adaptive, "periodic_callback", None):
+    is_adaptive = bool(getattr(adaptive, "periodic_callback", None))
+    if _have_all_jobs_come(cluster):
+        # Dask takes 15 s to give a job up, and only then can an adaptive cluster replace it.
+        return is_adaptive and waited < 4 * _QUIET_SECONDS
+    if is_adaptive or not hasattr(cluster, "worker_spec"):
         return True
     if type(cluster).__name__ == "LocalCluster" and waited > _STARTING_SECONDS:
         return False
@@ -90,6 +114,7 @@ class Cluster(Workers):
         """Return the cluster's threads, or the number that it is assumed able to grow to."""
         try:
             threads = int(sum(self._client.nthreads().values()))
+            _note_jobs_that_came(self._client)
         except Exception as error:
             raise ExecutorError(f"the scheduler cannot be reached: {error}") from error
         self._require_workers(threads)

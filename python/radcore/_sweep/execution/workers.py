@@ -44,7 +44,8 @@ class Workers:
 
     def capacity(self) -> int:
         """Return how many runs can go on at once."""
-        return self._count or getattr(self._executor, "_max_workers", ASSUMED_WORKERS)
+        # An MPI pool has 0 until it has started, and again once it is shut down.
+        return self._count or getattr(self._executor, "_max_workers", 0) or ASSUMED_WORKERS
 
     def queue_length(self, capacity: int, batch_seconds: float) -> int:
         """Return how many batches to keep submitted."""
