@@ -14,6 +14,7 @@ from typing import TypeVar
 
 from .._support.files import require_writable, temporary_path_beside
 from .._support.warn import warn
+from .claim import busy_error, claiming
 
 # SQLite waits for a lock in C, where Ctrl-C is not seen, so it waits briefly and we retry. The user
 # is warned after _WARN_AFTER_SECONDS, and we give up after _BUSY_SECONDS.
@@ -173,8 +174,7 @@ def _writer_lock(path: str) -> Iterator[None]:
         if _code_of(error) != sqlite3.SQLITE_BUSY:
             raise
         _require_locks(path)
-        reason = "another sweep is writing to this store; wait for it, or use another store"
-        raise OSError(errno.EBUSY, reason, path) from None
+        raise busy_error(path) from None
     try:
         yield
     finally:
@@ -199,8 +199,13 @@ def copy_with_journal(path: str, folder: str) -> str:
 class File:
     """An open database, whose reads and writes wait for locks."""
 
-    def __init__(self, path: str, connection: sqlite3.Connection) -> None:
-        self.path, self._connection = path, connection
+    def __init__(
+        self,
+        path: str,
+        connection: sqlite3.Connection,
+        require_claim: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.path, self._connection, self._require_claim = path, connection, require_claim
 
     def longest_row(self) -> int:
         """Return SQLite's limit on the bytes in one row."""
@@ -209,6 +214,7 @@ class File:
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
         """Write all or nothing. Any wait for readers happens at the start."""
+        self._require_claim()
         with self._connection:
             _retry_while_locked(self.path, lambda: self._connection.execute("BEGIN EXCLUSIVE"))
             yield self._connection
@@ -289,7 +295,7 @@ def reading(path: str) -> Iterator[File]:
 def writing(path: str) -> Iterator[File]:
     """Open or create a file, as its only writer."""
     require_writable(path)
-    with explaining_errors(path), _writer_lock(path):
+    with explaining_errors(path), _writer_lock(path), claiming(path) as require_claim:
         _create(path)
         with closing(connect(path, "rw")) as connection:
-            yield File(path, connection)
+            yield File(path, connection, require_claim)
