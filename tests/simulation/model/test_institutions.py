@@ -5,6 +5,7 @@ import pytest
 
 import radcore as rc
 from cases import assert_same_state
+from radcore._simulation.model import rules
 
 
 def test_an_institution_acts_on_the_steps_that_start_in_its_window():
@@ -37,3 +38,16 @@ def test_an_institution_gives_g_and_is_frozen():
     assert institution([0.25, 1]).tolist() == [0, 6]
     with pytest.raises(AttributeError):
         institution.strength = 1
+
+
+def test_the_work_for_institutions_in_turn_grows_only_with_their_number(monkeypatch):
+    calls, step_at = [], rules.step_at
+    monkeypatch.setattr(rules, "step_at", lambda *given: calls.append(1) or step_at(*given))
+    turns = [rc.Institution(k % 3, start=k / 100, stop=(k + 1) / 100) for k in range(200)]
+    sim, by_hand = rc.Simulation(5, institution=turns, rng=1), rc.Simulation(5, rng=1)
+    sim.run(2)
+    assert len(calls) == 2 * len(turns)
+    for each in turns:
+        by_hand.configure(institution=rc.Institution(each.strength))
+        by_hand.step(10)
+    assert np.array_equal(sim.belief, by_hand.belief)

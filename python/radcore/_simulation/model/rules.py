@@ -1,9 +1,12 @@
 """The rules of a simulation, as one frozen and validated object."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..._support import checks
 from ..parameters import DEFAULT_DT, PARAMETERS, checked
@@ -152,18 +155,30 @@ class Rules:
             if (value == defaults[name]) is not True
         }
 
-    def for_step(self, step: int, topics: Topics) -> tuple[StepRules, int]:
+
+class Schedule:
+    """When each institution acts. It is worked out once, since there may be thousands in turn."""
+
+    def __init__(self, rules: Rules, topics: Topics) -> None:
+        self._rules = rules
+        self._institutions = [
+            (each.strength, stances, each.breadth, each.sway)
+            for each, stances in zip(rules.institution, rules.stances_on(topics), strict=True)
+        ]
+        starts = [step_at(each.start, rules.dt) for each in rules.institution]
+        stops = [step_at(each.stop, rules.dt) for each in rules.institution]
+        self._starts, self._stops = np.array([starts, stops], np.int64)
+        self._changes = sorted({*starts, *stops, MAX_STEPS + 1})
+
+    def for_step(self, step: int) -> tuple[StepRules, int]:
         """Return the rules that act on a step, and the next step on which they may change."""
-        acting, next_change = [], MAX_STEPS + 1
-        for each, stances in zip(self.institution, self.stances_on(topics), strict=True):
-            start, stop = step_at(each.start, self.dt), step_at(each.stop, self.dt)
-            if start <= step < stop:
-                acting.append((each.strength, stances, each.breadth, each.sway))
-            if step < stop:
-                next_change = min(next_change, start if step < start else stop)
-        passes, graded = min(self.max_iter or 0, MAX_STEPS), self.method == "graded"
-        step_rules = StepRules(self.j_minus, self.j_plus, self.dt, self.tol, passes, graded, acting)
-        return step_rules, next_change
+        rules, is_acting = self._rules, (self._starts <= step) & (step < self._stops)
+        acting = [self._institutions[at] for at in is_acting.nonzero()[0]]
+        passes, graded = min(rules.max_iter or 0, MAX_STEPS), rules.method == "graded"
+        return (
+            StepRules(rules.j_minus, rules.j_plus, rules.dt, rules.tol, passes, graded, acting),
+            self._changes[bisect_right(self._changes, step)],
+        )
 
 
 RULE_NAMES = tuple(field.name for field in fields(Rules))

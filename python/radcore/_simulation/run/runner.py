@@ -20,7 +20,7 @@ from ..._support.warn import warn
 from ..model import random_streams
 from ..model.clock import first_multiple
 from ..model.random_streams import RandomStreams
-from ..model.rules import Rules
+from ..model.rules import Rules, Schedule
 from ..model.traits import are_equal, for_kernel
 from ..society.graph import Graph
 from ..society.topics import Topics
@@ -75,7 +75,8 @@ class Runner:
         age: int = 0,
     ) -> None:
         self.topology, self.topics, self.rules, self.streams = topology, topics, rules, streams
-        self._step_rules, self._rules_expire = rules.for_step(steps, topics)
+        self._schedule = Schedule(rules, topics)
+        self._step_rules, self._rules_expire = self._schedule.for_step(steps)
         self.engine = self._new_engine(topology, state, steps, age)
         # The steps before which the latest round of events was applied, and `act` last returned. If
         # Ctrl-C comes before such a step is taken, these keep them from being repeated.
@@ -96,19 +97,19 @@ class Runner:
     def set_rules(self, rules: Rules) -> None:
         """Change the rules from the next step on."""
         rules.require_stable(*self.topology.largest_weight_sum())
-        rules.stances_on(self.topics)
+        schedule = Schedule(rules, self.topics)
         self.engine.set_threads(*_thread_settings(rules))
         self._update_step_rules()
         if not all(map(are_equal, rules.traits(), self.rules.traits())):
             self.engine.set_traits(*map(for_kernel, rules.traits()))
-        self.rules, self._rules_expire = rules, 0
+        self.rules, self._schedule, self._rules_expire = rules, schedule, 0
         self._update_step_rules()
 
     def _update_step_rules(self) -> None:
         """Give the kernel new rules if they have changed, as when an institution starts."""
         # In this order, an interrupt can only cause the update to be repeated.
         if self.engine.steps >= self._rules_expire:
-            acting, expire = self.rules.for_step(self.engine.steps, self.topics)
+            acting, expire = self._schedule.for_step(self.engine.steps)
             if acting != self._step_rules:
                 self.engine.set_rules(*acting)
             self._step_rules, self._rules_expire = acting, expire
