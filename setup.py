@@ -59,10 +59,11 @@ class BuildKernels(build_ext):
         super().build_extension(ext)
 
     def uses_gcc(self) -> bool:
-        """Ask the compiler, since Clang also answers to the name of gcc."""
+        """Ask the C++ compiler, since Clang also answers to the name of gcc."""
         if self.compiler.compiler_type == "msvc":
             return False
-        command = [*self.compiler.compiler_so, "-dM", "-E", "-x", "c", os.devnull]
+        compiler = getattr(self.compiler, "compiler_so_cxx", None) or self.compiler.compiler_so
+        command = [*compiler, "-dM", "-E", "-x", "c++", os.devnull]
         macros = subprocess.run(command, capture_output=True, check=False).stdout
         return b"__GNUC__" in macros and b"__clang__" not in macros
 
