@@ -4,6 +4,7 @@ import inspect
 import re
 import runpy
 import shlex
+import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -15,9 +16,16 @@ from public import TOP_LEVEL
 from radcore._simulation.parameters import PARAMETERS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "DESCRIPTION.md", *sorted((ROOT / "docs").glob("*.md"))]
 # A block that needs a cluster or never ends has a further word after its language, and is left out.
 BLOCK = re.compile(r"^```(python|toml|sh|text)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+# Ordinary, correct use gives no warning. These come where the text explains them.
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+EXPECTED_WARNINGS = {
+    "studies.md": "the model refuses runs",
+    "tipping.md": "taking off is not monotone",
+}
 
 
 @pytest.fixture(autouse=True)
@@ -31,6 +39,8 @@ def scratch_folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_runs(page, capsys):
     text, scope = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
+    if page.name in EXPECTED_WARNINGS:
+        warnings.filterwarnings("ignore", f".*{EXPECTED_WARNINGS[page.name]}")
     for language, code in BLOCK.findall(text):
         if language == "python":
             exec(compile(code, page.name, "exec"), scope)
@@ -81,10 +91,17 @@ def test_the_gallery_has_every_example_and_no_picture_is_unused():
     ] == []
 
 
+def test_the_description_for_a_package_index_stands_alone():
+    assert 'readme = "DESCRIPTION.md"' in text_of("pyproject.toml")
+    assert "](" not in text_of("DESCRIPTION.md")
+
+
 def test_the_citation_has_the_present_version():
     assert f"\nversion: {rc.__version__}\n" in text_of("CITATION.cff")
 
 
+# A lattice this small has no tipping point in the range that suits the real size.
+@pytest.mark.filterwarnings("ignore:the tipping point lies outside")
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
 def test_an_example_at_a_small_scale(path, capsys):
     example = runpy.run_path(str(path))["main"]
