@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support import checks
+from .._support import checks, polars_frames
 from .._support.checks import Floats, is_real
 from .._support.no_data import STORAGE_ATTRIBUTES, fill_no_data, warn_if_compared
 from .._support.seeds import Rng, bit_source, uniform
@@ -26,6 +26,14 @@ def _shares(red: Any) -> Floats:
         return checks.array("red", fill_no_data("red", red, math.nan)).astype(np.float64)
     except TypeError as error:
         raise TypeError(f'{error}; say who is red by a comparison, as in camp == "a"') from None
+
+
+def _from_polars(red: Any) -> Any:
+    """Return a table by its ids if it has any, and otherwise an array, with nan for null."""
+    if hasattr(values := polars_frames.by_node(red, None), "iloc"):
+        return values
+    values = polars_frames.by_position(red) if isinstance(values, Mapping) else values
+    return np.where(np.equal(values, np.array(None)), math.nan, values)
 
 
 def _ranks(labels: Sequence[Any]) -> Any:
@@ -75,7 +83,8 @@ def draw_beliefs(red: Any, rng: Rng = None) -> Any:
     Returns
     -------
     array, masked array, list, dict, Series, DataFrame or DataArray
-        The beliefs, in the kind of container that `red` is, with the same labels.
+        The beliefs, in the kind of container that `red` is, with the same labels. From polars they
+        are a pandas object by its column of ids, or else an array.
 
     Examples
     --------
@@ -84,6 +93,8 @@ def draw_beliefs(red: Any, rng: Rng = None) -> Any:
     >>> beliefs["a"] > 0 > beliefs["b"]
     True
     """
+    if polars_frames.is_polars(red):
+        red = _from_polars(red)
     shares = _shares(red)
     is_labelled = isinstance(red, Mapping) or hasattr(red, "iloc")
     labels = list(red.index if hasattr(red, "iloc") else red) if is_labelled else []

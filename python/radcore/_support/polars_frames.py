@@ -46,22 +46,24 @@ def by_position(value: Any) -> Any:
     return np.column_stack(list(_columns(value).values())) if is_frame else _values(value)
 
 
-def _names_nodes(column: NDArray[Any], nodes: Container[Hashable]) -> bool:
+def _names_nodes(column: NDArray[Any], nodes: Container[Hashable] | None) -> bool:
     """Return whether a column holds ids, and not beliefs or flags."""
     values = column.tolist()
-    if any(type(each) not in (str, int) for each in values):
+    is_whole = column.dtype.kind == "f" and bool((column == np.round(column)).all())
+    if not is_whole and any(type(each) not in (str, int) for each in values):
         return False
-    return any(each not in (-1, 0, 1) and each in nodes for each in values) or (
+    return any(each not in (-1, 0, 1) and (nodes is None or each in nodes) for each in values) or (
         column.dtype == object
     )
 
 
-def by_node(value: Any, nodes: Container[Hashable]) -> Any:
+def by_node(value: Any, nodes: Container[Hashable] | None) -> Any:
     """Return a frame by its column of ids, or else by position; and anything else as it is."""
     if not is_polars(value) or type(value).__name__ == "Series":
         return by_position(value)
     columns = _columns(value)
     ids = [name for name, column in columns.items() if _names_nodes(column, nodes)]
     if ids and len(columns) > 1:
-        return as_pandas(value).set_index(ids[0])
+        table = as_pandas(value).set_index(ids[0])
+        return table if table.shape[1] > 1 else table.iloc[:, 0]
     return columns if len(columns) > 1 else by_position(value)[:, 0]

@@ -36,13 +36,13 @@ def edited(**changes):
     ],
 )
 def test_row_numbers_that_meet_other_ids_are_warned_of(make, order):
-    with pytest.warns(UserWarning, match="only numbers its rows from 0 to 4.*set_index"):
+    with pytest.warns(UserWarning, match="only to number its rows, from 0 to 4.*set_index"):
         assert make(PEOPLE[order].militant == 1).radical.tolist() == [0, 1, 0, 0, 0]
     assert make(PEOPLE[order].set_index("id").militant == 1).radical.tolist() == [0, 0, 1, 0, 0]
 
 
 def test_row_numbers_of_a_longer_table_are_warned_of_too():
-    with pytest.warns(UserWarning, match="numbers its rows|not in the graph") as caught:
+    with pytest.warns(UserWarning, match="number its rows|not in the graph") as caught:
         rc.Simulation.from_graph(GRAPH, pd.Series(np.linspace(-1, 1, 6)))
     assert len(caught) == 2
     assert rc.Simulation.from_graph(nx.path_graph(5), PEOPLE.faith).belief[0] == -0.8
@@ -121,3 +121,25 @@ def test_a_table_of_another_kind_gets_the_advice_that_fits():
     for given in (answers, answers.to_dict("list")):
         with pytest.raises(ValueError, match=r"pass topics=\['q1', 'q2', 'q3'\]"):
             rc.Simulation.from_graph(GRAPH, given)
+
+
+def test_the_row_numbers_of_a_filtered_table_are_warned_of():
+    with pytest.warns(UserWarning, match="number its rows, from 2 to 4"):
+        edited(belief=PEOPLE[PEOPLE.id >= 3].faith)
+    assert edited(belief=pd.Series({2: 0.5, 3: 0.6})).belief[1] == 0.5
+
+
+def test_a_matrix_whose_rows_are_only_numbered_is_warned_of_if_the_order_matters():
+    with pytest.warns(UserWarning, match="rows are only numbered.*set_axis"):
+        rc.Simulation.from_graph(pd.read_csv(io.StringIO("1,0\n0,1\n1,0\n")))
+    assert links_of(rc.Simulation.from_graph(pd.read_csv(io.StringIO("0,1\n0,2\n2,0\n"))))
+
+
+def test_masks_and_flags_may_have_ids_or_gaps():
+    import polars as pl
+
+    frame = pl.DataFrame({"id": [5.0, 4.0, 3.0], "flag": [True, False, None]})
+    assert edited(radical=True, where=frame.head(2)).radical.tolist() == [0, 0, 0, 0, 1]
+    assert np.sign(rc.draw_beliefs(frame["flag"], rng=1)).tolist()[:2] == [1, -1]
+    with pytest.raises(TypeError, match="where must be a number, not <NA> at node 3"):
+        edited(radical=True, where=pd.Series([True] * 2 + [None] * 3, list(GRAPH), "boolean"))

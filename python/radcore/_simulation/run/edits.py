@@ -35,7 +35,7 @@ def _is_one_site(where: Any, topology: Topology) -> bool:
 
 def _is_mask(where: Any, topology: Topology) -> bool:
     """Return whether `where` has a flag for each agent, rather than listing cells or nodes."""
-    if isinstance(where, Mapping):
+    if isinstance(where, Mapping) or str(getattr(where, "dtype", "")) == "boolean":
         return True
     values = np.asarray(where, None if hasattr(where, "shape") else object)
     if values.dtype == bool or (values.ndim == 2 and values.shape == topology.shape):

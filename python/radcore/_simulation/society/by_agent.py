@@ -5,7 +5,6 @@ aligns labelled input with the cells or nodes.
 """
 
 import copy
-import numbers
 from collections.abc import Hashable, Mapping, Sequence, Set
 from typing import Any
 
@@ -61,19 +60,26 @@ def _warn_label_or_position(name: str, label: object, position: int, agent: str)
     )
 
 
-def _warn_if_default_index(name: str, labels: Any, nodes: Sequence[Hashable]) -> None:
+def _warn_if_default_index(name: str, table: Any, labels: Any, nodes: Sequence[Hashable]) -> None:
     """Warn if the row numbers of pandas would be taken for ids that are whole numbers."""
-    count = len(labels)
-    if labels.name is not None or not _is_permutation(labels):
+    if labels.name is not None or labels.dtype.kind not in "iu" or not len(labels):
         return
-    is_numbered_alike = all(node == at for at, node in zip(range(count), nodes, strict=False))
-    shared = {node for node in nodes if isinstance(node, numbers.Real)}.intersection(range(count))
-    if shared and not is_numbered_alike and not len(shared) == count == len(nodes):
+    # A filter leaves gaps in the numbers. Such a Series is named after its column.
+    is_of_a_table = getattr(table, "name", "") is not None
+    if not (
+        _is_permutation(labels)
+        or (is_of_a_table and 0 <= labels.min() <= labels.max() < len(nodes))
+    ):
+        return
+    rows = set(labels.tolist())
+    if all(nodes[row] == row for row in rows if row < len(nodes)):
+        return
+    if not rows.isdisjoint(nodes) and rows != set(nodes):
         warn(
-            f"{name} is read by label, but its index only numbers its rows from 0 to {count - 1}, "
-            f"and the nodes are {short_repr(list(nodes[:7]))}. So each value goes to the node that "
-            "has its row's number, who may be the wrong person. Make the ids the index with "
-            f"set_index, or pass {name}.to_numpy() to go by position"
+            f"{name} is read by label, but its index seems only to number its rows, from "
+            f"{min(rows)} to {max(rows)}, and the nodes are {short_repr(list(nodes[:7]))}. So each "
+            "value goes to the node that has its row's number, who may be the wrong person. Make "
+            "the ids the index with set_index, or give an index of ids a name"
         )
 
 
@@ -116,7 +122,7 @@ def _table_as_mapping(name: str, table: Any, nodes: Sequence[Hashable], numbered
         )
     by_label = dict(zip(labels, rows, strict=True))
     has_default_index = is_range(labels)
-    _warn_if_default_index(name, labels, nodes)
+    _warn_if_default_index(name, table, labels, nodes)
     if len(labels) != len(nodes):
         return by_label
     matches = sum(node in by_label for node in nodes)

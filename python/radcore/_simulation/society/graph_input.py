@@ -11,7 +11,7 @@ from ..._support import checks, polars_frames
 from ..._support.checks import is_real
 from ..._support.machine import require_memory
 from ..._support.warn import warn
-from .by_agent import is_by_agent
+from .by_agent import is_by_agent, is_range
 from .graph import Graph
 from .graph_libraries import LibraryGraph
 from .topics import Topics
@@ -101,7 +101,7 @@ def _from_table(table: Any) -> Graph:
         table = table.set_index(table.columns[0])
     rows, columns = table.index, table.columns
     if (order := _column_order(rows, columns)) is None:
-        hint = ""
+        hint = ". Read a file with index_col=0, or name the rows with table.set_axis(table.columns)"
         if 2 <= len(columns) < len(rows) or 2 <= len(columns) <= 3:
             hint = (
                 ". Networks that come as a list of links need a step first: pass "
@@ -110,6 +110,13 @@ def _from_table(table: Any) -> Graph:
         raise ValueError(
             "graph must have the same labels on its rows and its columns, each once, not "
             f"{checks.short_repr(list(rows))} and {checks.short_repr(list(columns))}{hint}"
+        )
+    is_in_order = order == sorted(order)
+    if not is_in_order and rows.name is None and is_range(rows) and columns.dtype != rows.dtype:
+        warn(
+            "graph is read by label, but its rows are only numbered, so the first is taken for "
+            f"node 0 and not for node {columns[0]}. If the rows are in the order of the columns, "
+            "pass table.set_axis(table.columns)"
         )
     cells = table.to_numpy()[:, order]
     if cells.dtype == object:
