@@ -169,3 +169,8 @@ def test_a_polars_frame_is_a_table_of_points():
     assert rc.sweep(pl.LazyFrame(columns), **study).identical(expected)
     by_series = rc.sweep({"plant": pl.Series([0.9, None])}, **study)
     assert by_series.identical(rc.sweep({"plant": [0.9, None]}, **study))
+
+
+def test_a_time_in_single_precision_is_warned_of():
+    with pytest.warns(UserWarning, match=r"use 0.10000000149\d* and not 0.1"):
+        rc.sweep({"event_every": np.float32([0.1])}, size=4, until=0)

@@ -166,8 +166,38 @@ def test_a_log_and_data_that_is_only_read_are_not_warned_of():
 
     def measure(sim):
         log.append(sim.t)
-        by_seed[sim.seed] = sim.t
+        by_seed[sim.seed] = []
+        by_seed[sim.seed].append(sim.t)
+        by_seed.setdefault(sim.seed, []).append(sim.t)
         return {"degree": graph.degree[1] * table[1]}
 
     assert (rc.sweep(**STUDY, measure=measure).degree == 2).all()
     assert len(log) == len(by_seed) == 3
+
+
+def test_a_list_is_not_taken_for_a_log_without_the_source_to_show_it():
+    exec(
+        "def act(sim, rng):\n    seen or seen.append(1)",
+        scope := {"seen": [], "__name__": "__main__"},
+    )
+    with pytest.warns(UserWarning, match="act uses seen"):
+        rc.sweep(**STUDY, act=scope["act"])
+
+
+class Programme:
+    def build(self, rng):
+        self.spent = 10
+        return rc.Simulation(4, rng=rng)
+
+    def act(self, sim, rng):
+        self.spent += 1
+
+    def measure(self, sim):
+        return {"spent": self.spent}
+
+
+def test_the_methods_of_one_object_share_one_copy_in_each_run():
+    given = Programme()
+    ds = rc.sweep(build=given.build, act=given.act, measure=given.measure, until=3, replicates=3)
+    assert ds.spent.values.tolist() == [12] * 3
+    assert not vars(given)

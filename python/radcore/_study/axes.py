@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -38,26 +38,32 @@ def _grid_axes(axes: Mapping[str, Any], replicates: int) -> dict[str, list[Any]]
     }
 
 
-def _column_values(column: "pd.Series[Any]") -> list[Any]:
+def _column_values(column: "pd.Series[Any]", ours: Collection[str]) -> list[Any]:
     """List a column's values. pandas writes None as nan or NA, so those are turned back."""
     values, is_missing = column.tolist(), column.isna().tolist()
     is_of_floats = isinstance(column.dtype, np.dtype) and column.dtype.kind == "f"
-    if any(is_missing) and is_of_floats and column.name not in _MAY_BE_NONE:
+    if not any(is_missing) or not is_of_floats or column.name in _MAY_BE_NONE:
+        return [None if gap else each for each, gap in zip(values, is_missing, strict=True)]
+    # The model refuses nan, with an error of its own.
+    if column.name not in ours:
         warn(
             f"the column {column.name!r} has nan, which is passed on as nan. pandas turns None "
             "among numbers into nan; to pass None, give the column dtype=object"
         )
-        return values
-    return [None if missing else each for each, missing in zip(values, is_missing, strict=True)]
+    return values
 
 
-def _table_axes(table: pd.DataFrame, replicates: int) -> tuple[dict[str, list[Any]], list[Label]]:
+def _table_axes(
+    table: pd.DataFrame, replicates: int, ours: Collection[str]
+) -> tuple[dict[str, list[Any]], list[Label]]:
     if table.empty:
         raise ValueError(f"axes must have a row and a column, but its shape is {table.shape}")
     if not table.columns.is_unique:
         raise ValueError(f"axes must name each column once, not {list(table.columns)}")
     require_run_limit(len(table), replicates)
-    axes: dict[Any, list[Any]] = {name: _column_values(column) for name, column in table.items()}
+    axes: dict[Any, list[Any]] = {
+        name: _column_values(column, ours) for name, column in table.items()
+    }
     if table.index.is_unique:
         return axes, [label(row) for row in table.index]
     warn("the index of axes repeats a label, so its points are numbered from 0 instead")
@@ -77,13 +83,16 @@ def _layout(axes: dict[str, list[Any]], rows: list[Label] | None, replicates: in
 
 
 def read_axes(
-    axes: object, replicates: int, convert: Callable[[str, Any], Any]
+    axes: object, replicates: int, convert: Callable[[str, Any], Any], ours: Collection[str] = ()
 ) -> tuple[dict[str, list[Any]], Layout]:
-    """Return the values on each axis, after `convert`, and the layout of the points."""
+    """Return the values on each axis, after `convert`, and the layout of the points.
+
+    `ours` has the names that go to the model, and not to a function of the user's.
+    """
     if polars_frames.is_polars(axes) and type(axes).__name__ != "Series":
         axes = polars_frames.as_pandas(axes)
     if isinstance(axes, pd.DataFrame):
-        values, rows = _table_axes(axes, replicates)
+        values, rows = _table_axes(axes, replicates, ours)
     elif axes is None or isinstance(axes, Mapping):
         values, rows = _grid_axes(axes or {}, replicates), None
     else:

@@ -4,6 +4,7 @@ import functools
 import io
 import pickle
 import types
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -96,12 +97,12 @@ class _Snapshot:
         return unpickler.load()
 
 
-def snapshot(value: Any, *, is_hook: bool = False) -> Any:
+def snapshot(value: Any, copied: Sequence[Any] = ()) -> Any:
     """Return a snapshot of a value, or the value itself if it is immutable or cannot be copied."""
     if isinstance(value, _IMMUTABLE):
         return value
     try:
-        copy = _Snapshot(value, _objects_behind(value) if is_hook else [])
+        copy = _Snapshot(value, list(copied))
         # Make sure that it can be unpickled too.
         copy.copy()
     except MemoryError:
@@ -113,7 +114,13 @@ def snapshot(value: Any, *, is_hook: bool = False) -> Any:
 
 def snapshot_function(function: Any) -> Any:
     """Apply `snapshot` to a partial, a method or a callable object, but not a plain function."""
-    return snapshot(function, is_hook=True) if _objects_behind(function) else function
+    return snapshot(function, behind) if (behind := _objects_behind(function)) else function
+
+
+def snapshot_together(functions: Mapping[str, Any]) -> Any:
+    """Return one snapshot of functions that have an object in common; None if they have none."""
+    behind = [each for function in functions.values() for each in _objects_behind(function)]
+    return snapshot(dict(functions), behind) if len(set(map(id, behind))) < len(behind) else None
 
 
 def shared_parts(value: Any) -> list[Any]:

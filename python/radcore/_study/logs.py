@@ -14,12 +14,20 @@ from .fingerprint import code_in
 _ADDING = ("append", "appendleft", "extend", "add", "update")
 
 
+def _outermost(node: ast.AST) -> ast.AST:
+    """Return the dict in ``log[key]`` or ``log.setdefault(key, [])``."""
+    match node:
+        case ast.Subscript(value=inner) | ast.Call(func=ast.Attribute(inner, "setdefault")):
+            return _outermost(inner)
+    return node
+
+
 def _written_to(nodes: list[ast.AST]) -> Iterator[ast.AST]:
     """Yield the variables that ``log[key] = x`` or ``log.append`` adds to."""
     counters = {each.target for each in nodes if isinstance(each, ast.AugAssign)}
     for node in nodes:
         if isinstance(node, ast.Attribute) and node.attr in _ADDING:
-            yield node.value
+            yield _outermost(node.value) if node.attr in ("append", "extend") else node.value
         if isinstance(node, ast.Subscript) and isinstance(node.ctx, ast.Store):
             yield node if node in counters else node.value
 
@@ -48,4 +56,4 @@ def is_only_a_log(function: types.FunctionType, name: str, value: Any) -> bool:
     if not (is_builtin and isinstance(value, list | deque | set | dict)):
         return False
     consulted = _names_consulted(function.__code__)
-    return isinstance(value, list) if consulted is None else name not in consulted
+    return consulted is not None and name not in consulted

@@ -30,13 +30,13 @@ from . import variations
 from .axes import read_axes
 from .fingerprint import GENERATORS
 from .hook_values import HookValues
-from .input_copies import snapshot, snapshot_function
+from .input_copies import snapshot, snapshot_function, snapshot_together
 from .layout import Layout, require_run_limit
 from .options import FUNCTION_NAMES, OPTION_NAMES, SweepOptions
 from .rng_checks import shared_generator_warning
 from .runs import RESERVED, Build, Job, Order, extra_result_names, simulation_keywords
 from .shared_state import SharedState
-from .values import stored_token, token
+from .values import as_typed, stored_token, token
 
 # What a study without `build` can vary.
 AXIS_NAMES = tuple(defaults_of("start", "rules", "institution"))
@@ -223,6 +223,18 @@ def _check_points(plan: Plan) -> None:
         raise refusal
 
 
+def _warn_of_rounded_times(plan: Plan) -> None:
+    """Warn of a time in single precision, whose last digits can move an event by a step."""
+    for name in ("dt", "event_every", "start", "stop"):
+        given = map(checks.to_python, plan.axes.get(name) or [plan.fixed.get(name)])
+        if rounded := [each for each in given if as_typed(each) != each]:
+            warn(
+                f"{name} is in single precision, so the runs use {rounded[0]!r} and not "
+                f"{as_typed(rounded[0])}, which can move things by a step. To run what was typed, "
+                "convert it with .astype(str).astype(float)"
+            )
+
+
 def result_bytes(runs: int, study: Any) -> float:
     """Return the dataset's size in bytes. `study` is anything with `until` and `every`."""
     return runs * (9 + 32 * (2 if study.every is None else study.until / study.every + 2))
@@ -263,6 +275,7 @@ def _job_of(fixed: dict[str, Any], options: SweepOptions, hook_values: HookValue
         run_options=options.of_each_run()._replace(track=hooks["track"], act=hooks["act"]),
         shared_state=SharedState(hooks),
         hook_values=hook_values,
+        together=snapshot_together({name: getattr(options, name) for name in FUNCTION_NAMES}),
     )
 
 
@@ -273,7 +286,8 @@ def make_plan(axes: object, fixed: dict[str, Any], options: SweepOptions) -> Pla
         is_ours = options.build is None and name in BY_TOPIC_NAMES
         return plain_by_topic(name, value) if is_ours else value
 
-    values, layout = read_axes(axes, options.replicates, readable)
+    ours = AXIS_NAMES if options.build is None else ()
+    values, layout = read_axes(axes, options.replicates, readable, ours)
     fixed = {name: readable(name, value) for name, value in fixed.items()}
     functions = {name: getattr(options, name) for name in FUNCTION_NAMES}
     hook_values = HookValues.of(functions, [*values, *fixed], AXIS_NAMES)
@@ -285,4 +299,5 @@ def make_plan(axes: object, fixed: dict[str, Any], options: SweepOptions) -> Pla
     require_memory(result_bytes(runs, options), f"the result of {runs:,} runs", remedy)
     if options.build is None:
         _check_points(plan)
+        _warn_of_rounded_times(plan)
     return _with_snapshots(plan)

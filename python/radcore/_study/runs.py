@@ -66,6 +66,14 @@ class Job(NamedTuple):
     shared_state: SharedState
     hook_values: HookValues
     has_checks: bool = False  # whether its points have the axis of `variations`
+    together: Any = None  # `build` and the hooks, if some are methods of one object
+
+    def for_one_run(self) -> "Job":
+        """Return a job whose functions share one fresh copy of any object they have in common."""
+        if (own := restore(self.together)) is None:
+            return self
+        options = self.run_options._replace(track=own["track"], act=own["act"])
+        return self._replace(build=own["build"], measure=own["measure"], run_options=options)
 
     @property
     def stops_at_failure(self) -> bool:
@@ -206,6 +214,7 @@ def _padded_with_nan(values: Floats, first: int, times: Floats) -> Floats:
 
 def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     """Carry out one order: build the simulation, run it and measure it."""
+    job = job.for_one_run()
     point, options, changed = {**job.fixed, **order.point}, job.run_options, {}
     check = point.pop(variations.AXIS) if job.has_checks else variations.GIVEN
     if check != variations.GIVEN:

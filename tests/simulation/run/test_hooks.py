@@ -141,3 +141,12 @@ def test_act_is_not_repeated_after_an_interrupt_before_its_step(is_saved, tmp_pa
         sim = rc.Simulation.load(tmp_path / "a.npz")
     sim.run(3, act=act)
     assert times == [1, 2]
+
+
+def test_an_interrupt_inside_act_says_that_it_will_be_called_again():
+    def act(sim, rng):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        rc.Simulation(5, rng=1).run(2, act=act)
+    assert "act was cut short" in caught.value.__notes__[0]

@@ -209,6 +209,13 @@ class Runner:
         returned: dict[int, object] = defaultdict(partial(act.function, rng))
         try:
             act.call_unlocked(lambda _: returned[now])
+        except KeyboardInterrupt as interrupt:
+            if not returned:
+                interrupt.add_note(
+                    "act was cut short. Whatever it had changed stays so, and the next run will "
+                    "call it again for this time"
+                )
+            raise
         finally:
             if returned:
                 self.acted_at = now
