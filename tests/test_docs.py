@@ -100,10 +100,10 @@ def test_the_citation_has_the_present_version():
     assert f"\nversion: {rc.__version__}\n" in text_of("CITATION.cff")
 
 
-# A lattice this small has no tipping point in the range that suits the real size.
-@pytest.mark.filterwarnings("ignore:the tipping point lies outside")
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
 def test_an_example_at_a_small_scale(path, capsys):
+    # A lattice this small has no tipping point in the range that suits the real size.
+    warnings.filterwarnings("ignore", "the tipping point lies outside")
     example = runpy.run_path(str(path))["main"]
     small = {"size": 6, "replicates": 2, "samples": 8}
     example(**{name: small[name] for name in inspect.signature(example).parameters})

@@ -215,3 +215,10 @@ def test_a_users_names_stay_text():
         rc.compare(named.rename(x="$\\x$"), "$\\x$"), "$\\x$", "$\\bad$"
     ).figure.canvas.draw()
     assert plt.gca().get_ylabel().count("\\$") == 5
+
+
+def test_the_count_for_a_difference_follows_its_baseline(ds):
+    def count(runs, **options):
+        return rc.replicates_needed(runs, "polarity", 0.02, axis="strength", **options)
+
+    assert count(ds, baseline=1) == count(ds.sel(strength=[1, 4, 0])) != count(ds)

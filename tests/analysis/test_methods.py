@@ -152,6 +152,14 @@ def test_missing_runs_and_the_version_that_ran_are_given():
     with pytest.warns(UserWarning, match="refuses"):
         ds = rc.sweep({"j_plus": [0, 1]}, **SMALL, errors="skip")
     ds = ds.assign_attrs(radcore_version="0.2.0")
-    assert not missing_from(ds, "Of these 6 runs, 3 were not completed", "radcore 0.2.0")
+    assert not missing_from(ds, "Of these 6 runs, 3 were not done", "radcore 0.2.0")
     with pytest.raises(TypeError, match="not a summary"):
         rc.describe(rc.summarize(ds))
+
+
+def test_what_a_selection_or_a_file_has_lost_is_left_to_the_author(tmp_path):
+    ds = rc.sweep({"j_plus": [0.1, 0.6]}, institution=rc.Institution(1, stop=0.05), **SMALL)
+    assert "[Give the value of j_plus" in rc.describe(ds.sel(j_plus=0.1, drop=True))
+    assert "6 runs, 3 were left out" in rc.describe(ds.where(ds.j_plus > 0.5))
+    rc.save_sweep(ds, tmp_path / "a.nc")
+    assert rc.describe(xr.load_dataset(tmp_path / "a.nc")) == rc.describe(ds)

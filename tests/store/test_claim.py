@@ -47,6 +47,6 @@ def test_a_job_whose_claim_was_taken_during_a_pause_writes_no_more(tmp_path, mon
 
     monkeypatch.setattr(claim, "_RENEW_SECONDS", 60)
     with pytest.raises(OSError, match="another sweep is writing"):
-        rc.sweep(**STUDY, measure=take_over)
+        rc.sweep(**STUDY | {"replicates": 1}, measure=take_over)
     assert not rc.load_sweep("runs.sqlite").done.any()
     assert os.path.exists("runs.sqlite-writer")

@@ -15,7 +15,7 @@ from .intervals import Mean, Sample, difference_of
 from .samples import has_ended, runs_in, sample_of, with_settings, with_takeoff
 from .tables import as_grid, columns_of
 
-_FIRST = checks.default(None)
+FIRST = checks.default(None)
 
 
 def is_comparison(dataset: object) -> bool:
@@ -47,14 +47,14 @@ def _values_on(axis: xr.DataArray) -> list[Any]:
     return ["None" if each != each else as_typed(each) for each in axis.to_numpy().tolist()]
 
 
-def _position_of(baseline: Any, axis: xr.DataArray) -> int:
+def position_of(baseline: Any, axis: xr.DataArray) -> int:
     values = _values_on(axis)
     if baseline is None and "None" in values[1:]:
         warn(
             f"baseline=None stands for the first value of {axis.name}, which is {values[0]}; to "
             'subtract the runs that have None there, pass baseline="None"'
         )
-    if baseline is None or baseline is _FIRST:
+    if baseline is None or baseline is FIRST:
         return 0
     wanted = "None" if (given := label(baseline)) != given else as_typed(given)
     found = [at for at, each in enumerate(values) if each in (wanted, str(wanted), str(baseline))]
@@ -139,7 +139,7 @@ def differences_over(
 def compare(
     ds: xr.Dataset,
     axis: str,
-    baseline: Any = _FIRST,
+    baseline: Any = FIRST,
     *,
     confidence: float = 0.95,
     takeoff: float = 0.1,
@@ -183,7 +183,7 @@ def compare(
     runs = runs_in(ds)
     confidence, takeoff = checked("confidence", confidence), checked("takeoff", takeoff)
     dataset = paired_runs(runs, axis)
-    at = _position_of(baseline, dataset[axis])
+    at = position_of(baseline, dataset[axis])
     variables: dict[str, Any] = {}
     for name, array in with_takeoff(dataset, takeoff).items():
         if axis in array.dims and array.dtype.kind in "biuf":

@@ -19,7 +19,7 @@ FUNCTIONS = ("build", "act", "track", "measure")
 _OF_THE_MODEL = defaults_of("start", "rules", "institution")
 _OF_THE_STUDY = (
     *("until", "every", "rng", "radcore_version", "format_version", "Conventions"),
-    *(origins.SOCIETIES, origins.UNRECORDED),
+    *(origins.SOCIETIES, origins.UNRECORDED, origins.CONTENTS),
 )
 _OF_A_SEARCH = ("searched", "searched_from", "searched_to", "takeoff", "runs")
 _RESULTS = ("t", "t_stop", "seed", "replicate", "point", "recorded", "monotone", "takes_off")

@@ -260,13 +260,22 @@ class _Study:
             yield "A replicate had the same seed at every point." * (points > 1)
         if "done" not in self.dataset:
             yield self._search()
-        elif missing := int((runs != 1).sum()):
-            yield f"Of these {runs.size:,} runs, {missing:,} were not completed."
+            return
+        if missing := int((runs == 0).sum()):
+            yield f"Of these {runs.size:,} runs, {missing:,} were not done."
+            yield "[Say why: the model may have refused their values, or they may have failed.]"
+        if masked := int(runs.isnull().sum()):
+            yield f"Of these {runs.size:,} runs, {masked:,} were left out. [Say why.]"
 
     def _left_to_the_author(self) -> Iterator[str]:
         for name in self.design.functions:
             often = f" at intervals of {value_words(self.attrs.get('act_every'))}" * (name == "act")
             yield f"[Describe {_FUNCTIONS[name]}{often}.]"
+        if None in self.institutions.values() and not self.is_built:
+            yield "[Put the institutions into words; this dataset has kept only their labels.]"
+        swept = origins.swept_axes(self.dataset) or {}
+        if lost := swept.keys() - {*self.dataset.coords, "point", self.attrs.get("searched")}:
+            yield f"[Give the value of {listed(sorted(lost))}, which a selection has dropped.]"
         known = {*self.design.ours, "threads", self.attrs.get("searched")}
         known |= {"institution"} if "strength" in known else set()
         unknown = [wording.noun(name) for name in defaults_of("rules") if name not in known]
@@ -325,7 +334,8 @@ def describe(sim_or_dataset: Simulation | xr.Dataset) -> str:
         and {"radcore_version", "rng", "until", "every"} <= sim_or_dataset.attrs.keys()
     ):
         raise TypeError(
-            "sim_or_dataset must be a Simulation, or a whole sweep with its attributes, and not a "
-            f"summary or a comparison; not {checks.short_repr(sim_or_dataset)}"
+            "sim_or_dataset must be a Simulation, or the result of sweep or tipping_curve with its "
+            "attributes, and not a summary, a comparison or a single tipping point; not "
+            f"{checks.short_repr(sim_or_dataset)}"
         )
     return " ".join(filter(None, _Study(sim_or_dataset).sentences()))

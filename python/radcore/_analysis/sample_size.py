@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,7 +13,7 @@ from .._simulation.internal_api import PARAMETERS
 from .._support import checks
 from .._support.checks import Floats
 from .._support.warn import warn
-from .comparison import difference_from, is_comparison, paired_runs
+from .comparison import FIRST, difference_from, is_comparison, paired_runs, position_of
 from .intervals import DIFFERENCE_OF_SHARES, SHARE, Mean, Sample, is_near_an_end, mean_of
 from .samples import has_ended, range_of, runs_in, sample_of, with_takeoff
 from .student import Moments, normal_quantile
@@ -116,7 +117,7 @@ def _count_for(mean: Mean, values: Floats, variable: str, margin: float, runs: i
 
 
 def replicates_needed(
-    ds: xr.Dataset, variable: str, margin: float, *, axis: str | None = None
+    ds: xr.Dataset, variable: str, margin: float, *, axis: str | None = None, baseline: Any = FIRST
 ) -> int:
     """Estimate, from a small pilot, how many replicates give an interval of ± margin.
 
@@ -133,8 +134,10 @@ def replicates_needed(
     margin : float
         Half the width of the interval that you want, in the variable's own units.
     axis : str, optional
-        Size the differences that `compare` gives along this axis, from its first value. By default,
-        size the means that `summarize` gives.
+        Size the differences that `compare` gives along this axis. By default, size the means that
+        `summarize` gives.
+    baseline : value of that axis, optional
+        What is subtracted, as in `compare`.
 
     Returns
     -------
@@ -156,6 +159,10 @@ def replicates_needed(
         )
     pilot = runs_in(ds)
     runs = int(pilot["done"].sum("replicate").max()) if "done" in pilot else ds.sizes["replicate"]
-    pilot = pilot if axis is None else paired_runs(pilot, axis)
+    if axis is not None:
+        pilot = paired_runs(pilot, axis)
+        pilot = pilot.roll({axis: -position_of(baseline, pilot[axis])}, roll_coords=True)
+    elif baseline is not FIRST:
+        raise ValueError(f"baseline={checks.short_repr(baseline)} needs an axis to be a value of")
     pilot = pilot.isel(t=-1) if "t" in pilot.dims and axis != "t" else pilot
     return max(_count_for(*each, variable, margin, runs) for each in _means(pilot, variable, axis))

@@ -1,7 +1,7 @@
 """What a study's runs were made of, as far as the labels in its dataset cannot say.
 
-`describe` reads this. The summary of the societies that `build` made is an attribute. The rest is
-in the dataset's `encoding`, where it cannot make two equal results differ or swell an export.
+`describe` reads this. What holds for the whole study is in attributes. What belongs to the values
+on an axis is in `encoding`, where it cannot make equal selections differ or swell a CSV.
 """
 
 import json
@@ -15,7 +15,7 @@ from .frames import PREFIX
 from .values import Label, label
 
 SOCIETIES, UNRECORDED = f"{PREFIX}societies", f"{PREFIX}societies_unrecorded"
-_AXES, _CONTENTS = f"{PREFIX}axes", f"{PREFIX}contents"
+_AXES, CONTENTS = f"{PREFIX}axes", f"{PREFIX}contents"
 
 
 def contents_of(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -62,7 +62,10 @@ class Origins:
     def write_to(self, dataset: xr.Dataset, axes: list[str]) -> None:
         """Add it to the study's dataset."""
         dataset.encoding[_AXES] = {name: dataset[name].to_numpy() for name in axes}
-        dataset.encoding[_CONTENTS] = self._contents
+        dataset.encoding[CONTENTS] = self._contents
+        fixed = (f"{name} {dataset.attrs.get(name)}" for name in ("institution", "topics"))
+        if contents := {key: self._contents[key] for key in fixed if key in self._contents}:
+            dataset.attrs.setdefault(CONTENTS, json.dumps(contents))
         if self._societies:
             summary = self._societies | {"own names": sorted(self._own_names)}
             dataset.attrs.setdefault(SOCIETIES, json.dumps(summary))
@@ -77,7 +80,8 @@ def societies_in(dataset: xr.Dataset) -> dict[str, Any]:
 
 def content_in(dataset: xr.Dataset, name: str, text: object) -> Any:
     """Return what a label of `institution` or `topics` stands for; None if that is not known."""
-    return dataset.encoding.get(_CONTENTS, {}).get(f"{name} {text}")
+    contents = dataset.encoding.get(CONTENTS) or json.loads(dataset.attrs.get(CONTENTS, "{}"))
+    return contents.get(f"{name} {text}")
 
 
 def swept_axes(dataset: xr.Dataset) -> dict[str, Any] | None:

@@ -107,6 +107,8 @@ def curve(
     shifts = _side_by_side(places_in_all, len(groups), is_named)
     if is_named:
         ax.set_xlim(-0.5, len(places_in_all) - 0.5)
+    elif not has_bands:
+        ax.set_xmargin(0.05 + shifts[-1] / _AXIS_POINTS)
     for position, chosen in enumerate(groups.values()):
         group = statistics.isel(chosen)
         places = group[" place"].to_numpy()

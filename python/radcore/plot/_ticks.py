@@ -53,7 +53,7 @@ def _name_ticks(ax: Axes, which: str, labels: list[str]) -> None:
     def width(some: list[str]) -> float:
         return 0.6 * line * max(len(part) for each in some for part in each.split("\n"))
 
-    wrapped = [each.replace(", ", "\n") for each in labels]
+    wrapped = [each.replace(", ", "\n" if "=" in each else ",\n") for each in labels]
     lines = max(each.count("\n") + 1 for each in wrapped)
     if which == "x" and (width(labels) + line) * len(labels) <= room():
         axis.set_ticks(range(len(labels)), labels)
@@ -89,6 +89,10 @@ def cell_edges(ax: Axes, which: str, coordinate: xr.DataArray) -> Floats:
     """Label an axis, and return its cells' edges. Geometric values get a logarithmic axis."""
     centres = places(ax, which, coordinate)
     edges = _style.edges(centres)
+    gaps = np.diff(centres)
+    if is_numeric(coordinate) and 1 < len(centres) <= 6 and gaps.min() > gaps.sum() / 8:
+        # With so few cells, other ticks would stand for values that were never run.
+        getattr(ax, f"{which}axis").set_ticks(centres, texts(centres.tolist()))
     if centres[0] <= 0 or len(centres) == 1:
         return edges
     ratios = np.diff(np.log(centres))
