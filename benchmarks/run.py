@@ -6,7 +6,7 @@ from importlib import import_module
 import radcore as rc
 
 SECTIONS = (
-    "the_map",
+    "typical_study",
     "lattice",
     "restless",
     "variants",

@@ -19,7 +19,7 @@ RESTLESS = {
 }
 
 
-def the_map():
+def typical_study():
     """What users really run: institutions from all over the ranges of the paper's Figure 9."""
     draws = np.random.default_rng(0).uniform((0, -1, 0.2), (4, 1, 2.2), (24, 3))
     return [

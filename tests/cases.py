@@ -49,7 +49,7 @@ def random_traits(rng, shape):
         return pick(rng, *options, rng.choice(options, shape), rng.uniform(*options[:2], shape))
 
     above = by_agent(0.5, 1.5, 1.0)
-    # A lone agent with a low threshold must not be swept with the calm ones.
+    # A lone agent with a low threshold must not be diffused with the calm ones.
     above = np.where(rng.random(shape) < pick(rng, 0, 0.001), 0.01, above)
     below = above * by_agent(0.0, 1.0, 0.1)
     return {"pacify_below": below, "radicalize_above": above, "openness": by_agent(0.0, 1.0, 0.5)}

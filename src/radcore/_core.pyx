@@ -1,13 +1,15 @@
 """The kernel's face to Python. docs/architecture.md explains the folders beside this file."""
 
 cimport cython
-from cpython.buffer cimport (
-    PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer,
-)
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport NAN
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
+from model.assumptions cimport (
+    radicals_ignore_flags, radicals_only_add_tension, rates_are_plus_or_minus_one,
+    tolerant_agents_only_average, tolerant_dissent_marks_radicals,
+)
 from model.observables cimport alignment, measure, observable_count
 from model.rules cimport Institution, Rules
 from model.step cimport step
@@ -16,7 +18,7 @@ from motion.paths cimport prepare_step
 from motion.run cimport Run, edit, renew_dissent, reserve_run, start_afresh
 from skipping.choice cimport ALWAYS_FLAT, ALWAYS_LISTED, BY_COST, IN_TURNS
 from skipping.costs cimport LISTED_COST
-from skipping.marks cimport DUTY, SWEPT
+from skipping.marks cimport DIFFUSING, DUTY
 from skipping.planner cimport watch
 from societies.agents cimport (
     BLOCK, CHUNK, MOST_TOPICS, PRESENT, RADICAL, Agents, Links, Trait, keep_to_topic, mean_beliefs,
@@ -25,15 +27,15 @@ from societies.agents cimport (
 from societies.indexing cimport index_links
 from societies.lattice cimport MARGIN, first_in_row, lay_out
 from societies.relinking cimport NewLinks, find_changed, find_links_between_sects, take_links
-from societies.society cimport Society, links_of, note_dissent, publish, tension_of
+from societies.society cimport Society, links_of, note_dissent, tension_of, update_ghost_cells
 from support.array cimport RADCORE_BOUNDSCHECK, Array, release_free_memory as trim_heap
-from support.team cimport disband, dismiss
+from support.team cimport free_team, join_threads
 
 cdef extern from "support/cpu.h":
     int cpu_simd_level()
 
 cdef enum:
-    # Work between returns to Python, in swept agents: some tens of milliseconds.
+    # Work between returns to Python, in diffusing agents: some tens of milliseconds.
     SLICE = 30_000_000
     MOST_CELLS = 2_147_000_000
 
@@ -73,6 +75,20 @@ cdef Array[double] weights_in(topic_weights) except *:
     return weights
 
 
+cdef require_a_path_for(const Rules* rules):
+    """Refuse rules that break an assumption which no path can yet do without."""
+    holds = {
+        "rates_are_plus_or_minus_one": rates_are_plus_or_minus_one(rules),
+        "tolerant_agents_only_average": tolerant_agents_only_average(rules),
+        "tolerant_dissent_marks_radicals": tolerant_dissent_marks_radicals(rules),
+        "radicals_ignore_flags": radicals_ignore_flags(rules),
+        "radicals_only_add_tension": radicals_only_add_tension(rules),
+    }
+    for name in holds:
+        if not holds[name]:
+            raise ValueError(f"the kernel has no path for rules under which {name} fails")
+
+
 @cython.no_gc
 cdef class Engine:
     """A society and its clock. Not safe to share: the caller lets one thread in at a time.
@@ -90,7 +106,7 @@ cdef class Engine:
     cdef list memory, rules_memory, traits_memory, mover_memory
 
     def __dealloc__(self):
-        disband(&self.run.mover.team)
+        free_team(&self.run.mover.team)
 
     cdef Py_ssize_t cell_at(self, Py_ssize_t row) noexcept nogil:
         return first_in_row(&self.run.society.lattice, row) if self.run.society.on_lattice else 0
@@ -115,11 +131,11 @@ cdef class Engine:
                     agents.radicals += flags[at] != 0
         if not agents.count:
             raise ValueError("a society needs an agent")
-        publish(&self.run.society, 0, agents.cells)
+        update_ghost_cells(&self.run.society, 0, agents.cells)
 
-    cdef equip(self):
+    cdef reserve_work_space(self):
         reserve_run(&self.run, self.memory)
-        self.set_threads(1, SLICE)
+        self.set_threads(1, SLICE, 0)
 
     def set_rules(self, double j_minus, double j_plus, double dt, double tol, int64_t max_iter,
                   bint graded, institutions):
@@ -141,6 +157,7 @@ cdef class Engine:
             by_topic[topic] = Rules(
                 j_minus, j_plus, acting.items, acting.size, sways, pull / sways if sways > 0 else 0,
                 dt, graded, tol, max_iter, by_topic.items)
+        require_a_path_for(&by_topic[0])
         self.run.rules = by_topic[0]
         self.rules_memory, self.upset_at = memory, self.steps
         start_afresh(&self.run)
@@ -179,15 +196,15 @@ cdef class Engine:
     def is_flat(self):
         return self.run.choice.is_flat
 
-    def set_threads(self, Py_ssize_t threads, Py_ssize_t grain):
+    def set_threads(self, Py_ssize_t threads, Py_ssize_t min_work, Py_ssize_t spins):
         cdef Mover mover
-        if threads < 1 or grain < 1:
-            raise ValueError("threads and grain must be positive")
+        if threads < 1 or min_work < 1:
+            raise ValueError("threads and min_work must be positive")
         memset(&mover, 0, sizeof(Mover))
         mover.society, mover.plan = &self.run.society, &self.run.plan
-        mover.alerts, mover.grain, memory = &self.run.alerts, grain, []
-        reserve_mover(&mover, memory, threads)
-        disband(&self.run.mover.team)
+        mover.alerts, mover.min_work, memory = &self.run.alerts, min_work, []
+        reserve_mover(&mover, memory, threads, spins)
+        free_team(&self.run.mover.team)
         self.run.mover = mover
         self.mover_memory = memory
 
@@ -262,14 +279,18 @@ cdef class Engine:
         renew_dissent(&self.run)
 
     def duties(self):
-        """Count the agents that are asleep, swept, moving and watched, on the listed path."""
+        """Count the agents that are asleep, diffusing, moving and watched, on the listed path."""
         cdef const Agents* agents = &self.run.society.agents
         cdef Py_ssize_t i
         counts = [0, 0, 0, 0]
         for i in range(agents.cells):
             if agents.state[i] & PRESENT:
-                counts[(agents.state[i] & DUTY) // SWEPT] += 1
+                counts[(agents.state[i] & DUTY) // DIFFUSING] += 1
         return tuple(counts)
+
+    def work_done(self):
+        """Count each kind of work that has a cost in skipping/costs.pxd."""
+        return dict(self.run.tally, reviews=self.run.plan.reviews)
 
     def advance(self, int64_t target, int64_t enough, due=None, records=None):
         """Step towards `target` for a slice of time, or until there are `enough` radicals.
@@ -303,7 +324,7 @@ cdef class Engine:
                     self.unconverged += not step(run, self.steps - self.upset_at)
                     run.choice.cost += budget_before - run.budget
                     self.steps += 1
-            dismiss(&run.mover.team)
+            join_threads(&run.mover.team)
         return written
 
 
@@ -338,7 +359,7 @@ cdef class Lattice(Engine):
                 for k in range(links.count):
                     if not society.agents.state[links.to[k]] & RADICAL:
                         note_dissent(society, links.to[k])
-        self.equip()
+        self.reserve_work_space()
 
 
 cdef NewLinks links_in(starts, to, weight, Py_ssize_t nodes) except *:
@@ -359,14 +380,14 @@ cdef NewLinks links_in(starts, to, weight, Py_ssize_t nodes) except *:
 cdef class Network(Engine):
     """Agent i attends to `to[starts[i]:starts[i + 1]]`, which ascend."""
 
-    cdef list audience_memory
+    cdef list in_neighbours_memory
     cdef Py_ssize_t relinked  # agents, in all
 
     def __cinit__(self, belief, radical, topic_weights, starts, to, weight):
         cdef Society* society = &self.run.society
         cdef Py_ssize_t i, nodes = radical.size, count = to.size
         cdef NewLinks given = links_in(starts, to, weight, nodes)
-        self.rows, self.cols, self.memory, self.audience_memory = 1, nodes, [], []
+        self.rows, self.cols, self.memory, self.in_neighbours_memory = 1, nodes, [], []
         reserve_agents(&society.agents, self.memory, nodes + BLOCK, weights_in(topic_weights))
         self.populate(belief, radical, None)
         society.network.links.starts.reserve(self.memory, society.agents.cells + 1)
@@ -376,10 +397,10 @@ cdef class Network(Engine):
         memcpy(society.network.links.to.items, given.links.to.items, count * sizeof(int32_t))
         society.network.weight.reserve(self.memory, count)
         memcpy(society.network.weight.items, given.weight.items, count * sizeof(double))
-        index_links(&society.network, &society.agents, self.memory, self.audience_memory)
+        index_links(&society.network, &society.agents, self.memory, self.in_neighbours_memory)
         society.reach, society.usual_weight = society.agents.cells // CHUNK, weight.sum() / nodes
         society.move_cost = 12 + 3 * count // nodes
-        self.equip()
+        self.reserve_work_space()
 
     def relink(self, starts, to, weight):
         """Take as many other links. Any change is an upset.
@@ -396,7 +417,7 @@ cdef class Network(Engine):
         # What speeds up the sums was laid out for the first links, and wears out.
         if self.relinked + given.changed.size > self.cols:
             return False
-        take_links(&society.network, &society.agents, &given, self.audience_memory)
+        take_links(&society.network, &society.agents, &given, self.in_neighbours_memory)
         self.relinked += given.changed.size
         for k in range(given.changed.size):
             self.upset_at = self.steps

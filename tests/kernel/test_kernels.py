@@ -96,7 +96,7 @@ def test_many_chunks_match_the_oracle_on_threads(eager_threads, workload, size):
 @pytest.mark.parametrize("size", [(90, 62), (90, 63), (90, 64), (90, 65), (700, 6), (30, 1100)])
 @pytest.mark.parametrize("site", [(0, 0), (14, 3), (-1, -1)])
 def test_a_lone_radical_in_a_calm_lattice_matches_the_oracle(simd, size, site):
-    """Such a lattice is swept as calm, and corrected around the radical."""
+    """Such a lattice is diffused as calm, and corrected around the radical."""
     belief = np.random.default_rng(5).uniform(-1, 1, size)
     sim = rc.Simulation.from_state(belief, j_minus=0.01, j_plus=0.02, pacify_below=0, dt=0.05)
     sim.plant(tuple(np.mod(site, size)))

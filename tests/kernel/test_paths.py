@@ -134,7 +134,9 @@ def test_a_rough_start_moves_to_the_listed_path_once_it_has_calmed_down():
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
 @pytest.mark.parametrize("size", [(400, 14), (90, 126), (40, 330), (12, 1022), (12, 1023)])
-def test_sweeps_that_run_through_chunks_change_no_bit(simd, eager_threads, force, size, threads):
+def test_diffusion_that_runs_through_chunks_changes_no_bit(
+    simd, eager_threads, force, size, threads
+):
     belief = np.random.default_rng(1).uniform(-0.2, 0.2, size)
     radical = np.random.default_rng(2).random(size) < 0.0005
     sims = []

@@ -25,6 +25,9 @@ release_free_memory = _core.release_free_memory
 
 # The least work per step that is worth another thread, in units of one calm agent's update.
 MIN_WORK_PER_THREAD = 100_000
+# How often a thread tries for a signal before it sleeps. This takes about 50 microseconds: longer
+# than most gaps between jobs, and little to waste on a busy core.
+SPINS = 4000
 # Tests force a lattice's path with "listed", "flat" or "turns". No result changes.
 PATH = "auto"
 

@@ -1,9 +1,9 @@
-# Renews the copies of a lattice's edges, for the chunks that have just moved.
+# Renews a lattice's ghost cells, for the chunks that have just moved.
 
 from motion.parts cimport Mover, first_cell
 from societies.agents cimport CHUNK
 from societies.lattice cimport Lattice, copy_sides, copy_top_and_bottom
-from support.team cimport share
+from support.team cimport run_parallel
 
 
 cdef inline Py_ssize_t end_of_stretch(const Mover* mover, Py_ssize_t position,
@@ -33,7 +33,7 @@ cdef inline void copy_sides_of_part(void* context, Py_ssize_t number) noexcept n
 
 cdef inline void copy_edges_of_parts(Mover* mover) noexcept nogil:
     cdef Py_ssize_t end, start = 0
-    share(&mover.team, copy_sides_of_part, mover, mover.part_count)
+    run_parallel(&mover.team, copy_sides_of_part, mover, mover.part_count)
     while start < mover.plan.lists.busy_count:
         end = end_of_stretch(mover, start, mover.plan.lists.busy_count)
         copy_top_and_bottom(&mover.society.lattice, mover.society.agents.belief,

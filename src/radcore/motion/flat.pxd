@@ -4,13 +4,15 @@ from libc.stdint cimport uint64_t
 
 from model.belief cimport moved
 from model.rules cimport Rules
+from motion.diffusing cimport Plain, variant
 from motion.groups cimport Slot, mark_lanes
-from motion.sweeping cimport Plain, variant
 from skipping.marks cimport changes_sect
 from skipping.worklists cimport Task
 from societies.agents cimport BLOCK, CHUNK, PRESENT_BIT, Agents, traits_at
 from societies.lattice cimport Lattice, clip_to_rows
-from societies.stencil cimport Neighbourhood, Stencil, agreeing_drift, drift_in, look, stencil_of
+from societies.stencil cimport (
+    Neighbourhood, Stencil, agreeing_drift, drift_in, load_neighbourhood, stencil_of,
+)
 from support.bits cimport eight_bytes
 from support.index_set cimport IndexSet
 from support.pack cimport PACK, bit, greater, greatest, lanes, lesser, load, pack, store, where
@@ -40,11 +42,11 @@ cdef inline void sum_everyone(variant kind, const Lattice* lattice, const Agents
     while at < count:
         if at + TILE <= count and all_agree(&stencil, first + at):
             for part in range(TILE // PACK):
-                look(&stencil, first + at + part * PACK, &near)
+                load_neighbourhood(&stencil, first + at + part * PACK, &near)
                 store(slot.by_cell + at + part * PACK, agreeing_drift(&near))
         else:
             for part in range(min(count - at, TILE) // PACK):
-                look(&stencil, first + at + part * PACK, &near)
+                load_neighbourhood(&stencil, first + at + part * PACK, &near)
                 store(slot.by_cell + at + part * PACK, drift_in(&near))
         at += TILE
 

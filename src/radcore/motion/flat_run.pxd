@@ -11,7 +11,7 @@ from skipping.shortlist cimport estimate_for
 from skipping.worklists cimport cost_of, list_every_chunk
 from societies.agents cimport CHUNK, PRESENT, RADICAL, Agents, Links
 from societies.kinds cimport note_kind
-from societies.society cimport audience_of, publish
+from societies.society cimport in_neighbours_of, update_ghost_cells
 from support.index_set cimport add, clear, pop, size_of
 
 
@@ -24,10 +24,10 @@ cdef inline void prepare_flat(Run* run) noexcept nogil:
         if agents.state[i] & PRESENT:
             note_kind(&run.society.lattice, agents, i)
         else:
-            # Nobody heeds it, but a belief of 0 would look like a change of sect in every step.
+            # Nobody reads it, but a belief of 0 would look like a change of sect in every step.
             for topic in range(agents.topics.size):
                 agents.topics[topic].belief[i] = 1
-    publish(&run.society, 0, agents.cells)
+    update_ghost_cells(&run.society, 0, agents.cells)
     list_every_chunk(&run.plan.lists, CHUNK // 2)
     begin_flat(&run.flat)
     run.plan.begun = run.plan.frozen = False
@@ -36,12 +36,16 @@ cdef inline void prepare_flat(Run* run) noexcept nogil:
 
 cdef inline bint is_cheaper_in_bulk(Run* run, Py_ssize_t changes) noexcept nogil:
     """Whether to renew everyone's dissent, or only that near some agents. The cost is booked."""
-    run.budget -= min(changes * SINGLE_FLIP_COST, BULK_COST * flat_blocks(&run.society))
-    return changes * SINGLE_FLIP_COST > BULK_COST * flat_blocks(&run.society)
+    cdef Py_ssize_t singly = changes * SINGLE_FLIP_COST
+    cdef Py_ssize_t in_bulk = BULK_COST * flat_blocks(&run.society)
+    run.budget -= min(singly, in_bulk)
+    run.tally.bulk_renewals += singly > in_bulk
+    run.tally.single_renewals += changes * (singly <= in_bulk)
+    return singly > in_bulk
 
 
 cdef inline void note_new_sects(Run* run) noexcept nogil:
-    """Only radicals heed a sect."""
+    """Only a radical's k depends on a sect (`tolerant_dissent_marks_radicals`)."""
     cdef const Agents* agents = &run.society.agents
     cdef bint in_bulk = is_cheaper_in_bulk(run, size_of(&run.alerts.changed_sect))
     cdef Links links
@@ -50,7 +54,7 @@ cdef inline void note_new_sects(Run* run) noexcept nogil:
         note_kind(&run.society.lattice, agents, i)
         if not in_bulk:
             add(&run.outdated, i)
-            audience_of(&run.society, i, &links)
+            in_neighbours_of(&run.society, i, &links)
             for k in range(links.count):
                 if agents.state[links.to[k]] & RADICAL:
                     add(&run.outdated, links.to[k])
@@ -72,7 +76,7 @@ cdef inline void move_beliefs_flat(Run* run, double dt) noexcept nogil:
 
 
 cdef inline void find_flips_flat(Run* run) noexcept nogil:
-    cdef Py_ssize_t chunk, topic, cost = 0
+    cdef Py_ssize_t chunk, topic, cost = 0, listed = 0
     if run.flat.is_due:
         for topic in range(run.society.agents.topics.size):
             run.mover.estimates[topic] = estimate_for(
@@ -80,7 +84,10 @@ cdef inline void find_flips_flat(Run* run) noexcept nogil:
         cost = SHORTLIST_COST * flat_blocks(&run.society)
     screen_all(&run.mover)
     for chunk in range(run.plan.lists.tasks.size):
-        cost += run.society.move_cost * cost_of(&run.plan.lists.tasks[chunk].watched)
+        listed += cost_of(&run.plan.lists.tasks[chunk].watched)
+    cost += run.society.move_cost * listed
+    run.tally.listed += listed
+    run.tally.shortlists += run.flat.is_due
     run.flat.cost += cost
     run.budget -= cost
 

@@ -1,24 +1,26 @@
 # Changes the flags of a set of agents, and renews the dissent that depends on them.
 #
-# Only non-radicals heed another's flag: neither the motion nor the tension of a radical depends on
-# it. So the listed path watches them from now on, and those beside a new radical are `provoked`.
+# Invariant: afterwards each stored sign of k fits the flags, or its agent is `outdated`; and each
+# non-radical who can flip in the next pass is `provoked`.
+#
+# Only non-radicals need this when a neighbour flips (`radicals_ignore_flags`).
 
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from skipping.marks cimport DISTURBED, SHORTLISTED, UNPROVEN, WATCHED
-from skipping.planner cimport Plan, demand
+from skipping.planner cimport Plan, raise_duty
 from societies.agents cimport BLOCK, CHUNK, RADICAL, Agents, Links, is_radical, toggle
 from societies.kinds cimport copy_kinds_to_edges, find_dissent
 from societies.lattice cimport Lattice, around, clip_to_rows, note_flip, states_around
-from societies.society cimport Society, audience_of
+from societies.society cimport Society, in_neighbours_of
 from support.bits cimport (
     bits_set, eight_bytes, flagged_bytes, if_any, marks_from, marks_of, pop_mark,
 )
 from support.index_set cimport IndexSet, add, add_if, add_word, clear, pop
 
 cdef enum:
-    JUST_DEMANDED = WATCHED | UNPROVEN | DISTURBED
+    JUST_RAISED = WATCHED | UNPROVEN | DISTURBED
 
 
 cdef inline Py_ssize_t flip_on_lattice(Society* society, Plan* plan, IndexSet* flipping,
@@ -28,21 +30,21 @@ cdef inline Py_ssize_t flip_on_lattice(Society* society, Plan* plan, IndexSet* f
     cdef Lattice lattice = society.lattice
     cdef IndexSet waiting = flipping[0]
     cdef int32_t[8] to
-    cdef uint64_t states, heeding, marks
+    cdef uint64_t states, tolerant_neighbours, marks
     cdef Py_ssize_t i, changed = 0
     while (i := pop(&waiting)) >= 0:
         changed += 1
         toggle(&agents, i)
         around(&lattice, i, to)
         states = states_around(&agents, to)
-        heeding = note_flip(&lattice, &agents, i, to, states)
-        # Where flags chatter, all this was demanded a moment ago.
-        if (heeding * JUST_DEMANDED & ~states) | (JUST_DEMANDED & ~agents.state[i]):
-            demand(plan, &society.agents, i, WATCHED)
-            marks = heeding
+        tolerant_neighbours = note_flip(&lattice, &agents, i, to, states)
+        # Where flags chatter, these duties were raised a moment ago.
+        if (tolerant_neighbours * JUST_RAISED & ~states) | (JUST_RAISED & ~agents.state[i]):
+            raise_duty(plan, &society.agents, i, WATCHED)
+            marks = tolerant_neighbours
             while marks:
-                demand(plan, &society.agents, to[7 - pop_mark(&marks)], WATCHED)
-        marks = heeding * <uint8_t>is_radical(&agents, i)
+                raise_duty(plan, &society.agents, to[7 - pop_mark(&marks)], WATCHED)
+        marks = tolerant_neighbours * <uint8_t>is_radical(&agents, i)
         while marks:
             add(provoked, to[7 - pop_mark(&marks)])
     flipping.used_count, society.agents.radicals = 0, agents.radicals
@@ -59,12 +61,12 @@ cdef inline Py_ssize_t flip_on_network(Society* society, Plan* plan, IndexSet* f
         changed += 1
         toggle(&society.agents, i)
         add(outdated, i)
-        demand(plan, agents, i, WATCHED)
-        audience_of(society, i, &links)
+        raise_duty(plan, agents, i, WATCHED)
+        in_neighbours_of(society, i, &links)
         for k in range(links.count):
             if not is_radical(agents, links.to[k]):
                 add(outdated, links.to[k])
-                demand(plan, agents, links.to[k], WATCHED)
+                raise_duty(plan, agents, links.to[k], WATCHED)
                 add_if(is_radical(agents, i), provoked, links.to[k])
     return changed
 

@@ -8,10 +8,10 @@ from support.pack cimport PACK, scattered
 
 # One number for each agent that a listing names.
 cdef struct Slot:
-    double[CHUNK] by_cell     # those in whole blocks
-    double[LIST_ROOM] listed  # the others, in the listing's order
-    double[LIST_ROOM] unmoved  # ... and their beliefs before the step
-    double[CHUNK + 2 * BLOCK] columns  # for sweeps, with a block to spare at each end
+    double[CHUNK] by_cell              # those in whole blocks
+    double[LIST_ROOM] listed           # the others, in the listing's order
+    double[LIST_ROOM] unmoved          # ... and their beliefs before the step
+    double[CHUNK + 2 * BLOCK] columns  # for diffusion, with a block to spare at each end
     Py_ssize_t lead                    # how many of a run's columns are there
     Py_ssize_t[BLOCK - 1] padding      # so that the next slot starts a cache line too
 

@@ -1,19 +1,21 @@
 # Takes the loops through the busy chunks, on one thread or more.
 #
-# A chunk is first read, into a slot, and later written. It is written only once every chunk within
-# reach of it has been read, so all agents see the old beliefs while the slots stay few and hot.
-# Topics are moved one after another, by the same rates.
+# Invariant: a chunk is written only after every chunk within reach of it has been read. So all
+# agents see the old beliefs, though there is no second array.
+#
+# A chunk's sums wait in a slot between its reading and its writing. Topics are moved one after
+# another, by the same rates.
 
 from libc.string cimport memset
 
 from model.rules cimport Rules
+from motion.diffusing cimport ROW_ROOM, Extended, Plain, begin_diffusing, diffuse
 from motion.edges cimport copy_edges_of_parts
 from motion.flat cimport move_everyone, sum_everyone
 from motion.groups cimport Slot
 from motion.moving cimport read_chunk, write_chunk
 from motion.parts cimport Mover, Part, divide, first_cell, slot_of, task_at
 from motion.screening cimport screen_chunk
-from motion.sweeping cimport ROW_ROOM, Extended, Plain, begin_sweep, sweep
 from skipping.band cimport is_inside
 from skipping.shortlist cimport draw_up_shortlist
 from skipping.worklists cimport BLOCKS, Task, is_one_run
@@ -21,8 +23,8 @@ from societies.agents cimport BLOCK, CHUNK, Agents, Trait, keep_to_topic
 from societies.lattice cimport Lattice
 from societies.society cimport Society
 from societies.stencil cimport Stencil, stencil_of
-from support.index_set cimport enlist
-from support.team cimport share
+from support.index_set cimport register_marks
+from support.team cimport run_parallel
 
 
 cdef inline void read(const Mover* mover, const Part* part, Py_ssize_t position) noexcept nogil:
@@ -68,7 +70,7 @@ cdef inline void write(const Mover* mover, const Part* part, Py_ssize_t position
 
 cdef inline Py_ssize_t end_of_long_run(const Mover* mover, const Part* part,
                                        Py_ssize_t position) noexcept nogil:
-    """The position after the chunks that one sweep can take together."""
+    """The position after the chunks that can be diffused together."""
     # The next part may still read this one's last chunk.
     cdef Py_ssize_t end = position + 1, stop = part.stop - (part.stop < mover.plan.lists.busy_count)
     if (mover.flat or mover.society.reach > 1 or position < part.first + part.head
@@ -83,7 +85,7 @@ cdef inline Py_ssize_t end_of_long_run(const Mover* mover, const Part* part,
 
 cdef inline void move_long_run(const Mover* mover, Part* part, Py_ssize_t position,
                                Py_ssize_t end) noexcept nogil:
-    """Write all before it, read the chunk after it, and sweep it at one go."""
+    """Write all before it, read the chunk after it, and diffuse it at one go."""
     cdef const Agents* agents = &mover.society.agents
     cdef Stencil stencil = stencil_of(&mover.society.lattice, agents)
     cdef Py_ssize_t first = first_cell(mover, position) + task_at(mover, position).runs[0] * BLOCK
@@ -91,17 +93,17 @@ cdef inline void move_long_run(const Mover* mover, Part* part, Py_ssize_t positi
     cdef Py_ssize_t k
     # Rows side by side do not compete for a place in the cache.
     cdef double* spare = part.rows + stencil.stride + 2 * BLOCK
-    begin_sweep(&stencil, first, stop - first, stencil.stride, part.rows)
+    begin_diffusing(&stencil, first, stop - first, stencil.stride, part.rows)
     for k in range(part.written, position):
         write(mover, part, k)
     if end < part.stop:
         read(mover, part, end)
     if is_plain(mover) and is_inside(mover.band):
-        sweep(<Plain>0, &stencil, mover.rules, agents.openness, first, stop - first, stencil.stride,
-              part.rows, spare)
+        diffuse(<Plain>0, &stencil, mover.rules, agents.openness, first, stop - first,
+                stencil.stride, part.rows, spare)
     else:
-        sweep(<Extended>0, &stencil, mover.rules, agents.openness, first, stop - first,
-              stencil.stride, part.rows, spare)
+        diffuse(<Extended>0, &stencil, mover.rules, agents.openness, first, stop - first,
+                stencil.stride, part.rows, spare)
     part.written = end
 
 
@@ -128,7 +130,7 @@ cdef inline void move_part(void* context, Py_ssize_t number) noexcept nogil:
 cdef inline void move_topic(Mover* mover) noexcept nogil:
     cdef Py_ssize_t k, position
     cdef Part* part
-    share(&mover.team, move_part, mover, mover.part_count)
+    run_parallel(&mover.team, move_part, mover, mover.part_count)
     for k in range(mover.part_count):
         part = &mover.parts[k]
         for position in range(part.first, part.first + part.head):
@@ -157,8 +159,8 @@ cdef inline void move_all(Mover* mover, const Rules* rules, double dt) noexcept 
         move_topic(mover)
     for position in range(mover.plan.lists.busy_count):
         if mover.alerted[position]:
-            enlist(&mover.alerts.changed_sect, first_cell(mover, position), CHUNK)
-            enlist(&mover.alerts.left_zone, first_cell(mover, position), CHUNK)
+            register_marks(&mover.alerts.changed_sect, first_cell(mover, position), CHUNK)
+            register_marks(&mover.alerts.left_zone, first_cell(mover, position), CHUNK)
 
 
 cdef inline bint has_watched(const Task* task) noexcept nogil:
@@ -183,7 +185,7 @@ cdef inline void screen_all(Mover* mover) noexcept nogil:
     """Alert every watched agent that would flip."""
     cdef Py_ssize_t position
     divide(mover, False)
-    share(&mover.team, screen_part, mover, mover.part_count)
+    run_parallel(&mover.team, screen_part, mover, mover.part_count)
     for position in range(mover.plan.lists.busy_count):
         if mover.alerted[position]:
-            enlist(&mover.alerts.flipping, first_cell(mover, position), CHUNK)
+            register_marks(&mover.alerts.flipping, first_cell(mover, position), CHUNK)

@@ -8,14 +8,14 @@ from libc.stdint cimport uint64_t
 
 from model.belief cimport moved
 from model.rules cimport Rules
+from motion.diffusing cimport Extended, Plain, begin_diffusing, diffuse, variant
 from motion.groups cimport Slot, listed_at, mark_lanes, packs_in
-from motion.sweeping cimport Extended, Plain, begin_sweep, sweep, variant
 from skipping.marks cimport Interval, changes_sect, leaves_zone, may_alert
 from skipping.worklists cimport LIST_ROOM, Listing, Task
 from societies.agents cimport BLOCK, CHUNK, Agents, traits_at
 from societies.network cimport drifts_by, pull_on_block
 from societies.society cimport Society, drift_of
-from societies.stencil cimport Neighbourhood, Stencil, drift_in, look, stencil_of
+from societies.stencil cimport Neighbourhood, Stencil, drift_in, load_neighbourhood, stencil_of
 from support.bits cimport lowest_bit
 from support.index_set cimport IndexSet
 from support.pack cimport PACK, lanes, load, pack, scattered, store
@@ -35,10 +35,10 @@ cdef inline void lattice_drifts(variant kind, Stencil stencil, Py_ssize_t first,
     for k in range(listing.block_count):
         offset = listing.blocks[k] * BLOCK
         for part in range(BLOCK // PACK):
-            look(&stencil, first + offset + part * PACK, &near)
+            load_neighbourhood(&stencil, first + offset + part * PACK, &near)
             store(slot.by_cell + offset + part * PACK, drift_in(&near))
     for k in range(packs_in(listing)):
-        look(&stencil, listed_at(first, listing, k), &near)
+        load_neighbourhood(&stencil, listed_at(first, listing, k), &near)
         store(slot.listed + k * PACK, drift_in(&near))
 
 
@@ -66,7 +66,7 @@ cdef inline void read_chunk(const Society* society, Py_ssize_t first, const Task
     slot.lead = stencil.stride if in_turn else CHUNK
     for k in range(task.run_count):
         start, count = task.runs[2 * k] * BLOCK, (task.runs[2 * k + 1] - task.runs[2 * k]) * BLOCK
-        begin_sweep(&stencil, first + start, count, slot.lead, slot.columns + BLOCK + start)
+        begin_diffusing(&stencil, first + start, count, slot.lead, slot.columns + BLOCK + start)
     if stencil.closed.size:
         lattice_drifts(<Extended>0, stencil, first, &task.moved, slot)
     else:
@@ -123,7 +123,7 @@ cdef inline bint write_chunk(variant kind, const Society* society, Rules rules, 
     cdef scattered cells
     cdef pack old, new
     cdef bint alert
-    # Those listed singly are read first and written last, since a sweep may pass over them.
+    # Those listed singly are read first and written last, since diffusion may pass over them.
     for k in range(packs_in(listing)):
         cells = listed_at(first, listing, k)
         old = load(agents.belief, cells)
@@ -131,13 +131,13 @@ cdef inline bint write_chunk(variant kind, const Society* society, Rules rules, 
         store(slot.listed + k * PACK, moved(
             &rules, old, load(slot.listed + k * PACK), traits_at(&agents.openness, cells)))
     alert = check_listed(&agents, band, first, listing, slot, alerts)
-    for k in range(LIST_ROOM - task.spared, LIST_ROOM):
+    for k in range(LIST_ROOM - task.sleepers_to_restore, LIST_ROOM):
         slot.listed[k] = belief[listing.agents[k]]
     for k in range(task.run_count):
         start, count = task.runs[2 * k] * BLOCK, (task.runs[2 * k + 1] - task.runs[2 * k]) * BLOCK
-        sweep(kind, &stencil, rules, agents.openness, first + start, count, slot.lead,
-              slot.columns + BLOCK + start, spare)
-    for k in range(LIST_ROOM - task.spared, LIST_ROOM):
+        diffuse(kind, &stencil, rules, agents.openness, first + start, count, slot.lead,
+                slot.columns + BLOCK + start, spare)
+    for k in range(LIST_ROOM - task.sleepers_to_restore, LIST_ROOM):
         belief[listing.agents[k]] = slot.listed[k]
     for k in range(listing.block_count):
         for part in range(BLOCK // PACK):

@@ -23,6 +23,7 @@ cdef inline bint prepare_step(Run* run) noexcept nogil:
 
 cdef inline void move_beliefs(Run* run, double dt) noexcept nogil:
     run.choice.parts += 1
+    run.tally.steps += 1
     if run.mover.flat:
         move_beliefs_flat(run, dt)
     else:
@@ -41,9 +42,10 @@ cdef inline Py_ssize_t flip(Run* run) noexcept nogil:
     """End a pass: change its flags, and return how many."""
     cdef Py_ssize_t changed = flip_flat(run) if run.mover.flat else flip_listed(run)
     run.choice.flips += changed
+    run.tally.flips += changed
     return changed
 
 
 cdef inline void find_further_flips(Run* run) noexcept nogil:
-    """A later pass. With J₋ ≤ J₊ and D ≤ E, only a provoked non-radical can still flip."""
+    """A later pass. Since `radicals_only_add_tension` and D ≤ E, only the provoked can flip."""
     screen_members(&run.society, &run.rules, &run.provoked, &run.alerts.flipping)

@@ -7,33 +7,44 @@ from motion.flipping cimport flip_on_lattice, flip_on_network
 from motion.mover cimport move_all, screen_all
 from motion.moving cimport Alerts
 from motion.parts cimport Mover, work_of
-from skipping.choice cimport Choice, reopen
+from skipping.choice cimport Choice, reset_choice
 from skipping.costs cimport FLIP_COST, LISTED_COST, STEP_COST
 from skipping.leeway cimport FlatPlan
-from skipping.marks cimport DUTY, SWEPT
+from skipping.marks cimport DIFFUSING, DUTY
 from skipping.planner cimport Plan, look_for_savings, note_exit, prepare, reserve_plan, watch
 from skipping.worklists cimport refresh
 from societies.agents cimport RADICAL, Agents, Links, is_radical, toggle
-from societies.society cimport Society, audience_of, note_dissent, publish
+from societies.society cimport Society, in_neighbours_of, note_dissent, update_ghost_cells
 from support.index_set cimport IndexSet, add, clear, pop, reserve_set
+
+# Counts of the work done, to which benchmarks/fit_costs.py fits the costs.
+cdef struct Tally:
+    int64_t steps
+    int64_t diffusing
+    int64_t listed
+    int64_t flips
+    int64_t shortlists
+    int64_t bulk_renewals
+    int64_t single_renewals
 
 cdef struct Run:
     Society society
     Rules rules
     Choice choice
+    Tally tally
     Plan plan
     FlatPlan flat
     Mover mover
     Alerts alerts
     IndexSet outdated  # agents whose stored dissent may be wrong
     IndexSet provoked  # non-radicals beside a new radical
-    int64_t budget     # the work that is left in this call, in swept agents
+    int64_t budget     # the work that is left in this call, in diffusing agents
 
 
 cdef inline void start_afresh(Run* run) noexcept nogil:
     """Drop all plans, which new rules make void."""
     run.plan.begun = run.flat.begun = False
-    reopen(&run.choice)
+    reset_choice(&run.choice)
 
 
 cdef inline int reserve_run(Run* run, list owner) except -1:
@@ -59,14 +70,14 @@ cdef inline void renew_dissent(Run* run) noexcept nogil:
 
 
 cdef inline void note_new_sect(Run* run, Py_ssize_t i) noexcept nogil:
-    """An agent's sect matters on just those links that have a radical."""
+    """Since `tolerant_agents_only_average`, a sect matters only on links with a radical."""
     cdef const Agents* agents = &run.society.agents
     cdef Links links
     cdef Py_ssize_t k
-    if agents.state[i] & DUTY == SWEPT:
+    if agents.state[i] & DUTY == DIFFUSING:
         return
     disturb(run, i)
-    audience_of(&run.society, i, &links)
+    in_neighbours_of(&run.society, i, &links)
     for k in range(links.count):
         if (agents.state[i] | agents.state[links.to[k]]) & RADICAL:
             disturb(run, links.to[k])
@@ -81,6 +92,8 @@ cdef inline void move_beliefs_listed(Run* run, double dt) noexcept nogil:
     move_all(&run.mover, &run.rules, dt)
     planning = (1LL << 62) - unlimited
     run.budget -= STEP_COST + work_of(&run.mover) + planning
+    run.tally.diffusing += run.plan.lists.diffusing
+    run.tally.listed += run.plan.lists.cost
     # Planning comes in bursts, and says little of the steps to come.
     run.choice.cost -= planning
     while (i := pop(&run.alerts.changed_sect)) >= 0:
@@ -125,12 +138,12 @@ cdef inline bint edit(Run* run, Py_ssize_t i, const double* beliefs, bint radica
         agents.topics[topic].belief[i] = beliefs[topic] + 0.0
     if not has_changed:
         return False
-    publish(&run.society, i, i + 1)
+    update_ghost_cells(&run.society, i, i + 1)
     if run.plan.begun:
         note_exit(&run.plan, &run.society, i)
     run.flat.begun = False
     add(&run.outdated, i)
-    audience_of(&run.society, i, &links)
+    in_neighbours_of(&run.society, i, &links)
     for k in range(links.count):
         add(&run.outdated, links.to[k])
     return True

@@ -5,8 +5,8 @@ from libc.stdint cimport uint64_t
 from model.radicalization cimport flips
 from model.rules cimport Rules
 from model.tension cimport tension, tension_over_topics
+from motion.diffusing cimport Extended, Plain
 from motion.groups cimport Slot, listed_at, packs_in
-from motion.sweeping cimport Extended, Plain
 from skipping.worklists cimport Listing
 from societies.agents cimport (
     BLOCK, MOST_TOPICS, PRESENT_BIT, RADICAL_BIT, Agents, Topic, has_several_topics, is_radical,
@@ -83,11 +83,11 @@ cdef inline void network_strains(variant kind, const Society* society, const Rul
         slot.listed[k] = node_strains(kind, society, rules, first + listing.agents[k])
 
 
-cdef inline unsigned flipping_in(const Agents* agents, group cells, pack felt) noexcept nogil:
+cdef inline unsigned flipping_in(const Agents* agents, group cells, pack tensions) noexcept nogil:
     """The lanes whose agents would flip."""
     cdef codes state = load(agents.state, cells)
     cdef pack would = flips(
-        bit(state, RADICAL_BIT), felt,
+        bit(state, RADICAL_BIT), tensions,
         traits_at(&agents.pacify_below, cells), traits_at(&agents.radicalize_above, cells))
     if group is scattered:
         return lanes(would)

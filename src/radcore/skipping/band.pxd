@@ -1,12 +1,13 @@
 # The calm band: beliefs so close together that non-radicals who hold them cannot radicalize.
 #
 # Diffusion averages, so an agent whose whole neighbourhood is in the band is still in it a step
-# later and needs no check. Rounding can carry it out by 1e-15 a step; CREEP allows for that.
+# later and needs no check. Rounding can carry it out by 1e-15 a step, hence ROUNDING_MARGIN.
 #
 # Each topic has its own band. Tension is a mean over the topics, so it is calm if they all are.
 
 from libc.math cimport fabs
 
+from model.assumptions cimport tolerant_agents_only_average
 from model.rules cimport Rules
 from model.tension cimport squared_gap, strain
 from skipping.bounds cimport ROUNDING, influence_over
@@ -17,32 +18,32 @@ from support.array cimport Array
 from support.pack cimport greater, lesser
 
 cdef extern from *:
-    const double CREEP "1e-6"
+    const double ROUNDING_MARGIN "1e-6"
 
 cdef enum:
-    BAND_LIFE = 1 << 26  # steps for which CREEP is ample
+    BAND_LIFE = 1 << 26  # steps for which ROUNDING_MARGIN is ample
 
 
-cdef inline Interval with_creep(Interval band) noexcept nogil:
-    return Interval(max(band.low - CREEP, -1.0), min(band.high + CREEP, 1.0))
+cdef inline Interval with_margin(Interval band) noexcept nogil:
+    return Interval(max(band.low - ROUNDING_MARGIN, -1.0), min(band.high + ROUNDING_MARGIN, 1.0))
 
 
 cdef inline bint is_inside(Interval band) noexcept nogil:
     """Whether it keeps clear of −1 and 1."""
-    return -1 < band.low - CREEP and band.high + CREEP < 1
+    return -1 < band.low - ROUNDING_MARGIN and band.high + ROUNDING_MARGIN < 1
 
 
 cdef inline Interval band_around(const Rules* rules, double centre, double radius) noexcept nogil:
     # Sway averages in the institutions' stance as well, so the band must hold it.
     cdef double held = centre if rules.sway == 0 else rules.target
-    # Short of −1 and 1, a sweep need not clip. That is given up for those who gather at one.
+    # Short of −1 and 1, diffusion need not clip. That is given up for those who gather at one.
     cdef double edge = 1.0 if max(fabs(centre), fabs(held)) > 0.8 else 0.9999
     return Interval(max(min(centre - radius, held), -edge), min(max(centre + radius, held), edge))
 
 
 cdef inline bint is_calm(const Society* society, const Rules* rules, Interval band) noexcept nogil:
     """For an agent with the usual links and threshold."""
-    cdef Interval held = with_creep(band)
+    cdef Interval held = with_margin(band)
     cdef double widest = squared_gap(held.low, held.high)
     cdef double strains = strain(society.usual_weight * rules.j_minus, widest)
     cdef double most = strains * (1 + ROUNDING) + influence_over(rules, held).high
@@ -77,6 +78,8 @@ cdef inline Interval best_band(const Society* society, const Rules* rules,
 
     It is no wider than they need, since a narrow band proves more.
     """
+    if not tolerant_agents_only_average(rules):
+        return Interval(2, -2)
     cdef Array[double] beliefs = society.agents.topics[topic].belief
     cdef double spread, radius, centre = centre_of_non_radicals(society, beliefs, &spread)
     rules = &rules.by_topic[topic]

@@ -1,7 +1,8 @@
-# What work on a lattice costs, in swept agents, and guesses for the path that is not being taken.
+# What work on a lattice costs, and guesses for the path that is not being taken. The unit is one
+# diffusing agent's step.
 #
-# The figures were fitted to timings. A wrong one can only cost time. With several topics
-# all of them are for each topic.
+# benchmarks/fit_costs.py fits the figures to timings. A wrong one can only cost time. With several
+# topics all of them are for each topic.
 
 from model.rules cimport Rules
 from skipping.band cimport best_band, sample_spacing
@@ -25,7 +26,7 @@ cdef enum:
     NEAR_FLIP_COST = 50     # to screen those who come close
 
 cdef enum:
-    SAMPLE = 256  # agents
+    SAMPLE = 256              # agents
     USUAL_SHORTLIST_LIFE = 8  # steps
 
 cdef struct ListedGuess:

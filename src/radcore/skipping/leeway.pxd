@@ -10,7 +10,7 @@ cdef extern from *:
     # Beliefs may gather pace.
     const double SPARE_TRAVEL "1.1"
     # Shrinks the remembered cost of the widths beside the present one, to give them another try.
-    const double FORGETTING "0.98"
+    const double COST_DECAY "0.98"
 
 cdef enum:
     WIDTHS = 7  # width w is meant to last for 2ʷ steps
@@ -43,7 +43,7 @@ cdef inline void choose_width(FlatPlan* plan) noexcept nogil:
         plan.cost_by_width[min(last + 1, WIDTHS - 1)] = plan.cost_by_width[last] * 2
     for width in range(max(last - 1, 0), min(last + 2, WIDTHS)):
         if width != last:
-            plan.cost_by_width[width] *= FORGETTING
+            plan.cost_by_width[width] *= COST_DECAY
         if plan.cost_by_width[width] < plan.cost_by_width[plan.width]:
             plan.width = width
 

@@ -1,9 +1,12 @@
 # What the plan notes in each cell's state. Nothing in this folder can change a result, only a cost.
+#
+# Invariant: an agent's beliefs lie in its zone, and its duty is enough for as long as it and its
+# neighbours keep their flags, sects and zones. A move that ends this raises an alert in that step.
 
 from support.pack cimport bit, both, codes, either, greater, lesser, pack
 
 # The zone: what is known of an agent's beliefs, on all topics. Their signs are known too, unless
-# the agent is swept.
+# the agent is diffusing.
 cdef enum:
     IN_BAND_BIT = 1
     IN_BAND = 2  # it lies in the calm band
@@ -14,15 +17,15 @@ cdef enum:
 # A watched agent is left so while things happen around it, since no proof would last.
 cdef enum:
     UNPROVEN = 8    # it is watched for want of a review
-    DISTURBED = 16  # ... and something has happened since the last tidying
+    DISTURBED = 16  # ... and something has happened since the last recheck
 
 # The duty: what a step must do for the agent.
 cdef enum:
     DUTY = 96
-    ASLEEP = 0    # nothing
-    SWEPT = 32    # plain diffusion, unchecked
-    MOVING = 64   # the full belief rule
-    WATCHED = 96  # that, and a look at its tension
+    ASLEEP = 0      # nothing
+    DIFFUSING = 32  # plain diffusion, unchecked
+    MOVING = 64     # the full belief rule
+    WATCHED = 96    # that, and a look at its tension
 
 # The flat path has other uses for those bits: the agent's `kind_of`, and this.
 cdef enum:

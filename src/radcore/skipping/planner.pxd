@@ -1,7 +1,7 @@
 # Keeps every agent's duty sufficient.
 #
 # Whatever breaks the premise of a proof makes the agent watched at once, which needs no proof.
-# Now and then a tidying narrows the zones, and reviews those who have since been left in peace.
+# Now and then a recheck narrows the zones, and reviews those who have since been left in peace.
 
 from libc.math cimport fabs
 from libc.stdint cimport int64_t, uint8_t, uint64_t
@@ -10,26 +10,27 @@ from model.rules cimport Rules
 from skipping.band cimport BAND_LIFE, best_band
 from skipping.costs cimport REVIEW_COST
 from skipping.marks cimport (
-    DISTURBED, DUTY, FIXED, IN_BAND, MOVING, SWEPT, UNPROVEN, WATCHED, ZONE, Interval,
+    DIFFUSING, DISTURBED, DUTY, FIXED, IN_BAND, MOVING, UNPROVEN, WATCHED, ZONE, Interval,
 )
-from skipping.proofs cimport Zones, duty_of, is_calm_block, is_zealot, tabulate
-from skipping.worklists cimport BLOCKS, WorkLists, list_latecomer, refresh, reserve_lists
+from skipping.proofs cimport Zones, duty_of, held_radical_by_institutions, is_calm_block, tabulate
+from skipping.worklists cimport BLOCKS, WorkLists, append_to_lists, refresh, reserve_lists
 from societies.agents cimport BLOCK, CHUNK, MOST_TOPICS, PRESENT, RADICAL, Agents, Links, is_radical
-from societies.society cimport Society, at_rest, audience_of, stays
+from societies.society cimport Society, at_rest, in_neighbours_of, stays
 from support.bits cimport eight_bytes, marks_of, pop_mark
 from support.index_set cimport IndexSet, add, pop, reserve_set
 
 cdef enum:
-    TIDY_EVERY = 64    # steps between tidyings
-    STILL_EVERY = 512  # ... between looks for agents that have stopped short of a bound
-    BAND_EVERY = 1024  # ... for a better band, and for a society that has stopped altogether
+    RECHECK_EVERY = 64  # steps between rechecks
+    STILL_EVERY = 512   # ... between looks for agents that have stopped short of a bound
+    BAND_EVERY = 1024   # ... for a better band, and for a society that has stopped altogether
 
 cdef struct Plan:
     WorkLists lists
     IndexSet to_review
     Interval[MOST_TOPICS] bands
     Zones[MOST_TOPICS] zones
-    int64_t age  # steps since it was begun
+    int64_t age      # steps since it was begun
+    int64_t reviews  # in all, for the tally of work
     bint begun
     bint frozen
 
@@ -39,19 +40,20 @@ cdef inline int reserve_plan(Plan* plan, list owner, Py_ssize_t cells) except -1
     return reserve_set(&plan.to_review, owner, cells)
 
 
-cdef inline void demand(Plan* plan, const Agents* agents, Py_ssize_t i,
-                        uint8_t duty) noexcept nogil:
+cdef inline void raise_duty(Plan* plan, const Agents* agents, Py_ssize_t i,
+                            uint8_t duty) noexcept nogil:
     """Raise an agent's duty until it is reviewed."""
     cdef uint8_t state = agents.state[i]
     if duty & ~state:
-        list_latecomer(&plan.lists, i, state, duty)
+        append_to_lists(&plan.lists, i, state, duty)
     agents.state[i] = state | duty | UNPROVEN | DISTURBED
 
 
 cdef inline void watch(Plan* plan, const Agents* agents, Py_ssize_t i) noexcept nogil:
     """Give an agent a duty that rests on nothing about its neighbours."""
-    cdef bint is_safe = agents.state[i] & DUTY != SWEPT and is_zealot(plan.zones, agents, i)
-    demand(plan, agents, i, MOVING if is_safe else WATCHED)
+    cdef bint is_safe = (agents.state[i] & DUTY != DIFFUSING
+                         and held_radical_by_institutions(plan.zones, agents, i))
+    raise_duty(plan, agents, i, MOVING if is_safe else WATCHED)
     plan.frozen = False
 
 
@@ -75,14 +77,14 @@ cdef inline void note_exit(Plan* plan, const Society* society, Py_ssize_t i) noe
     cdef Py_ssize_t k
     agents.state[i] = agents.state[i] & ~ZONE | narrowest_zone(plan, agents, i) & IN_BAND
     watch(plan, agents, i)
-    audience_of(society, i, &links)
+    in_neighbours_of(society, i, &links)
     for k in range(links.count):
         watch(plan, agents, links.to[k])
 
 
 cdef inline uint8_t zone_of(const Plan* plan, const Society* society, Py_ssize_t i) noexcept nogil:
     cdef uint8_t zone = narrowest_zone(plan, &society.agents, i)
-    # Among its like, a calm agent is better swept than fixed.
+    # Among its like, a calm agent is better left diffusing than fixed.
     if (zone == ZONE and society.on_lattice and not is_radical(&society.agents, i)
             and not society.lattice.dissent[i]):
         return IN_BAND
@@ -106,7 +108,7 @@ cdef inline void begin(Plan* plan, const Society* society, const Rules* rules) n
         calm = is_calm_block(society, block * BLOCK)
         for i in range(block * BLOCK, (block + 1) * BLOCK):
             if calm:
-                state[i] |= SWEPT
+                state[i] |= DIFFUSING
             elif state[i] & PRESENT:
                 add(&plan.to_review, i)
     for i in range(agents.cells // CHUNK):
@@ -134,13 +136,14 @@ cdef inline bint prepare(Plan* plan, const Society* society, const Rules* rules,
         if budget[0] <= 0:
             return False
         review(plan, society, rules, pop(&plan.to_review))
+        plan.reviews += 1
         budget[0] -= REVIEW_COST * society.move_cost
     refresh(&plan.lists, &society.agents)
     return True
 
 
-cdef inline void tighten(Plan* plan, const Society* society, const Rules* rules, Py_ssize_t i,
-                         bint seek_still) noexcept nogil:
+cdef inline void narrow_zone(Plan* plan, const Society* society, const Rules* rules, Py_ssize_t i,
+                             bint seek_still) noexcept nogil:
     """A narrower zone breaks no proof, and may allow better ones."""
     cdef const Agents* agents = &society.agents
     cdef uint8_t zone = zone_of(plan, society, i)
@@ -151,14 +154,14 @@ cdef inline void tighten(Plan* plan, const Society* society, const Rules* rules,
     if zone & ~agents.state[i]:
         agents.state[i] = agents.state[i] | zone
         add(&plan.to_review, i)
-        audience_of(society, i, &links)
+        in_neighbours_of(society, i, &links)
         for k in range(links.count):
             if agents.state[links.to[k]] & MOVING:
                 add(&plan.to_review, links.to[k])
 
 
-cdef inline void tidy(Plan* plan, const Society* society, const Rules* rules,
-                      Py_ssize_t first, bint seek_still) noexcept nogil:
+cdef inline void recheck_duties(Plan* plan, const Society* society, const Rules* rules,
+                                Py_ssize_t first, bint seek_still) noexcept nogil:
     cdef uint8_t* state = society.agents.state.span(first, CHUNK)
     cdef Py_ssize_t block, i
     cdef uint64_t states, due
@@ -172,7 +175,7 @@ cdef inline void tidy(Plan* plan, const Society* society, const Rules* rules,
             elif state[i] & UNPROVEN:
                 state[i] &= ~UNPROVEN
                 add(&plan.to_review, first + i)
-            tighten(plan, society, rules, first + i, seek_still)
+            narrow_zone(plan, society, rules, first + i, seek_still)
 
 
 cdef inline bint band_has_drifted(const Plan* plan, const Society* society,
@@ -205,13 +208,13 @@ cdef inline void look_for_savings(Plan* plan, const Society* society,
     """Call this after each step, or part of one."""
     cdef Py_ssize_t position, chunk
     plan.age += 1
-    if plan.age % TIDY_EVERY:
+    if plan.age % RECHECK_EVERY:
         return
     refresh(&plan.lists, &society.agents)
     for position in range(plan.lists.busy_count):
         chunk = plan.lists.busy[position]
-        if plan.lists.tasks[chunk].cost or plan.lists.tasks[chunk].latecomers:
-            tidy(plan, society, rules, chunk * CHUNK, plan.age % STILL_EVERY == 0)
+        if plan.lists.tasks[chunk].cost or plan.lists.tasks[chunk].appended_count:
+            recheck_duties(plan, society, rules, chunk * CHUNK, plan.age % STILL_EVERY == 0)
     if plan.age % BAND_EVERY == 0:
         plan.frozen = all_at_rest(plan, society, rules)
         plan.begun = plan.age < BAND_LIFE and not band_has_drifted(plan, society, rules)

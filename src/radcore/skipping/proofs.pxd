@@ -9,9 +9,9 @@ from libc.stdint cimport uint8_t, uint64_t
 from model.belief cimport rate, swayed
 from model.rules cimport Rules
 from model.tension cimport coupling
-from skipping.band cimport with_creep
+from skipping.band cimport with_margin
 from skipping.bounds cimport ROUNDING, influence_over
-from skipping.marks cimport ASLEEP, FIXED, IN_BAND, MOVING, SWEPT, WATCHED, Interval
+from skipping.marks cimport ASLEEP, DIFFUSING, FIXED, IN_BAND, MOVING, WATCHED, Interval
 from societies.agents cimport (
     BLOCK, PRESENT, RADICAL, Agents, Links, is_radical, trait_at, weight_of,
 )
@@ -39,7 +39,7 @@ cdef inline void tabulate(Zones* zones, const Rules* rules, Interval band) noexc
     cdef Interval beliefs
     for in_band in range(2):
         for sect in range(4):
-            beliefs = with_creep(band) if in_band else Interval(-1, 1)
+            beliefs = with_margin(band) if in_band else Interval(-1, 1)
             if sect == RED or sect == NEITHER:
                 beliefs.low = max(beliefs.low, 0.0)
             if sect == BLUE or sect == NEITHER:
@@ -102,7 +102,8 @@ cdef inline bint may_flip(const Zones* zones, const Agents* agents, const Rules*
     return would_flip(agents, i, bound)
 
 
-cdef inline bint is_zealot(const Zones* zones, const Agents* agents, Py_ssize_t i) noexcept nogil:
+cdef inline bint held_radical_by_institutions(const Zones* zones, const Agents* agents,
+                                              Py_ssize_t i) noexcept nogil:
     """Whether the institutions alone keep a radical so, whatever its neighbours do."""
     cdef double belief, bound = 0
     cdef double[2] least
@@ -146,7 +147,7 @@ cdef inline bint is_pinned(const Zones* zones, const Agents* agents, const Rules
     return True
 
 
-cdef inline bint is_usual(const Agents* agents, Py_ssize_t i) noexcept nogil:
+cdef inline bint has_usual_threshold(const Agents* agents, Py_ssize_t i) noexcept nogil:
     """Whether the band is calm for this agent's threshold."""
     return trait_at(&agents.radicalize_above, i) >= agents.radicalize_above.usual
 
@@ -164,28 +165,28 @@ cdef inline uint8_t duty_of(const Zones* zones, const Society* society, const Ru
     if in_all & FIXED:
         return ASLEEP if at_rest(society, rules, i) else WATCHED
     if (society.on_lattice and links.count == 8 and in_all & IN_BAND and not in_any & RADICAL
-            and not own & FIXED and is_usual(agents, i)):
-        return SWEPT
+            and not own & FIXED and has_usual_threshold(agents, i)):
+        return DIFFUSING
     if may_flip(zones, agents, rules, i, &links):
         return WATCHED
     return ASLEEP if is_pinned(zones, agents, rules, i, &links) else MOVING
 
 
 cdef inline bint is_calm_block(const Society* society, Py_ssize_t first) noexcept nogil:
-    """Whether a glance shows that `duty_of` would sweep a whole block."""
-    cdef uint64_t telling = EACH_BYTE * (PRESENT | IN_BAND | FIXED | RADICAL)
+    """Whether a glance shows that `duty_of` would diffuse a whole block."""
+    cdef uint64_t relevant = EACH_BYTE * (PRESENT | IN_BAND | FIXED | RADICAL)
     cdef uint64_t calm = EACH_BYTE * (PRESENT | IN_BAND)
     cdef const Agents* agents = &society.agents
-    cdef Py_ssize_t row, col
-    if not society.on_lattice or eight_bytes(agents.state.span(first, BLOCK)) & telling != calm:
+    cdef Py_ssize_t row, col, at
+    if not society.on_lattice or eight_bytes(agents.state.span(first, BLOCK)) & relevant != calm:
         return False
     for row in range(-1, 2):
         for col in range(first - 1, first + 2):
-            if eight_bytes(
-                    agents.state.span(row * society.lattice.stride + col, BLOCK)) & telling != calm:
+            at = row * society.lattice.stride + col
+            if eight_bytes(agents.state.span(at, BLOCK)) & relevant != calm:
                 return False
     for col in range(first, first + BLOCK if agents.radicalize_above.by_cell.size else first):
-        if not is_usual(agents, col):
+        if not has_usual_threshold(agents, col):
             return False
     return not (society.lattice.closed.size
                 and eight_bytes(society.lattice.closed.span(first, BLOCK)))

@@ -1,14 +1,15 @@
 # Lists the agents of a lattice who could flip before some belief has moved by a given leeway.
 #
-# Let Q = Σⱼ (φᵢ − φⱼ)². A radical's tension is J₊ Q + G, and a non-radical's is at most that,
-# whoever else flips. This estimate is made in single precision, with slack for its error and for
-# the moves to come. The loops are plain, and compilers take eight or more cells at once.
+# Invariant: until then, nobody who is left off the shortlist can flip, whoever else does.
 #
-# With several topics, the estimates for each are scaled by its share, and added.
+# Let Q = Σⱼ (φᵢ − φⱼ)². A radical's tension is J₊ Q + G, and a non-radical's is at most that
+# (`j_plus_bounds_couplings`). It is estimated in single precision, with slack for its error and for
+# the moves to come. With several topics, the estimates for each are scaled by its share, and added.
 
 from libc.math cimport fabs, fabsf, sqrt
 from libc.stdint cimport uint8_t
 
+from model.assumptions cimport j_plus_bounds_couplings
 from model.rules cimport Rules
 from model.tension cimport tension
 from skipping.bounds cimport ROUNDING, size_of_influence
@@ -49,8 +50,9 @@ cdef struct Estimate:
 
 
 cdef inline bint can_be_estimated(const Rules* rules) noexcept nogil:
-    """Whether no estimate can overflow."""
-    return rules.j_plus + size_of_influence(rules) < LARGEST_FLOAT
+    """Whether the estimate bounds the tension, and cannot overflow."""
+    return (j_plus_bounds_couplings(rules)
+            and rules.j_plus + size_of_influence(rules) < LARGEST_FLOAT)
 
 
 cdef inline Estimate estimate_for(const Rules* rules, double share, double leeway) noexcept nogil:
@@ -84,7 +86,7 @@ cdef inline void estimate_tensions(const Lattice* lattice, Array[double] beliefs
     cdef float[3 * SPAN] belief
     cdef float[SPAN] sums, squares
     cdef Py_ssize_t k, row, stride = lattice.stride, span = count + 16, gap = min(stride, span)
-    cdef float above, own, below, total, strains, felt, slack
+    cdef float above, own, below, total, strains, tensions, slack
     # Short rows overlap, and are rounded once.
     for row in range(3):
         k = span if row == 2 else gap
@@ -96,11 +98,11 @@ cdef inline void estimate_tensions(const Lattice* lattice, Array[double] beliefs
         own, total = belief[k + 8 + gap], sums[k + 7] + sums[k + 8] + sums[k + 9]
         strains = squares[k + 7] + squares[k + 8] + squares[k + 9] + own * (
             <float>9 * own - (total + total))
-        felt = estimate.j_plus * strains + (
+        tensions = estimate.j_plus * strains + (
             (estimate.curve * own + estimate.slope) * own + estimate.offset)
         slack = estimate.fixed_slack + estimate.slack_by_strain * strains + fabsf(
             estimate.slack_curve * own + estimate.slack_slope)
-        least[k], most[k] = felt - slack, felt + slack
+        least[k], most[k] = tensions - slack, tensions + slack
 
 
 cdef inline void subtract_thresholds(const double* thresholds, Py_ssize_t count,
@@ -120,7 +122,7 @@ cdef inline void draw_up_shortlist(const Lattice* lattice, const Agents* agents,
     cdef float low = agents.pacify_below.usual, high = agents.radicalize_above.usual
     cdef float[CHUNK] least, most, least_more, most_more
     cdef uint8_t[CHUNK] possible
-    cdef uint8_t feared
+    cdef uint8_t flip_direction
     if count:
         estimate_tensions(lattice, agents.belief, estimates[0], first, count, least, most)
     for topic in range(1, agents.topics.size if count else 0):
@@ -142,7 +144,7 @@ cdef inline void draw_up_shortlist(const Lattice* lattice, const Agents* agents,
         for k in range(count):
             possible[k] |= if_any(closed[k], 255, BELOW_D)
     for k in range(count):
-        feared = if_any(state[k], PRESENT, ABOVE_E - (state[k] & RADICAL))
-        state[k] = state[k] & ~SHORTLISTED | if_any(possible[k], feared, SHORTLISTED)
+        flip_direction = if_any(state[k], PRESENT, ABOVE_E - (state[k] & RADICAL))
+        state[k] = state[k] & ~SHORTLISTED | if_any(possible[k], flip_direction, SHORTLISTED)
     list_flagged(listing, agents.state.span(chunk_start, CHUNK), SHORTLISTED,
                  first + count - chunk_start if count else 0)

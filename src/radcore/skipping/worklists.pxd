@@ -1,8 +1,11 @@
-# Duties, compiled for each chunk. A list may hold more than is due, but never less.
+# Duties, compiled into lists for each chunk.
+#
+# Invariant: unless its chunk is `outdated`, an agent is in every list that its duty calls for. A
+# list may hold further agents, since the full rule changes nothing for one who is at rest.
 
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
 
-from skipping.marks cimport MOVING, SWEPT, WATCHED
+from skipping.marks cimport DIFFUSING, MOVING, WATCHED
 from societies.agents cimport BLOCK, CHUNK, PRESENT, Agents
 from support.array cimport Array
 from support.bits cimport (
@@ -13,10 +16,10 @@ from support.pack cimport PACK
 
 cdef enum:
     BLOCKS = CHUNK // BLOCK
-    CROWD = 5          # agents for which a block is cheaper whole than one by one
-    WORTH_A_SWEEP = 2  # calm agents in a block that starts a run; one less to continue it
-    LATECOMERS = 48    # agents that can join a chunk's lists before they are compiled anew
-    LIST_ROOM = (CROWD - 1) * BLOCKS + LATECOMERS + BLOCK
+    MIN_AGENTS_FOR_BLOCK = 5   # agents for which a block is cheaper whole than one by one
+    MIN_AGENTS_TO_DIFFUSE = 2  # calm agents in a block that starts a run; one less to continue it
+    MOST_APPENDED = 48         # agents that can join a chunk's lists before they are compiled anew
+    LIST_ROOM = (MIN_AGENTS_FOR_BLOCK - 1) * BLOCKS + MOST_APPENDED + BLOCK
 
 # Offsets into a chunk. The last agent is repeated to fill its pack.
 cdef struct Listing:
@@ -27,12 +30,12 @@ cdef struct Listing:
 
 cdef struct Task:
     Py_ssize_t cost  # in listed agents
-    Py_ssize_t swept
-    Py_ssize_t latecomers
-    Py_ssize_t spared  # sleepers in a sweep's way, noted at the far end of `moved.agents`
-    double travel  # its longest move in this step, on the flat path
+    Py_ssize_t diffusing
+    Py_ssize_t appended_count
+    Py_ssize_t sleepers_to_restore  # after diffusion; noted at the far end of `moved.agents`
+    double travel                   # its longest move in this step, on the flat path
     Py_ssize_t run_count
-    uint8_t[BLOCKS + 1] runs  # of blocks to sweep, in pairs: the first, and the one after the last
+    uint8_t[BLOCKS + 1] runs  # of blocks to diffuse, in pairs: a first and the one past a last
     Listing moved
     Listing watched
 
@@ -40,9 +43,9 @@ cdef struct WorkLists:
     Array[Task] tasks
     Array[int32_t] busy  # the chunks that have work, ascending
     Py_ssize_t busy_count
-    Py_ssize_t cost      # of them all, in listed agents
-    Py_ssize_t swept     # cells
-    IndexSet outdated    # chunks
+    Py_ssize_t cost       # of them all, in listed agents
+    Py_ssize_t diffusing  # cells
+    IndexSet outdated     # chunks
 
 
 cdef inline int reserve_lists(WorkLists* lists, list owner, Py_ssize_t chunks) except -1:
@@ -58,14 +61,14 @@ cdef inline void append(Listing* listing, Py_ssize_t offset) noexcept nogil:
     listing.agent_count += 1
 
 
-cdef inline void list_latecomer(WorkLists* lists, Py_ssize_t i, uint8_t state,
-                                uint8_t duty) noexcept nogil:
+cdef inline void append_to_lists(WorkLists* lists, Py_ssize_t i, uint8_t state,
+                                 uint8_t duty) noexcept nogil:
     """List an agent whose duty is about to rise to MOVING or WATCHED."""
     cdef Task* task = &lists.tasks[i // CHUNK]
-    if task.latecomers == LATECOMERS or not (task.cost or task.swept):
+    if task.appended_count == MOST_APPENDED or not (task.cost or task.diffusing):
         add(&lists.outdated, i // CHUNK)
         return
-    task.latecomers += 1
+    task.appended_count += 1
     if duty == WATCHED:
         append(&task.watched, i % CHUNK)
     if not state & MOVING:
@@ -73,7 +76,7 @@ cdef inline void list_latecomer(WorkLists* lists, Py_ssize_t i, uint8_t state,
 
 
 cdef inline void list_marked(Listing* listing, Py_ssize_t block, uint64_t marks) noexcept nogil:
-    if marked(marks) >= CROWD:
+    if marked(marks) >= MIN_AGENTS_FOR_BLOCK:
         listing.blocks[listing.block_count] = <uint8_t>block
         listing.block_count += 1
         return
@@ -85,13 +88,14 @@ cdef inline void list_flagged(Listing* listing, const uint8_t* state, uint8_t fl
                               Py_ssize_t count) noexcept nogil:
     """List a chunk's agents who have a flag. None lies past the first `count` cells."""
     cdef Py_ssize_t word, agents = 0, blocks = 0
-    cdef uint64_t singles, crowded
+    cdef uint64_t singles, whole_blocks
     for word in range((count + 63) // 64):
         singles = flagged_bytes(state + word * 64, flag)
-        crowded = marks_of(bits_set_by_byte(singles) + (128 - CROWD) * EACH_BYTE, 128)
-        singles &= ~(255 * crowded)
-        while crowded:
-            listing.blocks[blocks] = <uint8_t>(word * 64 // BLOCK + pop_mark(&crowded))
+        whole_blocks = marks_of(
+            bits_set_by_byte(singles) + (128 - MIN_AGENTS_FOR_BLOCK) * EACH_BYTE, 128)
+        singles &= ~(255 * whole_blocks)
+        while whole_blocks:
+            listing.blocks[blocks] = <uint8_t>(word * 64 // BLOCK + pop_mark(&whole_blocks))
             blocks += 1
         while singles:
             listing.agents[agents] = <uint16_t>(word * 64 + lowest_bit(singles))
@@ -102,36 +106,38 @@ cdef inline void list_flagged(Listing* listing, const uint8_t* state, uint8_t fl
 
 
 cdef inline Py_ssize_t cost_of(const Listing* listing) noexcept nogil:
-    return listing.agent_count + CROWD * listing.block_count
+    return listing.agent_count + MIN_AGENTS_FOR_BLOCK * listing.block_count
 
 
 cdef inline bint is_one_run(const Task* task) noexcept nogil:
-    """Whether a single sweep is all that moves in a chunk, and passes over no sleeper."""
+    """Whether one run of diffusion is all that moves in a chunk, and passes over no sleeper."""
     return task.run_count == 1 and not (
-        task.moved.agent_count or task.moved.block_count or task.spared)
+        task.moved.agent_count or task.moved.block_count or task.sleepers_to_restore)
 
 
 cdef inline void compile_chunk(Task* task, const uint8_t* state) noexcept nogil:
     cdef uint64_t states, low, high, calm, others
     cdef Py_ssize_t block, edges = 0
-    cdef bint sweep, sweeping = False
-    task.moved.agent_count = task.moved.block_count = task.swept = task.latecomers = 0
-    task.watched.agent_count = task.watched.block_count = task.spared = 0
+    cdef bint is_diffused, in_run = False
+    task.moved.agent_count = task.moved.block_count = task.diffusing = task.appended_count = 0
+    task.watched.agent_count = task.watched.block_count = task.sleepers_to_restore = 0
     for block in range(BLOCKS):
         states = eight_bytes(state + block * BLOCK)
-        low, high = marks_of(states, SWEPT), marks_of(states, MOVING)
+        low, high = marks_of(states, DIFFUSING), marks_of(states, MOVING)
         calm = low & ~high
         others = marks_of(states, PRESENT) & ~calm
-        sweep = marked(calm) >= WORTH_A_SWEEP - sweeping and marked(others) < CROWD
-        if sweep != sweeping:
+        is_diffused = (marked(calm) >= MIN_AGENTS_TO_DIFFUSE - in_run
+                       and marked(others) < MIN_AGENTS_FOR_BLOCK)
+        if is_diffused != in_run:
             task.runs[edges] = <uint8_t>block
-            edges, sweeping = edges + 1, sweep
-        task.swept += BLOCK * sweep
-        list_marked(&task.moved, block, high if sweep else low | high)
+            edges, in_run = edges + 1, is_diffused
+        task.diffusing += BLOCK * is_diffused
+        list_marked(&task.moved, block, high if is_diffused else low | high)
         others &= ~high
-        while sweep and others:
-            task.spared += 1
-            task.moved.agents[LIST_ROOM - task.spared] = block * BLOCK + pop_mark(&others)
+        while is_diffused and others:
+            task.sleepers_to_restore += 1
+            task.moved.agents[LIST_ROOM - task.sleepers_to_restore] = (
+                block * BLOCK + pop_mark(&others))
         list_marked(&task.watched, block, low & high)
     task.runs[edges] = BLOCKS
     task.run_count = (edges + 1) // 2
@@ -144,15 +150,15 @@ cdef inline void refresh(WorkLists* lists, const Agents* agents) noexcept nogil:
     cdef bint was_busy, busy_changed = False
     while (chunk := pop(&lists.outdated)) >= 0:
         task = &lists.tasks[chunk]
-        was_busy = task.cost != 0 or task.swept != 0
-        lists.cost, lists.swept = lists.cost - task.cost, lists.swept - task.swept
+        was_busy = task.cost != 0 or task.diffusing != 0
+        lists.cost, lists.diffusing = lists.cost - task.cost, lists.diffusing - task.diffusing
         compile_chunk(task, agents.state.span(chunk * CHUNK, CHUNK))
-        lists.cost, lists.swept = lists.cost + task.cost, lists.swept + task.swept
-        busy_changed |= was_busy != (task.cost != 0 or task.swept != 0)
+        lists.cost, lists.diffusing = lists.cost + task.cost, lists.diffusing + task.diffusing
+        busy_changed |= was_busy != (task.cost != 0 or task.diffusing != 0)
     if busy_changed:
         lists.busy_count = 0
         for chunk in range(lists.tasks.size):
-            if lists.tasks[chunk].cost or lists.tasks[chunk].swept:
+            if lists.tasks[chunk].cost or lists.tasks[chunk].diffusing:
                 lists.busy[lists.busy_count] = <int32_t>chunk
                 lists.busy_count += 1
 
@@ -163,5 +169,5 @@ cdef inline void list_every_chunk(WorkLists* lists, Py_ssize_t cost) noexcept no
     for chunk in range(lists.tasks.size):
         lists.busy[chunk] = <int32_t>chunk
         lists.tasks[chunk].cost = cost
-        lists.tasks[chunk].swept = 0
-    lists.busy_count, lists.cost, lists.swept = lists.tasks.size, cost * lists.tasks.size, 0
+        lists.tasks[chunk].diffusing = 0
+    lists.busy_count, lists.cost, lists.diffusing = lists.tasks.size, cost * lists.tasks.size, 0

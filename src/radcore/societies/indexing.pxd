@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, int64_t
 
 from societies.agents cimport BLOCK, CHUNK, Agents
-from societies.network cimport AHEAD, EVEN, STACKED, Network, Rows, length_of, note_dissent
+from societies.network cimport AHEAD, EQUAL_WEIGHTS, STACKED, Network, Rows, length_of, note_dissent
 
 
 cdef inline int reserve_rows(Rows* rows, list owner) except -1:
@@ -20,23 +20,23 @@ cdef inline void append_to_row(Rows* rows, Py_ssize_t row, Py_ssize_t member) no
     next_free[0] += 1
 
 
-cdef inline int transpose(const Rows* links, Rows* audience, list owner, Py_ssize_t cells,
+cdef inline int transpose(const Rows* links, Rows* in_neighbours, list owner, Py_ssize_t cells,
                           Py_ssize_t spare) except -1:
     """Each row gets `spare` places more than it needs, which hold the agent itself."""
     cdef Py_ssize_t i, link
     # One place late, so that filling a row moves its start to where its end belongs.
-    audience.starts.reserve(owner, cells + 2)
+    in_neighbours.starts.reserve(owner, cells + 2)
     for i in range(cells):
-        audience.starts[i + 2] = spare
+        in_neighbours.starts[i + 2] = spare
     for link in range(links.to.size):
-        audience.starts.span(links.to[link] + 2, 1)[0] += 1
-    reserve_rows(audience, owner)
+        in_neighbours.starts.span(links.to[link] + 2, 1)[0] += 1
+    reserve_rows(in_neighbours, owner)
     for i in range(links.starts.size - 1):
         for link in range(links.starts[i], links.starts[i + 1]):
-            append_to_row(audience, links.to[link], i)
+            append_to_row(in_neighbours, links.to[link], i)
     for i in range(cells):
         for _ in range(spare):
-            append_to_row(audience, i, i)
+            append_to_row(in_neighbours, i, i)
     return 0
 
 
@@ -46,7 +46,7 @@ cdef inline void classify(Network* network, Py_ssize_t i, double tallest) noexce
     for link in range(first, first + count):
         if network.weight[link] != network.weight[first]:
             return
-    network.kind[i] = EVEN | STACKED * (count <= tallest)
+    network.kind[i] = EQUAL_WEIGHTS | STACKED * (count <= tallest)
     if count:
         network.scale[i] = network.weight[first]
 
@@ -91,7 +91,7 @@ cdef inline int list_far_links(Network* network, list owner, Py_ssize_t cells) e
 
 
 cdef inline int index_links(Network* network, const Agents* agents, list owner,
-                            list audience_owner) except -1:
+                            list in_neighbours_owner) except -1:
     cdef Py_ssize_t i, cells = agents.cells, links = network.links.to.size
     network.kind.reserve(owner, cells)
     network.scale.reserve(owner, cells)
@@ -101,6 +101,6 @@ cdef inline int index_links(Network* network, const Agents* agents, list owner,
         # A hub would make its whole block's stack tall.
         classify(network, i, 2.0 * links / agents.count + 4)
         note_dissent(network, agents, i)
-    transpose(&network.links, &network.audience, audience_owner, cells, 0)
+    transpose(&network.links, &network.in_neighbours, in_neighbours_owner, cells, 0)
     stack(network, owner, cells)
     return list_far_links(network, owner, cells)

@@ -61,19 +61,19 @@ cdef inline void find_dissent(const Lattice* lattice, const Agents* agents, Py_s
     cdef const uint8_t* below = agents.state.span(first + lattice.stride - 1, count + 2)
     cdef const uint8_t* closed
     cdef const uint8_t* opponents
-    cdef uint8_t repellents
+    cdef uint8_t repelling_kinds
     cdef Py_ssize_t k
     for k in range(count):
-        repellents = if_any(level[k + 1], PRESENT, repelled_by(level[k + 1]))
+        repelling_kinds = if_any(level[k + 1], PRESENT, repelled_by(level[k + 1]))
         out[k] = (
-            if_any(repellents, above[k], 1)
-            | if_any(repellents, above[k + 1], 2)
-            | if_any(repellents, above[k + 2], 4)
-            | if_any(repellents, level[k], 8)
-            | if_any(repellents, level[k + 2], 16)
-            | if_any(repellents, below[k], 32)
-            | if_any(repellents, below[k + 1], 64)
-            | if_any(repellents, below[k + 2], 128)
+            if_any(repelling_kinds, above[k], 1)
+            | if_any(repelling_kinds, above[k + 1], 2)
+            | if_any(repelling_kinds, above[k + 2], 4)
+            | if_any(repelling_kinds, level[k], 8)
+            | if_any(repelling_kinds, level[k + 2], 16)
+            | if_any(repelling_kinds, below[k], 32)
+            | if_any(repelling_kinds, below[k + 1], 64)
+            | if_any(repelling_kinds, below[k + 2], 128)
         )
     if has_several_topics(agents):
         opponents = lattice.opponents.span(first, count)

@@ -1,4 +1,4 @@
-# A lattice: rows padded to whole blocks, ringed by copies of the opposite edges.
+# A lattice: rows padded to whole blocks, ringed by *ghost cells*, which copy the opposite edges.
 #
 # An agent's links are numbered in reading order, and have a bit each in a byte:   0 1 2
 #                                                                                  3 . 4
@@ -16,12 +16,12 @@ from support.bits cimport bits_from, if_any, marks_from, marks_of
 from support.pack cimport PACK, lanes, load, pack, scattered
 
 cdef enum:
-    # Above and below the agents: a row of copies, and a spare one that vector loads may touch.
+    # Above and below the agents: a row of ghost cells, and a spare one that vector loads may touch.
     MARGIN = 2
 
 cdef struct Lattice:
-    Array[uint8_t] dissent  # the links with k = −1
-    Array[uint8_t] closed   # the links that a map or a wall removes; empty on a whole torus
+    Array[uint8_t] dissent    # the links with k = −1
+    Array[uint8_t] closed     # the links that a map or a wall removes; empty on a whole torus
     Array[uint8_t] opponents  # the links to those; kept on the flat path, with several topics
     Py_ssize_t rows
     Py_ssize_t cols
@@ -121,7 +121,7 @@ cdef inline uint8_t dissent_from(const Agents* agents, Py_ssize_t i, const int32
                                  uint64_t states) noexcept nogil:
     if has_several_topics(agents) and is_radical(agents, i):
         return opponents_of(agents, i, to)
-    cdef uint8_t repellents = repelled_by(kind_of(is_radical(agents, i), agents.belief[i]))
+    cdef uint8_t repelling_kinds = repelled_by(kind_of(is_radical(agents, i), agents.belief[i]))
     cdef unsigned reds = 0, blues = 0
     cdef Py_ssize_t part
     cdef pack beliefs
@@ -129,8 +129,8 @@ cdef inline uint8_t dissent_from(const Agents* agents, Py_ssize_t i, const int32
         beliefs = load(agents.belief, far_ends(to, part))
         reds |= lanes(pack(0) < beliefs) << part * PACK
         blues |= lanes(beliefs < pack(0)) << part * PACK
-    return (if_any(repellents, IS_RADICAL, bits_from(marks_of(states, RADICAL)))
-            | if_any(repellents, IS_RED, reds) | if_any(repellents, IS_BLUE, blues))
+    return (if_any(repelling_kinds, IS_RADICAL, bits_from(marks_of(states, RADICAL)))
+            | if_any(repelling_kinds, IS_RED, reds) | if_any(repelling_kinds, IS_BLUE, blues))
 
 
 cdef inline void note_dissent(Lattice* lattice, const Agents* agents, Py_ssize_t i) noexcept nogil:
@@ -144,14 +144,14 @@ cdef inline uint64_t note_flip(const Lattice* lattice, const Agents* agents, Py_
                                const int32_t* to, uint64_t states) noexcept nogil:
     """Renew an agent's dissent, and that of the non-radicals around it. Return their marks."""
     cdef uint8_t closed = <uint8_t>closed_at(lattice, i)
-    cdef uint64_t heeding = marks_of(~states, RADICAL) & ~marks_from(closed)
+    cdef uint64_t tolerant_neighbours = marks_of(~states, RADICAL) & ~marks_from(closed)
     # Link k, seen from its far end, is link 7 − k.
-    cdef uint64_t toggled = heeding * 255 & 0x0102040810204080ULL
+    cdef uint64_t toggled = tolerant_neighbours * 255 & 0x0102040810204080ULL
     cdef Py_ssize_t k
     lattice.dissent[i] = dissent_from(agents, i, to, states) & ~closed
     for k in range(8):
         lattice.dissent[to[7 - k]] = lattice.dissent[to[7 - k]] ^ <uint8_t>(toggled >> 8 * k)
-    return heeding
+    return tolerant_neighbours
 
 
 cdef inline void copy_row(const Lattice* lattice, Array[double] belief, Py_ssize_t source,
@@ -169,7 +169,7 @@ cdef inline void copy_row(const Lattice* lattice, Array[double] belief, Py_ssize
 
 cdef inline void copy_sides(const Lattice* lattice, Array[double] belief, Py_ssize_t top,
                             Py_ssize_t stop) noexcept nogil:
-    """Bring the copies at both ends of some rows up to date."""
+    """Bring the ghost cells at both ends of some rows up to date."""
     cdef Py_ssize_t row, stride = lattice.stride, cols = lattice.cols
     for row in range(max(top, <Py_ssize_t>MARGIN), min(stop, MARGIN + lattice.rows)):
         belief[row * stride] = belief[row * stride + cols]
@@ -178,7 +178,7 @@ cdef inline void copy_sides(const Lattice* lattice, Array[double] belief, Py_ssi
 
 cdef inline void copy_top_and_bottom(const Lattice* lattice, Array[double] belief, Py_ssize_t first,
                                      Py_ssize_t stop) noexcept nogil:
-    """Bring the copies of some cells in the first and last row up to date, after their sides."""
+    """Bring the ghost cells of the first and last row up to date, after their sides."""
     cdef Py_ssize_t stride = lattice.stride, last = MARGIN + lattice.rows - 1
     if first < (MARGIN + 1) * stride:
         copy_row(lattice, belief, MARGIN, last + 1, first, stop)

@@ -9,10 +9,10 @@ from support.bits cimport EACH_BYTE, eight_bytes, prefetch
 
 # The bits of an agent's kind.
 cdef enum:
-    EVEN = 1       # its links all weigh the same
-    AGREEABLE = 2  # it dissents on none
-    STACKED = 4    # it is even, and its links are in its block's stack too
-    PLAIN = EVEN | AGREEABLE | STACKED
+    EQUAL_WEIGHTS = 1  # its links all weigh the same
+    NO_DISSENT = 2     # it dissents on none
+    STACKED = 4        # its weights are equal, and its links are in its block's stack too
+    PLAIN = EQUAL_WEIGHTS | NO_DISSENT | STACKED
 
 cdef enum:
     AHEAD = 4    # blocks, in which a far neighbour's belief arrives from memory
@@ -25,9 +25,9 @@ cdef struct Rows:
 cdef struct Network:
     Rows links  # of every cell; those past the last agent have none
     Array[double] weight
-    Rows audience
+    Rows in_neighbours
     Array[uint8_t] kind
-    # An even agent keeps its weight in `scale`, so while it is agreeable each of its rates is 1.
+    # Equal weights are kept in `scale`, so without dissent each of the agent's rates is 1.
     Array[double] scale
     Array[double] rate   # of each link: k, times its weight unless that is in `scale`
     Array[double] rates  # their sum, by agent
@@ -63,16 +63,16 @@ cdef inline bint dissents_from(const Agents* agents, Py_ssize_t i, Py_ssize_t j)
 
 
 cdef inline void note_dissent(Network* network, const Agents* agents, Py_ssize_t i) noexcept nogil:
-    cdef bint even = network.kind[i] & EVEN, dissent, any_dissent = False
+    cdef bint are_equal = network.kind[i] & EQUAL_WEIGHTS, dissent, any_dissent = False
     cdef Py_ssize_t link
     cdef double rates = 0
     for link in range(network.links.starts[i], network.links.starts[i + 1]):
         dissent = dissents_from(agents, i, network.links.to[link])
-        network.rate[link] = (1.0 if even else network.weight[link]) * rate(<double>dissent)
+        network.rate[link] = (1.0 if are_equal else network.weight[link]) * rate(<double>dissent)
         rates += network.rate[link]
         any_dissent |= dissent
     network.rates[i] = rates
-    network.kind[i] = network.kind[i] & ~AGREEABLE | (0 if any_dissent else AGREEABLE)
+    network.kind[i] = network.kind[i] & ~NO_DISSENT | (0 if any_dissent else NO_DISSENT)
 
 
 cdef inline double pull_on(const Network* network, Array[double] belief,

@@ -9,9 +9,9 @@ from societies.network cimport STACKED, Network, Rows, length_of, note_dissent
 from support.array cimport Array
 
 cdef enum:
-    SPARE_AUDIENCE = 2   # places in each agent's, once links have begun to move
-    LONGEST_SEARCH = 64  # at the end of a hub's audience
-    COMPARED = 32        # agents, whose links are first compared all at once
+    SPARE_IN_NEIGHBOURS = 2  # places in each agent's, once links have begun to move
+    LONGEST_SEARCH = 64      # at the end of a hub's in-neighbours
+    COMPARED = 32            # agents, whose links are first compared all at once
 
 cdef struct NewLinks:
     Rows links
@@ -46,21 +46,21 @@ cdef inline int find_changed(const Network* network, NewLinks* new, list owner) 
     return 0
 
 
-cdef inline bint replace_in_audience(Network* network, Py_ssize_t i, Py_ssize_t leaving,
-                                     Py_ssize_t joining) noexcept nogil:
-    cdef Py_ssize_t k, stop = network.audience.starts[i + 1]
-    for k in range(max(network.audience.starts[i], stop - LONGEST_SEARCH), stop):
-        if network.audience.to[k] == leaving:
-            network.audience.to[k] = <int32_t>joining
+cdef inline bint replace_in_neighbour(Network* network, Py_ssize_t i, Py_ssize_t leaving,
+                                      Py_ssize_t joining) noexcept nogil:
+    cdef Py_ssize_t k, stop = network.in_neighbours.starts[i + 1]
+    for k in range(max(network.in_neighbours.starts[i], stop - LONGEST_SEARCH), stop):
+        if network.in_neighbours.to[k] == leaving:
+            network.in_neighbours.to[k] = <int32_t>joining
             return True
     return False
 
 
-cdef inline bint update_audiences(Network* network, const NewLinks* new,
-                                  bint are_joining) noexcept nogil:
-    """Add agents to the audiences that they join, or else remove them from those that they leave.
+cdef inline bint update_in_neighbours(Network* network, const NewLinks* new,
+                                      bint are_joining) noexcept nogil:
+    """Add agents to the in-neighbours of their new ends, or else remove them from their old ones.
 
-    Return False if there was no room. An audience may hold too many, but never too few.
+    Return False if there was no room. A row of them may hold too many, but never too few.
     """
     cdef Rows own = network.links, other = new.links
     if are_joining:
@@ -76,8 +76,8 @@ cdef inline bint update_audiences(Network* network, const NewLinks* new,
             if match < other.starts[i + 1] and other.to[match] == j:
                 continue
             if not are_joining:
-                replace_in_audience(network, j, i, j)
-            elif not replace_in_audience(network, j, j, i):
+                replace_in_neighbour(network, j, i, j)
+            elif not replace_in_neighbour(network, j, j, i):
                 return False
     return True
 
@@ -107,16 +107,16 @@ cdef inline void restack(Network* network, const Agents* agents, Py_ssize_t i) n
 
 
 cdef inline int take_links(Network* network, const Agents* agents, const NewLinks* new,
-                           list audience_owner) except -1:
+                           list in_neighbours_owner) except -1:
     """If this fails for want of memory, the old links still hold."""
     cdef Py_ssize_t k, count = new.weight.size
-    cdef Rows audience
-    if not update_audiences(network, new, True):
+    cdef Rows in_neighbours
+    if not update_in_neighbours(network, new, True):
         memory = []
-        transpose(&new.links, &audience, memory, agents.cells, SPARE_AUDIENCE)
-        audience_owner[:] = memory
-        network.audience = audience
-    update_audiences(network, new, False)
+        transpose(&new.links, &in_neighbours, memory, agents.cells, SPARE_IN_NEIGHBOURS)
+        in_neighbours_owner[:] = memory
+        network.in_neighbours = in_neighbours
+    update_in_neighbours(network, new, False)
     # In this order no stretch lands on one that has yet to move.
     for k in range(new.changed.size):
         shift_rates(network, new, k, False)

@@ -14,7 +14,7 @@ from societies.network cimport (
     Network, drift_by, links_of as network_links, note_dissent as note_network_dissent, pull_on,
     row_of,
 )
-from societies.stencil cimport Neighbourhood, Stencil, drift_in, look, stencil_of
+from societies.stencil cimport Neighbourhood, Stencil, drift_in, load_neighbourhood, stencil_of
 from support.array cimport Array
 from support.pack cimport PACK, store
 
@@ -32,7 +32,7 @@ cdef struct Society:
     Network network
     double usual_weight   # of one agent's links together
     Py_ssize_t reach      # how many chunks apart two neighbours can be
-    Py_ssize_t move_cost  # of one listed agent, in swept agents
+    Py_ssize_t move_cost  # of one listed agent, in diffusing agents
 
 
 cdef inline void links_of(const Society* society, Py_ssize_t i, Links* links) noexcept nogil:
@@ -43,12 +43,13 @@ cdef inline void links_of(const Society* society, Py_ssize_t i, Links* links) no
         network_links(&society.network, i, links)
 
 
-cdef inline void audience_of(const Society* society, Py_ssize_t i, Links* links) noexcept nogil:
+cdef inline void in_neighbours_of(const Society* society, Py_ssize_t i,
+                                  Links* links) noexcept nogil:
     """The agents that attend to i, without weights."""
     if society.on_lattice:
         lattice_links(&society.lattice, i, links)
     else:
-        row_of(&society.network.audience, i, links)
+        row_of(&society.network.in_neighbours, i, links)
 
 
 cdef inline void note_dissent(Society* society, Py_ssize_t i) noexcept nogil:
@@ -59,8 +60,9 @@ cdef inline void note_dissent(Society* society, Py_ssize_t i) noexcept nogil:
         note_network_dissent(&society.network, &society.agents, i)
 
 
-cdef inline void publish(const Society* society, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
-    """Bring any copies of these cells' beliefs up to date."""
+cdef inline void update_ghost_cells(const Society* society, Py_ssize_t first,
+                                    Py_ssize_t stop) noexcept nogil:
+    """Bring any ghost cells that copy these cells' beliefs up to date."""
     cdef Py_ssize_t topic
     for topic in range(society.agents.topics.size if society.on_lattice else 0):
         copy_edges(&society.lattice, society.agents.topics[topic].belief, first, stop)
@@ -74,7 +76,7 @@ cdef inline double drift_of(const Society* society, Array[double] belief,
     stencil.belief = belief
     cdef Neighbourhood near
     cdef double[PACK] drifts
-    look(&stencil, i, &near)
+    load_neighbourhood(&stencil, i, &near)
     store(drifts, drift_in(&near))
     return drifts[0]
 
@@ -120,8 +122,8 @@ cdef inline double tension_of(const Society* society, const Rules* rules,
         rules, agents.topics, strains_of(<Several>0, society, rules, i), &beliefs[0])
 
 
-cdef inline bint would_flip(const Agents* agents, Py_ssize_t i, double felt) noexcept nogil:
-    return flips(<double>is_radical(agents, i), felt, trait_at(&agents.pacify_below, i),
+cdef inline bint would_flip(const Agents* agents, Py_ssize_t i, double tensions) noexcept nogil:
+    return flips(<double>is_radical(agents, i), tensions, trait_at(&agents.pacify_below, i),
                  trait_at(&agents.radicalize_above, i)) != 0
 
 

@@ -35,7 +35,8 @@ cdef inline Stencil stencil_of(const Lattice* lattice, const Agents* agents) noe
     return Stencil(agents.belief, agents.state, lattice.dissent, lattice.closed, lattice.stride)
 
 
-cdef inline void look(const Stencil* stencil, group cells, Neighbourhood* near) noexcept nogil:
+cdef inline void load_neighbourhood(const Stencil* stencil, group cells,
+                                    Neighbourhood* near) noexcept nogil:
     load_three(stencil.belief, cells, -stencil.stride, near.above)
     load_three(stencil.belief, cells, 0, near.level)
     load_three(stencil.belief, cells, stencil.stride, near.below)
@@ -97,7 +98,8 @@ cdef inline void gaps_in(const Neighbourhood* near, pack* gaps) noexcept nogil:
 
 cdef inline pack strain_on(const Neighbourhood* near, const Rules* rules, const pack* gaps,
                            int link) noexcept nogil:
-    # A non-radical dissents from just those who are radical, and a radical's J is J₊ anyway.
+    # The sign of k stands in for the neighbour's flag: see `tolerant_dissent_marks_radicals` and
+    # `radicals_ignore_flags`.
     cdef pack j = coupling(rules, near.radical, bit(near.dissent, link))
     return strain(if_open(near, link, j), gaps[link])
 
@@ -116,7 +118,7 @@ cdef inline pack strains_from(const Neighbourhood* near, const Rules* rules,
 cdef inline pack strains_at(const Stencil* stencil, const Rules* rules, group cells) noexcept nogil:
     cdef Neighbourhood near
     cdef pack[8] gaps
-    look(stencil, cells, &near)
+    load_neighbourhood(stencil, cells, &near)
     gaps_in(&near, gaps)
     return strains_from(&near, rules, gaps)
 
@@ -130,9 +132,9 @@ cdef inline pack strains_over_topics(Stencil stencil, Array[Topic] topics, const
         mean_gaps[link] = pack(0)
     for topic in range(topics.size):
         stencil.belief = topics[topic].belief
-        look(&stencil, cells, &near)
+        load_neighbourhood(&stencil, cells, &near)
         gaps_in(&near, gaps)
         for link in range(8):
             mean_gaps[link] = mean_gaps[link] + topics[topic].share * gaps[link]
-    look(&stencil, cells, &near)
+    load_neighbourhood(&stencil, cells, &near)
     return strains_from(&near, rules, mean_gaps)

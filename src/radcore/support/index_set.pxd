@@ -18,7 +18,7 @@ cdef inline int reserve_set(IndexSet* members, list owner, Py_ssize_t capacity) 
 
 
 cdef inline void mark(IndexSet* members, Py_ssize_t member) noexcept nogil:
-    """Add a member's bit alone, as threads can do at once. `enlist` must follow."""
+    """Add a member's bit alone, as threads can do at once. `register_marks` must follow."""
     members.words[member >> 6] = members.words[member >> 6] | (<uint64_t>1) << (member & 63)
 
 
@@ -27,7 +27,8 @@ cdef inline void mark_block(IndexSet* members, Py_ssize_t first, unsigned chosen
     (<uint8_t*>members.words.span(first >> 6, 1))[first >> 3 & 7] = <uint8_t>chosen
 
 
-cdef inline void enlist(IndexSet* members, Py_ssize_t first, Py_ssize_t count) noexcept nogil:
+cdef inline void register_marks(IndexSet* members, Py_ssize_t first,
+                                Py_ssize_t count) noexcept nogil:
     """Take in the marks of a range of whole words, in which the set had no member before."""
     cdef Py_ssize_t word, used = members.used_count
     for word in range(first >> 6, (first + count) >> 6):

@@ -10,36 +10,33 @@ from support.array cimport Array
 
 ctypedef void (*Job)(void* context, Py_ssize_t part) noexcept nogil
 
-cdef enum:
-    # About 50 microseconds: longer than most gaps between jobs, and little to waste on a busy core.
-    SPINS = 4000
-
 cdef struct Helper:
     PyThread_type_lock go
     PyThread_type_lock done
     Job job
     void* context
     Py_ssize_t part
+    Py_ssize_t spins  # tries for a signal before its thread sleeps
 
 cdef struct Team:
     Array[Helper] helpers
     Py_ssize_t started
 
 
-cdef inline void wait_for(PyThread_type_lock signal) noexcept nogil:
-    for _ in range(SPINS):
+cdef inline void wait_for(PyThread_type_lock signal, Py_ssize_t spins) noexcept nogil:
+    for _ in range(spins):
         if PyThread_acquire_lock(signal, NOWAIT_LOCK):
             return
     PyThread_acquire_lock(signal, WAIT_LOCK)
 
 
-cdef inline void serve(void* argument) noexcept nogil:
+cdef inline void run_jobs(void* argument) noexcept nogil:
     cdef Helper* helper = <Helper*>argument
-    cdef bint dismissed = False
-    while not dismissed:
-        wait_for(helper.go)
-        dismissed = helper.job == NULL
-        if not dismissed:
+    cdef bint is_finished = False
+    while not is_finished:
+        wait_for(helper.go, helper.spins)
+        is_finished = helper.job == NULL
+        if not is_finished:
             helper.job(helper.context, helper.part)
         PyThread_release_lock(helper.done)
 
@@ -58,17 +55,18 @@ cdef inline void free_signal(PyThread_type_lock signal) noexcept:
         PyThread_free_lock(signal)
 
 
-cdef inline int form_team(Team* team, list owner, Py_ssize_t threads) except -1:
+cdef inline int reserve_team(Team* team, list owner, Py_ssize_t threads,
+                             Py_ssize_t spins) except -1:
     cdef Py_ssize_t k
     team.helpers.reserve(owner, threads - 1)
     for k in range(threads - 1):
         team.helpers[k].go = new_signal()
         team.helpers[k].done = new_signal()
-        team.helpers[k].part = k + 1
+        team.helpers[k].part, team.helpers[k].spins = k + 1, spins
     return 0
 
 
-cdef inline void disband(Team* team) noexcept:
+cdef inline void free_team(Team* team) noexcept:
     cdef Py_ssize_t k
     for k in range(team.helpers.size):
         free_signal(team.helpers[k].go)
@@ -76,19 +74,19 @@ cdef inline void disband(Team* team) noexcept:
     team.helpers.size = 0
 
 
-cdef inline Py_ssize_t gather(Team* team, Py_ssize_t wanted) noexcept nogil:
+cdef inline Py_ssize_t start_threads(Team* team, Py_ssize_t wanted) noexcept nogil:
     """Start helpers as needed, and return how many threads can take a part."""
     wanted = min(wanted, team.helpers.size + 1)
     if team.started + 1 < wanted:
         with gil:
             while team.started + 1 < wanted:
-                if <long>PyThread_start_new_thread(serve, &team.helpers[team.started]) == -1:
+                if <long>PyThread_start_new_thread(run_jobs, &team.helpers[team.started]) == -1:
                     break
                 team.started += 1
     return max(1, min(wanted, team.started + 1))
 
 
-cdef inline void share(Team* team, Job job, void* context, Py_ssize_t parts) noexcept nogil:
+cdef inline void run_parallel(Team* team, Job job, void* context, Py_ssize_t parts) noexcept nogil:
     cdef Py_ssize_t k
     for k in range(parts - 1):
         team.helpers[k].job = job
@@ -97,9 +95,9 @@ cdef inline void share(Team* team, Job job, void* context, Py_ssize_t parts) noe
     if job != NULL:
         job(context, 0)
     for k in range(parts - 1):
-        wait_for(team.helpers[k].done)
+        wait_for(team.helpers[k].done, team.helpers[k].spins)
 
 
-cdef inline void dismiss(Team* team) noexcept nogil:
-    share(team, NULL, NULL, team.started + 1)
+cdef inline void join_threads(Team* team) noexcept nogil:
+    run_parallel(team, NULL, NULL, team.started + 1)
     team.started = 0

@@ -290,6 +290,6 @@ class Runner:
         return recording.observables(self.topology, self.rules)
 
 
-def _thread_settings(rules: Rules) -> tuple[int, int]:
+def _thread_settings(rules: Rules) -> tuple[int, int, int]:
     threads = 1 if rules.threads == 1 else min(rules.threads, machine.usable_cores())
-    return threads, kernels.MIN_WORK_PER_THREAD
+    return threads, kernels.MIN_WORK_PER_THREAD, kernels.SPINS

@@ -1,8 +1,9 @@
-# Moves a run of lattice cells in place, as if no link dissented.
+# Moves a run of lattice cells in place by plain diffusion, which is the belief rule with k = 1.
 #
-# Three neighbours share each column's sum. The first `lead` columns of a run are summed before any
-# cell moves. As the sweep uses up one row of sums, it makes the next, from beliefs that are still
-# old. So one pass does it all, and the sums stay in the nearest cache.
+# Invariant: each column's sum of three beliefs is taken before any of the three has moved.
+#
+# Three neighbours share each such sum. The first `lead` columns of a run are summed beforehand, and
+# the loop makes the next row of sums as it uses up one. So one pass does it all.
 
 from model.belief cimport moved, stepped
 from model.rules cimport Rules
@@ -12,7 +13,7 @@ from support.bits cimport prefetch
 from support.pack cimport PACK, load, pack, store
 
 # The hot loops are built twice. The plain ones know that there is no sway, that openness is
-# 1, and that no swept belief can reach −1 or 1. Plain sums know that no link is closed.
+# 1, and that no diffusing belief can reach −1 or 1. Plain sums know that no link is closed.
 ctypedef char Plain
 ctypedef short Extended
 ctypedef fused variant:
@@ -30,17 +31,17 @@ cdef inline double* run_at(const Stencil* stencil, Py_ssize_t first,
     return stencil.belief.span(first - margin, count + 2 * margin) + margin
 
 
-cdef inline void begin_sweep(const Stencil* stencil, Py_ssize_t first, Py_ssize_t count,
-                             Py_ssize_t lead, double* columns) noexcept nogil:
+cdef inline void begin_diffusing(const Stencil* stencil, Py_ssize_t first, Py_ssize_t count,
+                                 Py_ssize_t lead, double* columns) noexcept nogil:
     cdef const double* belief = run_at(stencil, first, count)
     cdef Py_ssize_t k
     for k in range(-1, min(lead, count) // PACK + 1):
         store(columns + k * PACK, column_at(belief + k * PACK, stencil.stride))
 
 
-cdef inline void sweep_pack(variant kind, const Rules* rules, const Trait* openness,
-                            Py_ssize_t cell, pack old, double* belief,
-                            const double* columns) noexcept nogil:
+cdef inline void diffuse_pack(variant kind, const Rules* rules, const Trait* openness,
+                              Py_ssize_t cell, pack old, double* belief,
+                              const double* columns) noexcept nogil:
     cdef pack drift = calm_drift(columns, old)
     if variant is Plain:
         store(belief, stepped(rules, old, drift, pack(1)))
@@ -48,9 +49,9 @@ cdef inline void sweep_pack(variant kind, const Rules* rules, const Trait* openn
         store(belief, moved(rules, old, drift, traits_at(openness, cell)))
 
 
-cdef inline void sweep(variant kind, const Stencil* stencil, Rules rules, Trait openness,
-                       Py_ssize_t first, Py_ssize_t count, Py_ssize_t lead, double* columns,
-                       double* spare) noexcept nogil:
+cdef inline void diffuse(variant kind, const Stencil* stencil, Rules rules, Trait openness,
+                         Py_ssize_t first, Py_ssize_t count, Py_ssize_t lead, double* columns,
+                         double* spare) noexcept nogil:
     """`lead` is a row, or a whole chunk."""
     cdef Py_ssize_t block, part, i, leading, stride = stencil.stride
     cdef double* belief = run_at(stencil, first, count)
@@ -68,7 +69,7 @@ cdef inline void sweep(variant kind, const Stencil* stencil, Rules rules, Trait 
                 i = block * BLOCK + part * PACK
                 old = load(belief + i)
                 store(spare + i, column_at(belief + i + stride, stride))
-                sweep_pack(kind, &rules, &openness, first + i, old, belief + i, columns + i)
+                diffuse_pack(kind, &rules, &openness, first + i, old, belief + i, columns + i)
         if leading:
             store(spare + leading, column_at(belief + leading + stride, stride))
         for block in range(leading // BLOCK, min(lead, count) // BLOCK):
@@ -76,6 +77,6 @@ cdef inline void sweep(variant kind, const Stencil* stencil, Rules rules, Trait 
             for part in range(BLOCK // PACK):
                 i = block * BLOCK + part * PACK
                 old = load(belief + i)
-                sweep_pack(kind, &rules, &openness, first + i, old, belief + i, columns + i)
+                diffuse_pack(kind, &rules, &openness, first + i, old, belief + i, columns + i)
         columns, spare = spare, columns
         first, belief, count = first + lead, belief + lead, count - lead

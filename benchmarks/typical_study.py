@@ -7,7 +7,7 @@ import numpy as np
 
 from harness import interleave, ratio, require, show
 from lattice import PEERS, peers_on, product, start
-from workloads import the_map
+from workloads import typical_study
 
 ROUNDS = 2
 PAIRS = {
@@ -22,7 +22,7 @@ PAIRS = {
 def main():
     totals = {name: np.zeros(ROUNDS) for name in (*PEERS, "fixed", "graded")}
     gains, differences = [], []
-    for seed, rules in enumerate(the_map()):
+    for seed, rules in enumerate(typical_study()):
         state = start(rng=seed)
         contenders = peers_on(state, 50_000, 200, rules) | {
             "fixed": partial(product, state, 50_000, **rules),
