@@ -87,4 +87,6 @@ def simd(request, monkeypatch):
 def eager_threads(monkeypatch):
     """Split even tiny societies, over as many threads as are asked for."""
     monkeypatch.setattr(kernels, "MIN_WORK_PER_THREAD", 1)
+    # Other tests keep the cores busy, so a thread that spins only holds up the one it waits for.
+    monkeypatch.setattr(kernels, "SPINS", 10)
     monkeypatch.setattr(machine, "usable_cores", lambda: 64)
