@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from radcore._simulation.parameters import GROUPS, Parameter
+from radcore._parameters import GROUPS, Parameter
 
 INTRODUCTION = """# Parameters
 

@@ -13,7 +13,7 @@ import pytest
 import radcore as rc
 from command_line import main, radcore
 from public import TOP_LEVEL
-from radcore._simulation.parameters import PARAMETERS
+from radcore._parameters import PARAMETERS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "DESCRIPTION.md", *sorted((ROOT / "docs").glob("*.md"))]

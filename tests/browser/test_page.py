@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 import radcore as rc
 from cases import assert_same_state
-from radcore._simulation.parameters import PARAMETERS
+from radcore._parameters import PARAMETERS
 from serving import serving
 
 PIXELS = (

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import radcore as rc
-from radcore._support import crs as crs_module
+from radcore._adapters import crs as crs_module
 
 WITH_DATUM_SHIFT = "+proj=utm +zone=33 +ellps=intl +towgs84=-87,-98,-121"
 UNITS = {

@@ -7,7 +7,7 @@ import pytest
 
 import radcore as rc
 from public import FUNCTIONS, defaults_in
-from radcore._simulation.parameters import PARAMETERS, defaults_of
+from radcore._parameters import PARAMETERS, defaults_of
 
 DOCS = Path(__file__).parents[2] / "docs"
 OWN_DEFAULTS = {

@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from .._simulation.internal_api import PARAMETERS, checked
+from .._parameters import PARAMETERS, checked
 from .._study.axes import read_axes
 from .._study.layout import require_run_limit
 from .._study.plan import make_plan

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._simulation.internal_api import checked
+from .._parameters import checked
 from .._study.values import as_typed, label
 from .._support import checks
 from .._support.warn import warn

@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._simulation.internal_api import OBSERVABLE_NAMES, PARAMETERS, require_lattice_fits
+from .._parameters import PARAMETERS
+from .._simulation.internal_api import OBSERVABLE_NAMES
+from .._society.grid import require_lattice_fits
 from .._study import variations
 from .._study.options import SweepOptions
 from .._study.plan import Plan, describe_point, make_plan

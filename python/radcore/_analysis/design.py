@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from .._simulation.internal_api import defaults_of
+from .._parameters import defaults_of
 from .._study import origins
 from .._study.frames import PREFIX, without_frames
 from .._study.replicates import replicate_seeds

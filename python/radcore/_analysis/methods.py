@@ -8,8 +8,9 @@ from typing import Any
 
 import xarray as xr
 
+from .._parameters import DEFAULT_DT, defaults_of
 from .._simulation import Simulation
-from .._simulation.internal_api import DEFAULT_DT, defaults_of, institutions_in, society_of
+from .._simulation.internal_api import institutions_in, society_of
 from .._study import origins
 from .._study.variations import GIVEN, WORDS
 from .._support import checks

@@ -9,14 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._adapters.topic_values import read_topics
 from .._simulation import Simulation
-from .._simulation.internal_api import (
-    NEIGHBOUR_OFFSETS,
-    Links,
-    Topics,
-    links_of,
-    warn_if_topics_cancel,
-)
+from .._simulation.internal_api import Links, links_of
+from .._society.grid import NEIGHBOUR_OFFSETS
+from .._society.segregation import warn_if_topics_cancel
 from .._support import checks
 from .._support.checks import Flags, Floats
 
@@ -155,7 +152,7 @@ def patterns(sim: Simulation, *, topic: str | int | None = None) -> dict[str, fl
     1.0
     """
     links = _links_in(sim)
-    belief, topics = sim.belief, Topics.read(sim.topics)
+    belief, topics = sim.belief, read_topics(sim.topics)
     if topic is not None:
         belief = sim.belief_by_topic[topics.index_of(topic)]
     elif topics.are_several:

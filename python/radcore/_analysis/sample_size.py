@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._simulation.internal_api import PARAMETERS
+from .._parameters import PARAMETERS
 from .._support import checks
 from .._support.checks import Floats
 from .._support.warn import warn

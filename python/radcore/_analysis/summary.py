@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._simulation.internal_api import checked
+from .._parameters import checked
 from .intervals import Mean, Sample, mean_of, share_with_interval
 from .samples import has_ended, runs_in, sample_of, spread_over, with_settings, with_takeoff
 

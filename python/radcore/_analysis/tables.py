@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._simulation.internal_api import DEFAULT_DT
+from .._parameters import DEFAULT_DT
 from .._support.machine import require_memory
 from .._support.warn import warn
 

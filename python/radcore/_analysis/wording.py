@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation.internal_api import PARAMETERS, defaults_of
+from .._parameters import PARAMETERS, defaults_of
 from .._study.values import as_typed
 from .._support import checks
 

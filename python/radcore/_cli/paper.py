@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from .._simulation.internal_api import DEFAULT_DT
+from .._parameters import DEFAULT_DT
 from .._support import checks
 from .._support.files import path_of
 

@@ -5,17 +5,12 @@ import os
 import time
 from typing import Any
 
+from .._adapters.csv_files import write_csv
+from .._parameters import PARAMETERS, checked, defaults_of
 from .._simulation import Observables, Simulation
-from .._simulation.internal_api import (
-    OBSERVABLE_NAMES,
-    PARAMETERS,
-    checked,
-    defaults_of,
-    time_labels,
-)
+from .._simulation.internal_api import OBSERVABLE_NAMES, time_labels
 from .._study.runs import simulation_keywords
 from .._support import kernels
-from .._support.csv_files import write_csv
 from .._support.files import atomic_write, path_of, require_writable
 from .._support.parsing import parse_value
 from .paths import require_distinct

@@ -90,7 +90,7 @@ def _print_summary(dataset: "xr.Dataset") -> None:
 
 def execute(args: argparse.Namespace) -> None:
     """Check the study, and then forecast it or run it."""
-    from .._simulation.internal_api import checked
+    from .._parameters import checked
     from .._store.export import require_exportable
     from .._study.options import SweepOptions
     from .._study.plan import make_plan

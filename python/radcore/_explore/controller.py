@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from .._parameters import defaults_of
 from .._simulation import Simulation
-from .._simulation.internal_api import defaults_of, locked, replace_state, state_signature
+from .._simulation.internal_api import locked, replace_state, state_signature
 from .._support import checks
 from . import controls
 from .scene import Scene, palettes

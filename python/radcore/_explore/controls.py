@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._parameters import PARAMETERS, checked, defaults_of
 from .._simulation import Institution
-from .._simulation.internal_api import PARAMETERS, checked, defaults_of, institutions_in
+from .._simulation.internal_api import institutions_in
 from .._support import checks
 
 # Each slider's minimum, maximum and step.

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._simulation import Institution, Simulation
-from .._simulation.internal_api import ONE_TOPIC, non_default_rules
+from .._simulation.internal_api import non_default_rules
+from .._society.topics import ONE_TOPIC
 from .._study.fingerprint import start_digest
 
 _LARGEST_START = 20_000_000

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import radcore as rc
 
-from .._simulation.internal_api import DEFAULT_DT
+from .._parameters import DEFAULT_DT
 from .checks import Check, estimates, verdict
 from .claims import CLAIMS
 from .experiments import SEED, Experiments, reference_of

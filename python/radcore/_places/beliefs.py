@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._support import checks, polars_frames
+from .._adapters import polars_frames
+from .._adapters.no_data import STORAGE_ATTRIBUTES, fill_no_data, warn_if_compared
+from .._support import checks
 from .._support.checks import Floats, is_real
-from .._support.no_data import STORAGE_ATTRIBUTES, fill_no_data, warn_if_compared
 from .._support.seeds import Rng, bit_source, uniform
 
 

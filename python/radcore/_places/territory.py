@@ -9,17 +9,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._adapters.rasters import coordinates_of
 from .._simulation import Simulation
-from .._simulation.internal_api import (
-    geometry_of,
-    require_lattice_fits,
-    values_on_axes,
-)
+from .._simulation.internal_api import geometry_of, values_on_axes
+from .._society.grid import require_lattice_fits
 from .._support import checks
 from .._support.checks import Floats
 from .._support.machine import require_memory
 from .._support.pickling import pickled_by_public_name
-from .._support.rasters import coordinates_of
 from .._support.seeds import Rng, bit_source, uniform
 from .._support.warn import warn
 

@@ -3,8 +3,8 @@
 Add-ons import only from here, and from `internal_api`.
 """
 
-from .model.institution import Institution
-from .run.observables import Observables
+from .institution import Institution
+from .observables import Observables
 from .run.runner import ConvergenceWarning
 from .simulation import Simulation
 

@@ -8,26 +8,27 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._adapters.by_agent import by_agent, rows_by_node
+from .._adapters.starts import read_random_start, read_rules
+from .._adapters.topic_values import plain_by_topic
+from .._parameters import DEFAULT_DT, PARAMETERS, checked, defaults_of
+from .._society.graph import Graph
+from .._society.grid import NEIGHBOUR_OFFSETS, Axis, Grid, bytes_per_cell, require_lattice_fits
+from .._society.place import Place
+from .._society.segregation import warn_if_topics_cancel
+from .._society.topics import ONE_TOPIC, ByName, Topics
 from .._support.checks import Floats
-from .._support.rasters import Place
+from . import checkpoint
+from .checkpoint import START_PARTS
+from .institution import institutions_in, stored_fields
 from .model import clock
 from .model.clock import step_at, time_labels
-from .model.institution import institutions_in, stored_fields
 from .model.random_streams import RandomStreams
-from .model.rules import Rules
-from .model.start import Start
-from .parameters import DEFAULT_DT, PARAMETERS, checked, defaults_of
-from .run import checkpoint
-from .run.checkpoint import START_PARTS
-from .run.observables import OBSERVABLE_NAMES, Observables
-from .run.recording import RESERVED_NAMES, TOPIC_NAMES, Recording
+from .observables import TOPIC_NAMES, Observables
+from .run.constructors import stable_rules
+from .run.recording import OBSERVABLE_NAMES
 from .run.runner import INTERRUPT_CHECK, warn_unconverged
 from .simulation import Simulation
-from .society.by_agent import by_agent, rows_by_node
-from .society.graph import Graph
-from .society.grid import NEIGHBOUR_OFFSETS, Axis, Grid, bytes_per_cell, require_lattice_fits
-from .society.segregation import warn_if_topics_cancel
-from .society.topics import ONE_TOPIC, ByName, Topics, plain_by_topic
 
 __all__ = [  # noqa: RUF022
     # The table of parameters, and other facts about the model.
@@ -89,10 +90,8 @@ class Links(NamedTuple):
 
 def check_random_start(keywords: Mapping[str, Any], until: float, options: RunOptions) -> None:
     """Refuse what ``Simulation(**keywords)`` or its run would refuse."""
-    start = Start.from_keywords(keywords)
-    rules = Rules.from_keywords(keywords, start.grid)
-    rules.require_stable(*start.grid.largest_weight_sum())
-    rules.stances_on(start.topics)
+    start = read_random_start(keywords)
+    rules = stable_rules(read_rules(keywords, start.grid), start.grid, start.topics)
     clock.final_step(until, 0, rules.dt)
     if options.act is not None:
         clock.require_whole_steps("act_every", options.act_every, rules.dt)
@@ -105,10 +104,9 @@ def run_at_times(
     runner, due, first_step = sim._runner, clock.steps_at(times, sim.dt), sim.steps
     end, t80 = clock.final_step(float(times[-1]), first_step, sim.dt), np.nan
     t80_count, stop_count = runner.radicals_needed(0.8), runner.radicals_needed(options.stop_at)
-    track, act = sim._bind_hooks(options.track, options.act, options.act_every)
-    frame_shape = sim.shape if options.fields else None
-    reserved = dict.fromkeys((*RESERVED_NAMES, *reserved))
-    recording = Recording(due[due >= first_step], runner.topics, frame_shape, track, reserved)
+    act = sim._bind_act(options.act, options.act_every)
+    later = due[due >= first_step]
+    recording, tracker = sim._new_recording(later, options.fields, options.track, reserved)
     with locked(sim):
         runner.advance(end, min(t80_count, stop_count), recording, act)
         # If it was already at 80% after earlier steps, the time at which it got there is unknown.
@@ -116,8 +114,8 @@ def run_at_times(
             t80 = sim.t
         runner.advance(end, stop_count, recording, act)
     return RunResult(
-        recording.take_tracked(),
-        recording.observables(runner.topology, runner.rules),
+        tracker.first(recording.written),
+        Observables(**recording.fields(runner.topology, runner.rules)),
         len(due) - len(recording.due),
         t80,
         sim.t if runner.engine.radicals >= stop_count else np.nan,

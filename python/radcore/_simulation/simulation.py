@@ -3,31 +3,38 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Never, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._adapters import checkpoint_file, graph_output
+from .._adapters.edits import read_edit
+from .._adapters.graph_input import read_new_links, wants_normalizing
+from .._adapters.hook_results import Tracker
+from .._adapters.labelled_values import joined
+from .._adapters.starts import read_map, read_network, read_random_start, read_rules
+from .._adapters.topic_values import read_on_each_topic
+from .._parameters import checked, defaults_of
+from .._society.graph import Graph
+from .._society.segregation import segregation, warn_if_topics_cancel
 from .._support import checks
-from .._support.checks import Flags, Floats
+from .._support.checks import Flags, Floats, require_function
 from .._support.files import PathLike
 from .._support.pickling import pickled_by_public_name
 from .._support.progress import Progress
 from .._support.seeds import Rng
-from .._support.user_functions import Act, require_function
 from .._support.warn import warn
+from . import checkpoint
+from .institution import Institution
 from .model import clock
-from .model.institution import Institution
 from .model.rules import RULE_NAMES
-from .parameters import checked, defaults_of
+from .observables import RESERVED_NAMES, TOPIC_NAMES, Observables
 from .run import constructors
-from .run.observables import Observables
-from .run.recording import RESERVED_NAMES, Recording
-from .run.runner import Runner, warn_unconverged
-from .society.graph import Graph
-from .society.segregation import segregation, warn_if_topics_cancel
+from .run.recording import Recording
+from .run.runner import Act, Runner, warn_unconverged
 
 _TRUE, _FALSE, _NONE, _ONE = map(checks.default, (True, False, None, 1))
 _Array = TypeVar("_Array", bound=NDArray[Any])
@@ -130,7 +137,8 @@ class Simulation:
     ) -> None:
         given = locals()
         checks.keywords(misspelt, (*defaults_of("start"), "rng", *RULE_NAMES))
-        self._initialize(*constructors.from_size(given))
+        start = read_random_start(given)
+        self._initialize(*constructors.from_random_start(start, read_rules(given, start.grid), rng))
 
     def _initialize(self, runner: Runner, seed: int | None) -> Self:
         self._runner, self._seed, self._in_hook = runner, seed, False
@@ -185,9 +193,10 @@ class Simulation:
         >>> rc.Simulation.from_state(belief, periodic=False).shape
         (3, 3)
         """
-        return cls.__new__(cls)._initialize(
-            *constructors.from_state(belief, radical, occupied, periodic, topics, rng, rules)
-        )
+        checks.keywords(rules, (*RULE_NAMES, "radical", "occupied", "periodic", "topics", "rng"))
+        start = read_map(belief, radical, occupied, periodic, topics)
+        setup = constructors.from_given_start(start, read_rules(rules, start.topology), rng)
+        return cls.__new__(cls)._initialize(*setup)
 
     @classmethod
     def from_graph(
@@ -245,8 +254,16 @@ class Simulation:
         >>> sim.nodes, sim.radical.tolist()
         (['a', 'b', 'c'], [False, True, False])
         """
-        start = belief, radical, weight, normalize, topics, {"ratio": ratio, "overlap": overlap}
-        return cls.__new__(cls)._initialize(*constructors.from_graph(graph, *start, rng, rules))
+        drawing = {"ratio": ratio, "overlap": overlap}
+        others = ("belief", "radical", "weight", "normalize", "topics", *drawing, "rng")
+        checks.keywords(rules, RULE_NAMES + others)
+        start = read_network(graph, belief, radical, weight, normalize, topics, drawing)
+        rules, is_unsaid = (
+            read_rules(rules, start.topology, graph),
+            isinstance(normalize, checks.Default),
+        )
+        setup = constructors.from_given_start(start, rules, rng, warns_of_hubs=is_unsaid)
+        return cls.__new__(cls)._initialize(*setup)
 
     def _call_hook(self, hook: Callable[..., object]) -> object:
         self._in_hook = True
@@ -257,15 +274,24 @@ class Simulation:
             self._state_lock.acquire()
             self._in_hook = False
 
-    def _bind_hooks(self, track: Any, act: Any, act_every: object) -> tuple[Any, Act | None]:
-        """Check the hooks, and bind them to this simulation."""
-        require_function("track", track)
+    def _bind_act(self, act: Any, act_every: object) -> Act | None:
         require_function("act", act)
         every = checked("act_every", act_every)
-        if act is not None:
-            clock.require_whole_steps("act_every", every, self.dt)
-            act = Act(partial(act, self), self._call_hook, every)
-        return None if track is None else partial(self._call_hook, track), act
+        if act is None:
+            return None
+        clock.require_whole_steps("act_every", every, self.dt)
+        return Act(partial(act, self), self._call_hook, every)
+
+    def _new_recording(
+        self, due: NDArray[np.int64], has_frames: bool, track: Any, taken: Iterable[str]
+    ) -> tuple[Recording, Tracker]:
+        """Make room for the records. `track` may not use the names that are `taken`."""
+        require_function("track", track)
+        topics = self._runner.topics
+        taken = dict.fromkeys((*RESERVED_NAMES, *taken, *TOPIC_NAMES * topics.are_several))
+        tracker = Tracker(partial(self._call_hook, track), len(due), taken)
+        frame_shape = self.shape if has_frames else None
+        return Recording(due, topics, frame_shape, None if track is None else tracker), tracker
 
     def _advance(self, end: int, *arguments: Any) -> None:
         if self._in_hook:
@@ -350,20 +376,23 @@ class Simulation:
         """
         until, every = checked("until", until), checked("every", every)
         stop_at = checked("stop_at", stop_at)
-        frame_shape = self.shape if checked("fields", fields) else None
-        tracker, actor = self._bind_hooks(track, act, act_every)
+        fields, actor = checked("fields", fields), self._bind_act(act, act_every)
         with self._run_lock, self._state_lock:
             runner, first = self._runner, self.steps
             end = clock.final_step(until, first, self.dt)
             stop_count = runner.radicals_needed(stop_at)
             due, place = clock.record_steps(first, end, every, self.dt), runner.topology.place()
-            reserved = (*RESERVED_NAMES, *(place["axes"] if place else ()))
-            recording = Recording(due, runner.topics, frame_shape, tracker, reserved)
+            recording, tracker = self._new_recording(
+                due, fields, track, place["axes"] if place else ()
+            )
             with Progress(progress, end - first, "step") as bar:
                 self._advance(
                     end, stop_count, recording, actor, lambda now: bar.update(now - first)
                 )
-            return runner.finish(recording)
+            runner.finish(recording)
+            tracked, labels = joined(tracker.first(recording.written))
+            records = recording.fields(runner.topology, runner.rules)
+            return Observables(**records, tracked=tracked, _tracked_labels=labels)
 
     def configure(self, **rules: Any) -> None:
         """Change rules from the next step on. If one value is refused, none is changed.
@@ -382,7 +411,11 @@ class Simulation:
         0.3
         """
         with self._state_lock:
-            self._runner.set_rules(self._runner.rules.changed(rules, self._runner.topology))
+            checks.keywords(rules, RULE_NAMES)
+            topology = self._runner.topology
+            self._runner.set_rules(
+                self._runner.rules.changed(read_rules(rules, topology), topology)
+            )
 
     def edit(
         self, belief: Any = None, radical: Any = None, where: Any = None, topic: Any = None
@@ -409,10 +442,10 @@ class Simulation:
         >>> print(sim.radical.sum())
         0
         """
-        from .run.edits import read_edit
-
         with self._state_lock:
-            self._runner.engine.edit(*read_edit(self._runner, belief, radical, where, topic))
+            runner = self._runner
+            society = runner.topology, runner.topics, runner.state()
+            runner.engine.edit(*read_edit(*society, belief, radical, where, topic))
 
     def plant(self, site: Any, belief: Any = 0.9) -> None:
         """Make one agent a radical.
@@ -432,7 +465,7 @@ class Simulation:
         >>> print(sim.radical[2, 3], sim.belief[2, 3])
         True -0.9
         """
-        beliefs = np.array([self._runner.topics.position_on_each("belief", belief)])
+        beliefs = np.array([read_on_each_topic("belief", belief, self._runner.topics)])
         with self._state_lock:
             positions = np.array([self._runner.topology.position(site)], np.int64)
             self._runner.engine.edit(positions, beliefs, np.array([True]))
@@ -461,8 +494,6 @@ class Simulation:
         >>> sim.to_networkx().number_of_edges()
         4
         """
-        from .society.graph_input import read_new_links, wants_normalizing
-
         normalizing = wants_normalizing(graph, normalize)
         with self._state_lock:
             if not isinstance(old := self._runner.topology, Graph):
@@ -498,14 +529,12 @@ class Simulation:
         >>> rc.Simulation(size=5, rng=1).to_networkx().nodes[2, 2]
         {'belief': 0.9, 'radical': True}
         """
-        from .society.graph_output import to_networkx
-
         with self._state_lock:
             state: dict[str, NDArray[Any]] = {"belief": self.belief, "radical": self.radical}
             if self._runner.topics.are_several:
                 names = (f"belief_{name}" for name in self.topics)
                 state |= zip(names, self.belief_by_topic, strict=True)
-            return to_networkx(self._runner.topology, state)
+            return graph_output.to_networkx(self._runner.topology, state)
 
     def separate(self) -> None:
         """Cut every link between a red and a blue agent, as they stand now.
@@ -641,9 +670,7 @@ class Simulation:
         >>> import radcore as rc
         >>> rc.Simulation(size=10, rng=1).save("start.npz")
         """
-        from .run import checkpoint
-
-        checkpoint.write(self.__getstate__(), path)
+        checkpoint_file.write(self.__getstate__(), path)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -666,9 +693,7 @@ class Simulation:
         >>> rc.Simulation.load("start.npz")
         <Simulation 10 x 10, t=0, 1 of 100 radical, seed=1>
         """
-        from .run import checkpoint
-
-        return cls.__new__(cls)._initialize(*checkpoint.read(path))
+        return cls.__new__(cls)._initialize(*checkpoint_file.read(path, checkpoint.from_state))
 
     def copy(self) -> Self:
         """Copy the simulation, as to try two futures from one present.
@@ -691,14 +716,10 @@ class Simulation:
         return duplicate
 
     def __getstate__(self) -> dict[str, Any]:
-        from .run import checkpoint
-
         with self._state_lock:
             return checkpoint.to_state(self._runner, self._seed)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from .run import checkpoint
-
         self._initialize(*checkpoint.from_state(state))
 
     def __repr__(self) -> str:

@@ -16,12 +16,12 @@ import xarray as xr
 from numpy.typing import NDArray
 from xarray.backends import H5NetCDFStore
 
+from .._adapters.csv_files import write_csv
+from .._adapters.netcdf import netcdf_compatible
 from .._study.frames import without_frames
 from .._support import checks
-from .._support.csv_files import write_csv
 from .._support.files import PathLike, atomic_write, path_of, require_writable
 from .._support.machine import format_bytes, how_many_fit
-from .._support.netcdf import netcdf_compatible
 
 _CHUNK = 2**14
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._simulation.internal_api import DEFAULT_DT, OBSERVABLE_NAMES
+from .._parameters import DEFAULT_DT
+from .._simulation.internal_api import OBSERVABLE_NAMES
 from .._study.frames import BY_TOPIC, Frames
 from .._study.runs import Outcome
 from . import format_1

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._support import checks, polars_frames
+from .._adapters import polars_frames
+from .._support import checks
 from .._support.warn import warn
 from .layout import Layout, require_run_limit
 from .values import Label, label, tokens_of

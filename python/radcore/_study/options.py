@@ -3,10 +3,11 @@
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from .._simulation.internal_api import PARAMETERS, RunOptions, checked
+from .._parameters import PARAMETERS, checked
+from .._simulation.internal_api import RunOptions
+from .._support.checks import require_function
 from .._support.files import PathLike
 from .._support.seeds import Rng, fresh_seed
-from .._support.user_functions import require_function
 from .replicates import root_seed
 from .runs import Build, Measure
 

@@ -10,7 +10,8 @@ from typing import Any
 
 import xarray as xr
 
-from .._simulation.internal_api import Topics, institutions_in
+from .._adapters.topic_values import read_topics
+from .._simulation.internal_api import institutions_in
 from .frames import PREFIX
 from .values import Label, label
 
@@ -24,7 +25,7 @@ def contents_of(values: Mapping[str, Any]) -> dict[str, Any]:
     if institutions := institutions_in(values.get("institution")):
         contents[f"institution {label(values['institution'])}"] = list(map(vars, institutions))
     if isinstance(text := label(values.get("topics")), str):
-        contents[f"topics {text}"] = list(Topics.read(values["topics"]).as_dict().items())
+        contents[f"topics {text}"] = list(read_topics(values["topics"]).as_dict().items())
     return contents
 
 

@@ -12,17 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from .._adapters.topic_values import plain_by_topic, read_topics
+from .._parameters import DEFAULT_DT, PARAMETERS, defaults_of
 from .._simulation import Institution
-from .._simulation.internal_api import (
-    DEFAULT_DT,
-    PARAMETERS,
-    Topics,
-    bytes_per_cell,
-    check_random_start,
-    defaults_of,
-    plain_by_topic,
-    stored_fields,
-)
+from .._simulation.internal_api import check_random_start, stored_fields
+from .._society.grid import bytes_per_cell
 from .._support import checks
 from .._support.machine import require_memory
 from .._support.warn import warn
@@ -121,7 +115,7 @@ class Plan:
         )
         cells = _largest(lambda size: math.prod(np.broadcast_to(size, 2).tolist()), sizes)
         cells *= 4 if self.job.has_checks else 1
-        return cells * bytes_per_cell(_largest(lambda each: len(Topics.read(each).names), topics))
+        return cells * bytes_per_cell(_largest(lambda each: len(read_topics(each).names), topics))
 
     def point(self, index: int) -> dict[str, Any]:
         """Return the values on the axes at one point."""

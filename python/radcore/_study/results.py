@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._simulation.internal_api import DEFAULT_DT, OBSERVABLE_NAMES
+from .._adapters.hook_results import index_name, require_same_kind, require_same_length
+from .._adapters.labelled_values import joined, name_of
+from .._adapters.netcdf import dataset_of
+from .._adapters.rasters import coordinates_of, reference_of
+from .._parameters import DEFAULT_DT
+from .._simulation.internal_api import OBSERVABLE_NAMES
+from .._society.place import place_of
 from .._support.checks import Floats
-from .._support.labelled_values import joined, name_of
 from .._support.machine import require_memory
-from .._support.netcdf import dataset_of
-from .._support.rasters import coordinates_of, place_of, reference_of
-from .._support.user_functions import index_name, require_same_kind, require_same_length
 from .frames import AXES_ATTRIBUTE, BY_TOPIC, FILL_VALUES, PREFIX, Axes, Reader, lazy_frames
 from .layout import Layout
 from .origins import Origins

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation.internal_api import ByName
+from .._society.topics import ByName
 from .frames import BY_TOPIC, Reader
 from .values import Label, label
 

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._adapters.hook_results import index_name, measured_numbers, names_with_a_dimension
+from .._adapters.labelled_values import name_of
+from .._parameters import defaults_of
 from .._simulation import Institution, Simulation
 from .._simulation.internal_api import (
     OBSERVABLE_NAMES,
-    ONE_TOPIC,
     START_PARTS,
     TOPIC_NAMES,
-    ByName,
     RunOptions,
     check_random_start,
-    defaults_of,
     frame_axes,
     institutions_in,
     run_at_times,
@@ -27,10 +27,9 @@ from .._simulation.internal_api import (
     step_at,
     time_labels,
 )
+from .._society.topics import ONE_TOPIC, ByName
 from .._support import checks
 from .._support.checks import Floats
-from .._support.labelled_values import name_of
-from .._support.user_functions import index_name, measured_numbers, names_with_a_dimension
 from . import variations
 from .fingerprint import start_digest
 from .frames import Frames

@@ -21,7 +21,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._simulation import Institution
-from .._simulation.internal_api import ByName, stored_fields
+from .._simulation.internal_api import stored_fields
+from .._society.topics import ByName
 from .._support.checks import to_python
 from .fingerprint import Fingerprint, PathStyle, is_frozen_distribution, is_graph, portable
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from .._parameters import DEFAULT_DT, PARAMETERS
 from .._simulation import Simulation
-from .._simulation.internal_api import DEFAULT_DT, PARAMETERS, with_shorter_steps
+from .._simulation.internal_api import with_shorter_steps
 from .._support import checks
 
 AXIS = "check"

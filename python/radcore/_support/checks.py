@@ -195,3 +195,9 @@ def flags(name: str, values: NDArray[Any], locate: Locator, occupied: Flags | No
     # The comparison also normalizes a boolean array whose bytes are not just 0 and 1.
     booleans: Flags = values != 0
     return booleans
+
+
+def require_function(name: str, function: object) -> None:
+    """Refuse what is neither callable nor None."""
+    if function is not None and not callable(function):
+        raise TypeError(f"{name} must be a function or None, not {short_repr(function)}")

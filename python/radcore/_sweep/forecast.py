@@ -6,8 +6,9 @@ from contextlib import nullcontext, suppress
 
 import numpy as np
 
+from .._parameters import PARAMETERS
 from .._simulation import Simulation
-from .._simulation.internal_api import PARAMETERS, step_at
+from .._simulation.internal_api import step_at
 from .._study.plan import Plan, result_bytes
 from .._study.runs import simulation_keywords
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._adapters.labelled_values import name_of
 from .._simulation.internal_api import START_PARTS
 from .._store import format_1
 from .._store.rows import Run
@@ -23,7 +24,6 @@ from .._study.runs import Order, Outcome
 from .._study.settings import HOOKS, Settings
 from .._study.values import is_opaque, token
 from .._support import checks
-from .._support.labelled_values import name_of
 from .._support.warn import warn
 from .execution.batch import Failure
 from .execution.dispatch import run_orders

@@ -7,8 +7,8 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
+from .._parameters import defaults_of
 from .._simulation import Institution
-from .._simulation.internal_api import defaults_of
 from .._study.plan import AXIS_NAMES, BY_TOPIC_NAMES
 from .._support import checks
 from .._support.parsing import parse_number, parse_value

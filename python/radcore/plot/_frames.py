@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._adapters.by_agent import rows_by_node
+from .._adapters.crs import crs_as_wkt
+from .._adapters.rasters import is_in_degrees, units_at
+from .._adapters.topic_values import read_topics
 from .._simulation import Observables, Simulation
-from .._simulation.internal_api import Topics, geometry_of, rows_by_node, tension_from
+from .._simulation.internal_api import geometry_of, tension_from
+from .._society.place import Place, y_and_x
+from .._society.topics import Topics
 from .._support import checks
 from .._support.checks import Floats
-from .._support.crs import crs_as_wkt
-from .._support.rasters import Place, is_in_degrees, y_and_x
 from ._colours import colour_map, colours_of
 from ._layout import layout
 from ._style import time_title, topic_title
@@ -24,7 +28,7 @@ def topics_of(source: object) -> Topics:
         raise TypeError(
             f"source must be a Simulation or Observables, not {checks.short_repr(source)}"
         )
-    return Topics.read(source.topics)
+    return read_topics(source.topics)
 
 
 class Frames:
@@ -53,7 +57,7 @@ class Frames:
         place, self.links_by_frame, self._numbered = geometry_of(source)
         self.north_up: Callable[[Any], Any]
         self.axes, self.north_up = _oriented(place) if place else ({}, np.asarray)
-        self.units = place["units"] if place else None
+        self.units = units_at(place) if place else None
         self.is_in_degrees = place is not None and is_in_degrees(place)
 
     def nearest(self, t: float | None) -> int:

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._parameters import checked
 from .._simulation import Institution
-from .._simulation.internal_api import checked, institutions_in
+from .._simulation.internal_api import institutions_in
 from .._support import checks
 from . import _style
 

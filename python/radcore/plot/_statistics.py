@@ -12,7 +12,7 @@ from .._analysis.intervals import SHARE
 from .._analysis.samples import range_of, runs_in, took_off, variables_by_run
 from .._analysis.summary import statistics_of
 from .._analysis.tables import as_grid, has_ties
-from .._simulation.internal_api import checked
+from .._parameters import checked
 from .._support import checks
 from . import _style, _ticks
 

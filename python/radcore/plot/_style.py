@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
-from .._simulation.internal_api import PARAMETERS, defaults_of
+from .._parameters import PARAMETERS, defaults_of
 from .._support import checks
 from .._support.checks import Floats
 

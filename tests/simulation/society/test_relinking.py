@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 
 import radcore as rc
 from cases import assert_same_state
-from radcore._simulation.society.graph import Graph
-from radcore._simulation.society.graph_edits import with_moved_links
+from radcore._society.graph import Graph
+from radcore._society.graph_edits import with_moved_links
 from recorded import a_network
 
 

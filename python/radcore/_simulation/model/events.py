@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._society.graph import Graph
+from ..._society.graph_edits import Integers, links_of, positions_of, sources_of, with_moved_links
+from ..._society.topology import Topology
 from ..._support import kernels
 from ..._support.checks import Floats
-from ..society.graph import Graph
-from ..society.graph_edits import Integers, links_of, positions_of, sources_of, with_moved_links
-from ..society.topology import Topology
 
 
 def _uniform(bits: "np.random.BitGenerator", count: int) -> Floats:

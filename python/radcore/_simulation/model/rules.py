@@ -8,14 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._support import checks
-from ..parameters import DEFAULT_DT, PARAMETERS, checked
-from ..society.grid import Grid
-from ..society.topics import Topics
-from ..society.topology import Topology
+from ..._parameters import DEFAULT_DT, PARAMETERS, TRAITS, checked
+from ..._society.grid import Grid
+from ..._society.topics import Topics
+from ..._society.topology import Topology
+from ..institution import Institution, institutions_in
 from .clock import MAX_STEPS, require_whole_steps, step_at
-from .institution import Institution, institutions_in
-from .traits import TRAITS, Trait, read_traits
+from .traits import Trait, checked_traits
 
 
 class StepRules(NamedTuple):
@@ -59,7 +58,7 @@ class Rules:
         """Check the limits that involve more than one rule."""
         if self.j_plus < self.j_minus:
             raise ValueError(f"j_plus must be at least j_minus ({self.j_minus}), not {self.j_plus}")
-        # Thresholds by agent give an array here, and `read_traits` has checked those.
+        # Thresholds by agent give an array here, and `checked_traits` has checked those.
         if (self.pacify_below > self.radicalize_above) is True:
             raise ValueError(
                 f"pacify_below must be at most radicalize_above ({self.radicalize_above}), "
@@ -86,7 +85,7 @@ class Rules:
         values |= {name: checked(name, each) for name, each in values.items() if name not in TRAITS}
         values["dt"] = values["dt"] or DEFAULT_DT[values["method"]]
         values["institution"] = institutions_in(values["institution"])
-        values |= read_traits(values, topology)
+        values |= checked_traits(values, topology)
         rules = cls(**values)
         if rules.rewiring and topology.nodes is None:
             raise ValueError(
@@ -97,7 +96,6 @@ class Rules:
 
     def changed(self, changes: Mapping[str, Any], topology: Topology) -> "Rules":
         """Return these rules with the changes of `configure` applied."""
-        checks.keywords(changes, RULE_NAMES)
         rules = Rules.from_keywords({**self.as_keywords(), **changes}, topology)
         for name in ("method", "dt"):
             if (old := getattr(self, name)) != (new := getattr(rules, name)):

@@ -1,17 +1,13 @@
 """The random start. It uses only plain sums, so a seed gives the same start in any NumPy."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ..._society.starts import RandomStart
+from ..._society.topics import ONE_TOPIC, Topics
 from ..._support.checks import Flags, Floats
 from ..._support.seeds import uniform
-from ..parameters import checked, defaults_of
-from ..society.grid import Grid
-from ..society.topics import ONE_TOPIC, Topics
 
 _CHUNK = 2**16
 
@@ -95,33 +91,13 @@ def random_beliefs(
     return belief
 
 
-@dataclass(frozen=True)
-class Start:
-    """The validated keywords that describe a random lattice."""
-
-    grid: Grid
-    topics: Topics
-    plant: tuple[float, ...] | None
-    ratio: float
-    enclave_size: float
-    overlap: float
-
-    @classmethod
-    def from_keywords(cls, given: Mapping[str, Any]) -> "Start":
-        """Pick out and check the parameters of the start."""
-        values = {name: given.get(name, each) for name, each in defaults_of("start").items()}
-        topics, plant = Topics.read(values.pop("topics")), values.pop("plant")
-        grid = Grid.from_size(values.pop("size"), len(topics.names))
-        plant = None if plant is None else topics.position_on_each("plant", plant)
-        return cls(grid, topics, plant, **{k: checked(k, each) for k, each in values.items()})
-
-    def draw(self, bits: "np.random.BitGenerator") -> tuple[Floats, Flags]:
-        """Return beliefs, topic first, and flags."""
-        rows, cols = shape = self.grid.shape
-        belief = random_beliefs(
-            shape, self.ratio, bits, self.enclave_size, self.topics, self.overlap
-        )
-        radical = np.zeros(shape, np.bool_)
-        if self.plant is not None:
-            belief[:, rows // 2, cols // 2], radical[rows // 2, cols // 2] = self.plant, True
-        return belief, radical
+def draw_start(start: RandomStart, bits: "np.random.BitGenerator") -> tuple[Floats, Flags]:
+    """Return beliefs, topic first, and flags."""
+    rows, cols = shape = start.grid.shape
+    belief = random_beliefs(
+        shape, start.ratio, bits, start.enclave_size, start.topics, start.overlap
+    )
+    radical = np.zeros(shape, np.bool_)
+    if start.plant is not None:
+        belief[:, rows // 2, cols // 2], radical[rows // 2, cols // 2] = start.plant, True
+    return belief, radical

@@ -5,25 +5,22 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
+from ..._parameters import PARAMETERS, TRAITS, checked
+from ..._society.topology import Topology
 from ..._support import checks
 from ..._support.checks import Floats
 from ..._support.ranges import Number
-from ..parameters import PARAMETERS, checked
-from ..society.by_agent import by_agent, is_by_agent
-from ..society.topology import Topology
 
 Trait: TypeAlias = float | Floats
 
-# These are in the kernel's order.
-TRAITS = tuple(name for name, each in PARAMETERS.items() if each.by_agent)
 # Every checkpoint and digest of version 2 has these. A trait that is added later may be absent.
 FIRST_TRAITS = ("pacify_below", "radicalize_above", "openness")
 
 
-def _read(name: str, given: Any, topology: Topology) -> Trait:
-    if not is_by_agent(given):
+def _checked(name: str, given: Any, topology: Topology) -> Trait:
+    if not (isinstance(given, np.ndarray) and given.ndim):
         return float(checked(name, given))
-    values = by_agent(name, given, topology)
+    values = checks.array(name, given, topology.shape)
     low, high, _ = cast(Number, PARAMETERS[name].allowed)
     # Adding 0.0 makes a copy, and turns -0.0 into 0.0.
     values = checks.in_range(name, values, low, high, topology.locate, topology.occupied) + 0.0
@@ -33,9 +30,9 @@ def _read(name: str, given: Any, topology: Topology) -> Trait:
     return values
 
 
-def read_traits(given: Mapping[str, Any], topology: Topology) -> dict[str, Trait]:
+def checked_traits(given: Mapping[str, Any], topology: Topology) -> dict[str, Trait]:
     """Return each trait as a number, or as a read-only array with nan in empty cells."""
-    traits = {name: _read(name, given[name], topology) for name in TRAITS}
+    traits = {name: _checked(name, given[name], topology) for name in TRAITS}
     low, high = traits["pacify_below"], traits["radicalize_above"]
     crossed = low > high
     if isinstance(crossed, np.ndarray) and crossed.any():

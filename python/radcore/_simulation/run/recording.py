@@ -1,42 +1,27 @@
 """Collects the records of a run in progress."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._society.graph import Graph
+from ..._society.topics import Topics
+from ..._society.topology import Topology
 from ..._support import kernels, machine
 from ..._support.checks import Flags, Floats
-from ..._support.labelled_values import joined
-from ..._support.user_functions import tracked_values
 from ..model.rules import Rules
-from ..society.graph import Graph
-from ..society.topics import Topics
-from ..society.topology import Topology
-from .observables import OBSERVABLE_NAMES, Observables
 
-# `Observables.to_xarray` uses these names, so `track` may not.
-RESERVED_NAMES = (
-    *OBSERVABLE_NAMES,
-    "t",
-    "belief",
-    "radical",
-    "row",
-    "col",
-    "node",
-    "occupied",
-    "spatial_ref",
-)
-# With several topics it also uses these.
-TOPIC_NAMES = ("alignment", "belief_by_topic", "topic")
+# These are in the kernel's order.
+OBSERVABLE_NAMES = ("radical_fraction", "red_blue_ratio", "mean_belief", "polarity")
 
 
 class Recording:
     """Buffers for the records that are `due` at given steps.
 
-    The kernel writes the observables into `records`. Python adds tracked values and *frames*, which
+    The kernel writes the observables into `records`. Python calls `track`, and adds *frames*, which
     are the beliefs and flags of all agents at one record.
     """
 
@@ -45,11 +30,9 @@ class Recording:
         due: NDArray[np.int64],
         topics: Topics,
         frame_shape: tuple[int, ...] | None,
-        track: Callable[[], object] | None,
-        reserved: Collection[str],
+        track: Callable[[int], None] | None,
     ) -> None:
         self.due, self.written, self._track, self._topics = due, 0, track, topics
-        self._reserved = (*reserved, *TOPIC_NAMES) if topics.are_several else reserved
         self._names = OBSERVABLE_NAMES + ("alignment",) * topics.are_several
         self.frames: tuple[Floats, Flags, Floats] | None = None
         if frame_shape is not None:
@@ -61,7 +44,6 @@ class Recording:
             by_topic = np.empty((len(due), count, *frame_shape))
             self.frames = np.empty(shape), np.empty(shape, np.bool_), by_topic
         self.records = np.empty((len(due), len(self._names)))
-        self.tracked: dict[str, Floats] = {}
         self.needs_python = frame_shape is not None or track is not None
         self._links: list[NDArray[np.int32]] = []
         self._last_topology: Topology | None = None
@@ -71,7 +53,7 @@ class Recording:
         return self.written < len(self.due) and bool(self.due[self.written] <= step)
 
     def complete(self, engine: kernels.Engine, topology: Topology) -> None:
-        """Add the frame and the tracked values to the record that the kernel has just written."""
+        """Add the frame to the record that the kernel has just written, and call `track`."""
         row = self.written - 1
         if self.frames is not None:
             engine.read_beliefs(self.frames[0][row])
@@ -83,20 +65,10 @@ class Recording:
                 is_new, self._last_topology = topology is not self._last_topology, topology
                 self._links.append(topology.open_pairs() if is_new else self._links[-1])
         if self._track is not None:
-            for name, value in tracked_values(self._track(), self._reserved, self.tracked).items():
-                if name not in self.tracked:
-                    shape = len(self.due), *np.shape(value)
-                    machine.require_memory(8 * math.prod(shape), f"keeping {name!r}", "raise every")
-                    self.tracked[name] = np.full(shape, np.nan)
-                self.tracked[name][row] = value
+            self._track(row)
 
-    def take_tracked(self) -> dict[str, Floats]:
-        """Hand over the tracked values, with each Series still split into its entries."""
-        tracked, self.tracked = self.tracked, {}
-        return {name: values[: self.written] for name, values in tracked.items()}
-
-    def observables(self, topology: Topology, rules: Rules) -> Observables:
-        """Return the records that have been written."""
+    def fields(self, topology: Topology, rules: Rules) -> dict[str, Any]:
+        """Return the records that have been written, as the fields of `Observables`."""
         count = self.written
         fields: dict[str, Any] = dict(zip(self._names, self.records[:count].T.copy(), strict=True))
         if self.frames is not None:
@@ -105,6 +77,5 @@ class Recording:
         if self._links:
             fields |= {"links": self._links[-1], "_links_by_frame": tuple(self._links)}
         fields |= {"_place": topology.place(), "topics": self._topics.as_dict()}
-        tracked, fields["_tracked_labels"] = joined(self.take_tracked())
         t = self.due[:count].astype(np.float64) * rules.dt
-        return Observables(t, nodes=topology.nodes, method=rules.method, tracked=tracked, **fields)
+        return fields | {"t": t, "nodes": topology.nodes, "method": rules.method}

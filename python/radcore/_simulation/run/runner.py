@@ -9,23 +9,22 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextvars import ContextVar
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._society.graph import Graph
+from ..._society.topics import Topics
+from ..._society.topology import Topology
 from ..._support import kernels, machine
 from ..._support.checks import Flags, Floats
 from ..._support.pickling import pickled_by_public_name
-from ..._support.user_functions import Act
 from ..._support.warn import warn
 from ..model import random_streams
 from ..model.clock import first_multiple
 from ..model.random_streams import RandomStreams
 from ..model.rules import Rules, Schedule
 from ..model.traits import are_equal, for_kernel
-from ..society.graph import Graph
-from ..society.topics import Topics
-from ..society.topology import Topology
-from .observables import Observables
 from .recording import Recording
 
 NEVER = 2**62
@@ -52,6 +51,15 @@ def warn_unconverged(where: str) -> None:
     """Warn that `max_iter` cut iterations short."""
     message = f"max_iter cut the iteration short in {where}; raise it, or use None"
     warn(message, ConvergenceWarning)
+
+
+class Act(NamedTuple):
+    """A user's `act`, bound to its simulation, and the model time between its calls."""
+
+    function: Callable[[Any], object]
+    # Calls a function of the simulation, with its state unlocked.
+    call_unlocked: Callable[[Callable[[Any], object]], object]
+    every: float
 
 
 class Runner:
@@ -281,13 +289,12 @@ class Runner:
         if recording.needs_python and recording.written > row:
             recording.complete(self.engine, self.topology)
 
-    def finish(self, recording: Recording) -> Observables:
-        """Return the records, adding one for the present step if the run stopped early."""
+    def finish(self, recording: Recording) -> None:
+        """Add a record for the present step, if the run stopped early."""
         now = self.engine.steps
         if recording.due[recording.written - 1] != now:
             recording.due[recording.written] = now
             self.advance(now, recording=recording)
-        return recording.observables(self.topology, self.rules)
 
 
 def _thread_settings(rules: Rules) -> tuple[int, int, int]:

@@ -8,10 +8,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ... import _version
+from ..._adapters.hook_results import BadNameError
 from ..._simulation.internal_api import interruptible
 from ..._study import runs
 from ..._study.runs import Job, Order, Outcome, record_times
-from ..._support.user_functions import BadNameError
 
 # A batch that has taken this long returns its remaining orders undone, so that finished results are
 # not delayed.

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import checks, polars_frames
-from ..._support.checks import is_real, short_repr
-from ..._support.no_data import fill_no_data
-from ..._support.rasters import one_band
-from ..._support.warn import warn
-from .graph import Graph
-from .grid import Axis, Grid
+from .._society.graph import Graph
+from .._society.grid import Axis, Grid
+from .._support import checks
+from .._support.checks import is_real, short_repr
+from .._support.warn import warn
+from . import polars_frames
+from .no_data import fill_no_data
+from .rasters import one_band
 
 _ROW_AND_COL = ("row", "col")
 

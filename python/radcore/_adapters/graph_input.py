@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..._support import checks, polars_frames
-from ..._support.checks import is_real
-from ..._support.machine import require_memory
-from ..._support.warn import warn
+from .._society.graph import Graph
+from .._society.topics import Topics
+from .._support import checks
+from .._support.checks import is_real
+from .._support.machine import require_memory
+from .._support.warn import warn
+from . import polars_frames
 from .by_agent import is_by_agent, is_range
-from .graph import Graph
 from .graph_libraries import LibraryGraph
-from .topics import Topics
+from .topic_values import read_on_each_topic
 
 _BYTES_PER_NODE = _BYTES_PER_LINK = 100
 
@@ -246,7 +248,7 @@ def attributes_by_topic(belief: Any, topics: Topics, graph: Any) -> Any:
         return belief
     library_graph = LibraryGraph.of(graph)
     by_node = {
-        node: topics.position_on_each(f"{belief} of node {checks.short_repr(node)}", value)
+        node: read_on_each_topic(f"{belief} of node {checks.short_repr(node)}", value, topics)
         for node, attributes in (library_graph.node_attributes() if library_graph else ())
         if is_by_agent(value := attributes.get(belief))
     }

@@ -4,8 +4,8 @@ import csv
 from collections.abc import Iterable
 from typing import Any
 
-from .checks import to_python
-from .files import PathLike, atomic_write
+from .._support.checks import to_python
+from .._support.files import PathLike, atomic_write
 
 # A spreadsheet takes a cell that starts with one of these for a formula, so such a cell gets a
 # leading apostrophe. The apostrophe itself is listed so that this can be undone.

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import checks
-from ..._support.checks import Flags, Floats
-from ..._support.warn import warn
-from ..society.by_agent import by_agent, is_by_agent, warn_if_only_empty, without_polars
-from ..society.by_topic import is_by_topic, name_on, split_by_topic
-from ..society.topics import Topics
-from ..society.topology import Topology
-from .runner import Runner
+from .._society.topics import Topics
+from .._society.topology import Topology
+from .._support import checks
+from .._support.checks import Flags, Floats
+from .._support.warn import warn
+from .by_agent import by_agent, is_by_agent, warn_if_only_empty, without_polars
+from .by_topic import is_by_topic, name_on, split_by_topic
 
 # Marks the agents that a mapping leaves out. It cannot be nan, which must be refused.
 _LEFT_OUT = -1.2345e300
@@ -114,18 +113,24 @@ def _beliefs_to_set(
 
 
 def read_edit(
-    runner: Runner, belief: Any, radical: Any, where: Any, topic: object
+    topology: Topology,
+    topics: Topics,
+    state: tuple[Floats, Flags],
+    belief: Any,
+    radical: Any,
+    where: Any,
+    topic: object,
 ) -> tuple[NDArray[np.int64], Floats, Flags]:
     """Return the positions of the agents that change, a row of beliefs for each, and its flag."""
     if belief is None and radical is None:
         raise ValueError("edit needs a belief or a radical to set, but both are None")
-    topology, (beliefs, old_flags) = runner.topology, runner.state()
+    beliefs, old_flags = state
     belief, where = without_polars(belief, topology), without_polars(where, topology)
     chosen, flags = _selected_agents(where, topology), old_flags
     chosen = chosen if topology.occupied is None else chosen & topology.occupied
     changed = np.zeros(topology.shape, np.bool_)
-    for position, given in _beliefs_to_set(belief, topic, runner.topics, topology).items():
-        name = "belief" if given is belief else name_on(runner.topics, position)
+    for position, given in _beliefs_to_set(belief, topic, topics, topology).items():
+        name = "belief" if given is belief else name_on(topics, position)
         values, to_set = _values(name, given, topology, chosen, is_required=where is not None)
         values = checks.in_range(name, values, -1, 1, topology.locate, to_set)
         changed |= to_set & (values != beliefs[position])

@@ -1,25 +1,13 @@
 """The metadata of rasters: bands, reference systems, units and geographic axes."""
 
-from typing import Any, TypedDict
+from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from .._society.place import EASTINGS, NORTHINGS, Place, y_and_x
+from .._support.warn import warn
 from .crs import crs_as_wkt, grid_mapping_of, units_in
-from .warn import warn
 
-NORTHINGS = ("y", "lat", "latitude", "northing")
-EASTINGS = ("x", "lon", "longitude", "easting")
 _REFERENCE_KEYS = ("grid_mapping", "grid_mapping_name", "crs_wkt", "spatial_ref", "esri_pe_string")
 _GEOGRAPHIC_NAMES = (*NORTHINGS[1:], *EASTINGS[1:], "degrees_north", "projection_y_coordinate")
-
-
-class Place(TypedDict):
-    """The geographic location of a lattice. It is plain data, since pickled results hold it."""
-
-    axes: dict[str, NDArray[Any]]  # the coordinates of the rows, and of the columns
-    crs: str | None
-    units: str | None
 
 
 def one_band(values: Any) -> Any:
@@ -80,16 +68,14 @@ def units_of(values: Any) -> str | None:
     return "degree" if units.startswith("degree") else units or None
 
 
-def y_and_x(place: Place) -> tuple[str, str]:
-    """Return the names of a map's y and x axes, whichever of them the rows follow."""
-    first, second = place["axes"]
-    is_transposed = first.lower() in EASTINGS or second.lower() in NORTHINGS
-    return (second, first) if is_transposed else (first, second)
+def units_at(place: Place) -> str | None:
+    """Return the units of a map's axes. Those in an old checkpoint can be wrong."""
+    return units_in(place["crs"]) or place["units"]
 
 
 def is_in_degrees(place: Place) -> bool:
     """Return whether a map's axes are latitude and longitude."""
-    if units := place["units"] or units_in(crs_as_wkt(place["crs"])):
+    if units := units_at(place) or units_in(crs_as_wkt(place["crs"])):
         return units.lower().startswith("degree")
     return y_and_x(place)[0].lower().startswith("lat")
 
@@ -104,7 +90,7 @@ def coordinates_of(place: Place) -> dict[str, Any]:
         if is_in_degrees(place):
             attrs["standard_name"] = "longitude" if name == x else "latitude"
             attrs["units"] = "degrees_east" if name == x else "degrees_north"
-        elif units := place["units"] or units_in(crs_as_wkt(place["crs"])):
+        elif units := units_at(place) or units_in(crs_as_wkt(place["crs"])):
             # CF spells a unit as one word, such as US_survey_foot.
             attrs["units"] = units.replace(" ", "_") if units.endswith(" foot") else units
         coords[name] = name, labels, attrs
@@ -115,16 +101,3 @@ def reference_of(crs: str) -> dict[str, Any]:
     """Describe a reference system as xarray's coordinate."""
     attrs = grid_mapping_of(crs) | dict.fromkeys(("crs_wkt", "spatial_ref"), crs)
     return {"spatial_ref": ((), 0, attrs)}
-
-
-def place_of(axes: dict[str, Any], crs: str | None, units: str | None = None) -> Place | None:
-    """Return the Place with these axes, or None if they are not those of a map."""
-    numbers = {
-        name: np.asarray(labels)
-        for name, labels in axes.items()
-        if name not in ("row", "col", "t", "node") and np.asarray(labels).dtype.kind in "iuf"
-    }
-    names = {name.lower() for name in numbers}
-    if len(numbers) < 2 or not (crs or (names & set(NORTHINGS) and names & set(EASTINGS))):
-        return None
-    return {"axes": numbers, "crs": crs, "units": units_in(crs) or units}

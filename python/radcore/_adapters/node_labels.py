@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._support.checks import short_repr
+from .._support.checks import short_repr
 
 # Types that are stored as text: (type, writer, reader), by tag. Subclasses come first.
 _AS_TEXT: dict[str, tuple[type, Callable[[Any], str], Callable[[str], Hashable]]] = {

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..._support.checks import Floats
-from ..._support.warn import warn
+from .._support.checks import Floats
+from .._support.warn import warn
 from .topics import Topics
 from .topology import Topology
 

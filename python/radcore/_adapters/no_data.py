@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .checks import Flags, short_repr
-from .warn import warn
+from .._support.checks import Flags, short_repr
+from .._support.warn import warn
 
 _NO_DATA_ATTRIBUTES = ("_FillValue", "missing_value", "nodata", "nodatavals")
 _LIMIT_ATTRIBUTES = ("valid_range", "valid_min", "valid_max")

@@ -1,34 +1,21 @@
-"""Types and checks for the functions that a user passes to a run."""
+"""Reads what the hooks `track` and `measure` return."""
 
+import math
 import numbers
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from . import checks
-from .checks import Floats
+from .._support import checks
+from .._support.checks import Floats
+from .._support.machine import require_memory
 from .labelled_values import SEPARATOR, is_labelled, name_of, split
-
-
-class Act(NamedTuple):
-    """A user's `act`, bound to its simulation, and the model time between its calls."""
-
-    function: Callable[[Any], object]
-    # Calls a function of the simulation, with its state unlocked.
-    call_unlocked: Callable[[Callable[[Any], object]], object]
-    every: float
 
 
 class BadNameError(ValueError):
     """`track` or `measure` returned a name that the result cannot hold."""
-
-
-def require_function(name: str, function: object) -> None:
-    """Refuse what is neither callable nor None."""
-    if function is not None and not callable(function):
-        raise TypeError(f"{name} must be a function or None, not {checks.short_repr(function)}")
 
 
 def index_name(name: str) -> str:
@@ -111,7 +98,7 @@ def _as_array(name: str, value: Any) -> Floats:
     )
 
 
-def tracked_values(
+def _tracked_values(
     returned: object, taken: Collection[str], earlier: Mapping[str, Floats]
 ) -> dict[str, float | Floats]:
     """Check what `track` has returned. `earlier` has its values so far, with the records first."""
@@ -128,3 +115,24 @@ def tracked_values(
     if arrays := names_with_a_dimension(shapes):
         _require_free_dimensions("track", arrays, {*map(name_of, shapes), *taken})
     return values
+
+
+class Tracker:
+    """Collects what `track` returns at each of so many records, as numbers and arrays."""
+
+    def __init__(self, track: Callable[[], object], records: int, taken: Collection[str]) -> None:
+        self._track, self._records, self._taken = track, records, taken
+        self._values: dict[str, Floats] = {}
+
+    def __call__(self, record: int) -> None:
+        """Call `track`, and keep its values as those of one record."""
+        for name, value in _tracked_values(self._track(), self._taken, self._values).items():
+            if name not in self._values:
+                shape = self._records, *np.shape(value)
+                require_memory(8 * math.prod(shape), f"keeping {name!r}", "raise every")
+                self._values[name] = np.full(shape, np.nan)
+            self._values[name][record] = value
+
+    def first(self, records: int) -> dict[str, Floats]:
+        """Return the values at the first records, with each Series still split into its entries."""
+        return {name: values[:records] for name, values in self._values.items()}

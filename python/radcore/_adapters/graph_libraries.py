@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from ..._support.checks import short_repr
+from .._support.checks import short_repr
 
 
 class LibraryGraph(NamedTuple):

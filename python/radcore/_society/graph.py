@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import checks, kernels
-from ..._support.checks import Flags, Floats
+from .._support import checks, kernels
+from .._support.checks import Flags, Floats
 
 
 def _rows_of(keys: NDArray[np.int64], count: int) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
@@ -153,7 +153,7 @@ class Graph:
             remedy = "; normalize=True scales each agent's links to weigh 8"
         return float(totals.max()), f"{self.locate(int(totals.argmax()))}'s", remedy
 
-    def _open_rows(self) -> tuple[NDArray[np.int64], NDArray[np.int32], Floats]:
+    def open_rows(self) -> tuple[NDArray[np.int64], NDArray[np.int32], Floats]:
         """Return `starts`, `to` and `weight` without the links that are cut."""
         if self.walls is None:
             return self.starts, self.to, self.weight
@@ -162,18 +162,18 @@ class Graph:
 
     def has_same_open_links(self, other: Any) -> bool:
         """Return whether another graph has the same open links, with the same weights."""
-        pairs: Any = zip(self._open_rows(), other._open_rows(), strict=True)
+        pairs: Any = zip(self.open_rows(), other.open_rows(), strict=True)
         return all(np.array_equal(*pair) for pair in pairs)
 
     def engine(self, belief: Floats, radical: Flags, topic_weights: Floats) -> kernels.Engine:
         """Create the kernel's engine for this network, with a copy of the state."""
-        arrays = belief, radical, topic_weights, *self._open_rows()
+        arrays = belief, radical, topic_weights, *self.open_rows()
         engine: kernels.Engine = kernels.core().Network(*map(kernels.contiguous, arrays))
         return engine
 
     def relink(self, engine: Any) -> bool:
         """Give a network's engine these links in place. Return False if a new engine is needed."""
-        return bool(engine.relink(*map(kernels.contiguous, self._open_rows())))
+        return bool(engine.relink(*map(kernels.contiguous, self.open_rows())))
 
     def links_between_sects(self, engine: Any, belief: Floats) -> NDArray[np.int64]:
         """Return the positions of the open links between the sects, each pair's once."""

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .graph import Graph
-from .topology import Topology
+from .._society.graph import Graph
+from .._society.topology import Topology
 
 
 def to_networkx(topology: Topology, state: Mapping[str, NDArray[Any]]) -> Any:

@@ -1,35 +1,29 @@
-"""The serializer behind save, pickle and copy. docs/formats.md describes the file.
+"""The serializer behind save, pickle and copy.
 
 A *state* here is the dict of plain data and arrays that `to_state` returns.
 """
 
-import json
-import zipfile
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
-from ..._support import checks
-from ..._support.checks import Floats
-from ..._support.files import PathLike, atomic_write, path_of
-from ..._support.machine import require_memory
-from ..._version import __version__
-from ..model.clock import MAX_STEPS
-from ..model.institution import Institution, stored_fields
-from ..model.random_streams import KEY_LIMIT, RandomStreams
-from ..model.rules import DEFAULT_RULES, RULE_NAMES, Rules
-from ..model.traits import FIRST_TRAITS, TRAITS
-from ..society import node_labels
-from ..society.graph import Graph
-from ..society.grid import Axis, Grid
-from ..society.topics import ONE_TOPIC, Topics
-from ..society.topology import Topology
-from .runner import Runner
+from .._adapters.checkpoint_file import FORMAT, ONE_TOPIC_VERSION, VERSION, require_known_format
+from .._parameters import TRAITS
+from .._society.graph import Graph
+from .._society.grid import Axis, Grid
+from .._society.topics import ONE_TOPIC, Topics
+from .._society.topology import Topology
+from .._support import checks
+from .._support.checks import Floats
+from .._version import __version__
+from .institution import Institution, stored_fields
+from .model.clock import MAX_STEPS
+from .model.random_streams import KEY_LIMIT, RandomStreams
+from .model.rules import DEFAULT_RULES, RULE_NAMES, Rules
+from .model.traits import FIRST_TRAITS
+from .run.runner import Runner
 
-FORMAT = "radcore checkpoint"
-# A state that needs nothing of version 3 is written as version 2, which older releases read.
-VERSION, _ONE_TOPIC_VERSION = 3, 2
 _LABELS = ("row_labels", "col_labels")
 # The parts in which two starts can differ, and the keys of a state that make up each part. Stores
 # keep digests of these, so neither the keys nor their order may change.
@@ -41,10 +35,6 @@ START_PARTS = {
     "clock": ("steps", "age"),
     "events": ("key", "directed", "round_at"),
 }
-
-
-class _NewerFormatError(ValueError):
-    """The checkpoint was written in a later format than this release reads."""
 
 
 def _storable_labels(axis: Axis) -> Any:
@@ -81,7 +71,7 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
     traits = {name: rules.pop(name) for name in TRAITS if isinstance(rules[name], np.ndarray)}
     state = traits | {
         "format": FORMAT,
-        "version": VERSION if is_by_topic else _ONE_TOPIC_VERSION,
+        "version": VERSION if is_by_topic else ONE_TOPIC_VERSION,
         "radcore_version": __version__,
         "steps": runner.engine.steps,
         "age": runner.age(),
@@ -141,22 +131,9 @@ def _upgraded(state: dict[str, Any]) -> dict[str, Any]:
     return state | streams._asdict() | added | dict.fromkeys(("directed", "axes", "crs", "units"))
 
 
-def _require_known_format(state: dict[str, Any]) -> None:
-    if state["format"] != FORMAT:
-        raise ValueError(f"its format is {checks.short_repr(state['format'])}")
-    if checks.integer("version", state["version"], 1) > VERSION:
-        raise _NewerFormatError(
-            f"checkpoint format version {state['version']} is newer than version {VERSION}, "
-            f"which radcore {__version__} reads; upgrade radcore"
-        )
-
-
 def _topics_of(state: dict[str, Any]) -> Topics:
     pairs = state.get("topics", ONE_TOPIC.as_dict().items())
-    topics = Topics.read(dict(pairs))
-    if len(topics.names) != len(pairs):
-        raise ValueError("topics must be distinct")
-    return topics
+    return Topics.from_weights(pairs)
 
 
 def _institution_of(fields: dict[str, Any], topics: Topics) -> Institution:
@@ -204,7 +181,7 @@ def _topology_of(state: dict[str, Any], topics: Topics) -> Topology:
 
 def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
     """Undo `to_state`, checking everything as if a user had typed it."""
-    _require_known_format(state)
+    require_known_format(state)
     state = _upgraded(state) if state["version"] == 1 else state
     topics = _topics_of(state)
     topology = _topology_of(state, topics).with_walls(state["walls"])
@@ -230,50 +207,3 @@ def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
     runner.round_at = checks.integer("round_at", state["round_at"], 0, steps)
     runner.acted_at = steps * checks.boolean("has_acted", state.get("has_acted", False))
     return runner, None if state["seed"] is None else checks.integer("seed", state["seed"], 0)
-
-
-def write(state: dict[str, Any], path: PathLike) -> None:
-    """Write a state to a file atomically."""
-    arrays: dict[str, Any] = {k: v for k, v in state.items() if isinstance(v, np.ndarray)}
-    header = {name: value for name, value in state.items() if name not in arrays}
-    if "nodes" in header:
-        header["nodes"] = node_labels.encode(header["nodes"])
-    arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
-    with atomic_write(path) as temporary, open(temporary, "wb") as file:
-        np.savez(file, **arrays)
-
-
-def _read_state(file: Any) -> dict[str, Any]:
-    with zipfile.ZipFile(file) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        if "header.npy" not in archive.namelist():
-            raise ValueError("it has no header")
-        require_memory(3 * size, "this checkpoint", "load it on a larger machine")
-        # NumPy may not read a member to its end, and only there does zipfile test the checksum.
-        if (member := archive.testzip()) is not None:
-            raise ValueError(f"{member} fails its checksum")
-    file.seek(0)
-    with np.load(file, allow_pickle=False) as arrays:
-        state: dict[str, Any] = json.loads(arrays["header"].tobytes())
-        _require_known_format(state)
-        state |= {name: arrays[name] for name in arrays if name != "header"}
-    if "nodes" in state:
-        state["nodes"] = node_labels.decode(state["nodes"])
-    return state
-
-
-def read(path: PathLike) -> tuple[Runner, int | None]:
-    """Load what `write` stored."""
-    path_text = path_of("path", path)
-    with open(path_text, "rb") as file:
-        try:
-            return from_state(_read_state(file))
-        except (_NewerFormatError, MemoryError) as error:
-            error_type = MemoryError if isinstance(error, MemoryError) else ValueError
-            raise error_type(f"{path_text}: {error}") from None
-        except Exception as error:
-            # Damage can surface as nearly any error from zipfile, zlib, NumPy or json.
-            reason = f"it lacks {error}" if isinstance(error, KeyError) else error
-            raise ValueError(
-                f"{path_text} is not a radcore checkpoint, or is damaged or truncated: {reason}"
-            ) from error

@@ -10,20 +10,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import checks
-from ..._support.checks import Flags, Floats
-from ..._support.pickling import pickled_by_public_name
-from ..._support.rasters import Place, coordinates_of
-from ..._support.user_functions import index_name
-from ..model.clock import time_labels
-from ..society.topics import ONE_TOPIC
+from .._society.place import Place
+from .._society.topics import ONE_TOPIC
+from .._support import checks
+from .._support.checks import Flags, Floats
+from .._support.pickling import pickled_by_public_name
+from .model.clock import time_labels
+from .run.recording import OBSERVABLE_NAMES
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-# These are in the kernel's order.
-OBSERVABLE_NAMES = ("radical_fraction", "red_blue_ratio", "mean_belief", "polarity")
+
+# `to_xarray` uses these names, so `track` may not. With several topics it also uses TOPIC_NAMES.
+RESERVED_NAMES = (
+    *OBSERVABLE_NAMES,
+    *("t", "belief", "radical", "row", "col", "node", "occupied", "spatial_ref"),
+)
+TOPIC_NAMES = ("alignment", "belief_by_topic", "topic")
 
 
 @pickled_by_public_name
@@ -103,9 +108,6 @@ class Observables:
         names = OBSERVABLE_NAMES + ("alignment",) * (self.alignment is not None)
         return {name: getattr(self, name) for name in names} | self.tracked
 
-    def _labels_of(self, name: str) -> list[Any]:
-        return self._tracked_labels.get(name) or list(range(self.tracked[name].shape[1]))
-
     def time_to(self, fraction: float) -> float:
         """Find when the radical fraction first reached some level.
 
@@ -145,18 +147,9 @@ class Observables:
         >>> list(obs.to_pandas().columns)
         ['radical_fraction', 'red_blue_ratio', 'mean_belief', 'polarity']
         """
-        import pandas as pd
+        from .._adapters.records import as_table
 
-        columns: dict[str, Floats] = {}
-        for name, each in self._series().items():
-            if each.ndim == 1:
-                columns[name] = each
-            else:
-                entries = zip(self._labels_of(name), each.T, strict=True)
-                columns |= {f"{name}[{label}]": entry for label, entry in entries}
-        table = pd.DataFrame(columns, index=pd.Index(time_labels(self.t), name="t"))
-        table.attrs["method"] = self.method
-        return table
+        return as_table(time_labels(self.t), self._series(), self._tracked_labels, self.method)
 
     def to_xarray(self) -> xr.Dataset:
         """Put the time series and any frames into a dataset.
@@ -176,35 +169,14 @@ class Observables:
         >>> obs.to_xarray().belief.dims
         ('t', 'row', 'col')
         """
-        import pandas as pd
+        from .._adapters.records import as_dataset, frame_variables
 
-        from ..._support.netcdf import dataset_of
-
-        variables: dict[str, Any] = {}
-        coords: dict[str, Any] = {"t": time_labels(self.t)}
-        for name, each in self._series().items():
-            variables[name] = ("t", index_name(name))[: each.ndim], each.copy()
-            if each.ndim > 1:
-                coords[index_name(name)] = pd.Index(self._labels_of(name))
+        frames: Any = {}, {}
         if self.belief is not None:
-            if self.nodes is not None:
-                dims, coords["node"] = ["node"], pd.Index(list(self.nodes), tupleize_cols=False)
-            else:
-                dims = list(self._place["axes"] if self._place else ("row", "col"))
-                coords |= coordinates_of(self._place) if self._place else {}
-                for name, dim, size in zip(
-                    ("row", "col"), dims, self.belief.shape[1:], strict=True
-                ):
-                    coords[name] = dim, np.arange(size)
-            attrs = {"grid_mapping": "spatial_ref"} if "spatial_ref" in coords else {}
-            variables["belief"] = ("t", *dims), self.belief, attrs
-            variables["radical"] = ("t", *dims), self.radical, attrs
-            if self._by_topic is not None:
-                variables["belief_by_topic"] = ("t", "topic", *dims), self._by_topic, attrs
-                coords["topic"] = pd.Index(list(self.topics))
-            if (empty := np.isnan(self.belief[0])).any():
-                coords["occupied"] = dims, ~empty
-        return dataset_of(variables, coords, {"method": self.method})
+            arrays = self.belief, self.radical, self._by_topic
+            frames = frame_variables(*arrays, self.nodes, self._place, list(self.topics))
+        series = time_labels(self.t), self._series(), self._tracked_labels
+        return as_dataset(*series, self.method, *frames)
 
     def __len__(self) -> int:
         return len(self.t)

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from . import checks
-from .checks import Floats
-from .warn import warn
+from .._support import checks
+from .._support.checks import Floats
+from .._support.warn import warn
 
 # An entry is named by the Series' name, this, and its label as JSON. The entry that has no label
 # counts the others.

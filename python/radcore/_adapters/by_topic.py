@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..._support.checks import short_repr
-from ..._support.warn import warn
+from .._society.grid import Axis
+from .._society.topics import Topics
+from .._society.topology import Topology
+from .._support.checks import short_repr
+from .._support.warn import warn
 from .by_agent import axes_of, is_by_agent, is_range
-from .grid import Axis
-from .topics import Topics
-from .topology import Topology
 
 
 def _depth(given: Any) -> int:

@@ -9,11 +9,11 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support import checks
-from ..._support.checks import Floats
-from ..._support.pickling import pickled_by_public_name
-from ..parameters import checked
-from ..society.topics import read_position
+from .._adapters.topic_values import read_position
+from .._parameters import checked
+from .._support import checks
+from .._support.checks import Floats
+from .._support.pickling import pickled_by_public_name
 
 
 @pickled_by_public_name

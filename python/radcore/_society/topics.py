@@ -1,13 +1,12 @@
-"""The topics on which agents hold beliefs, and values that are given for each."""
+"""The topics on which agents hold beliefs."""
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Never, TypeAlias
 
 import numpy as np
 
-from ..._support import checks
-from ..._support.checks import Floats, short_repr
-from .by_agent import axes_of, is_by_agent, is_range
+from .._support import checks
+from .._support.checks import Floats, short_repr
 
 MOST_TOPICS = 16
 Name: TypeAlias = str | int
@@ -29,7 +28,12 @@ class ByName(dict[Name, float]):
         return dict, (dict(self),)
 
 
-def _names(what: str, given: Iterable[object]) -> tuple[Name, ...]:
+# A belief or a stance: the same on all topics, or one for each in order or by name.
+Position: TypeAlias = float | tuple[float, ...] | ByName
+
+
+def checked_names(what: str, given: Iterable[object]) -> tuple[Name, ...]:
+    """Refuse names of topics that repeat, or that no file could hold."""
     names = tuple(map(checks.to_python, given))
     if not 1 <= len(names) <= MOST_TOPICS:
         raise ValueError(f"{what} must name from 1 to {MOST_TOPICS} topics, not {len(names)}")
@@ -44,35 +48,6 @@ def _names(what: str, given: Iterable[object]) -> tuple[Name, ...]:
     return names
 
 
-def _labelled_items(given: Any) -> list[tuple[Any, Any]] | None:
-    """Return the items of a mapping, or of a series that has more than its default index."""
-    if isinstance(given, Mapping):
-        return list(given.items())
-    axes = axes_of(given) or []
-    if len(axes) != 1 or axes[0].labels is None or is_range(axes[0].labels):
-        return None
-    return list(zip(axes[0].labels, given.to_numpy(), strict=True))
-
-
-def read_position(name: str, given: Any) -> float | tuple[float, ...] | ByName:
-    """Check a belief or a stance: one value from -1 to 1, or one for each topic."""
-    if not is_by_agent(given) or isinstance(given, Set):
-        return checks.number(name, given, -1, 1)
-    if (items := _labelled_items(given)) is not None:
-        names = _names(name, (topic for topic, _ in items))
-        return ByName(
-            (topic, checks.number(f"{name}[{topic!r}]", value, -1, 1))
-            for topic, (_, value) in zip(names, items, strict=True)
-        )
-    if not 1 <= len(given) <= MOST_TOPICS:
-        raise ValueError(
-            f"{name} must be a number, or one for each of 1 to {MOST_TOPICS} topics, not "
-            f"{len(given)} of them"
-        )
-    values = given.to_numpy() if hasattr(given, "to_numpy") else given
-    return tuple(checks.number(f"{name}[{k}]", each, -1, 1) for k, each in enumerate(values))
-
-
 class Topics(NamedTuple):
     """The names and weights of the topics, in the order in which the model sums them."""
 
@@ -80,20 +55,9 @@ class Topics(NamedTuple):
     weights: tuple[float, ...] = (1.0,)
 
     @classmethod
-    def read(cls, given: Any) -> "Topics":
-        """Read the argument `topics`: a count, a list of names, or weights by name."""
-        if not is_by_agent(given):
-            count = checks.integer("topics", given, 1, MOST_TOPICS)
-            return cls(tuple(range(count)), (1.0,) * count)
-        if (items := _labelled_items(given)) is None:
-            # A list of numbers could be names or weights, and a set has no order.
-            if isinstance(given, Set) or not all(isinstance(each, str) for each in given):
-                raise TypeError(
-                    "topics must be a count, a list of names, or a dict of weights by name, not "
-                    f"{short_repr(given)}"
-                )
-            items = [(name, 1) for name in given]
-        names, weights = _names("topics", (name for name, _ in items)), []
+    def from_weights(cls, items: Collection[tuple[Any, Any]]) -> "Topics":
+        """Check pairs of a name and a weight."""
+        names, weights = checked_names("topics", (name for name, _ in items)), []
         for name, (_, weight) in zip(names, items, strict=True):
             what = f"in topics, the weight of {short_repr(name)}"
             weights.append(checks.number(what, weight, positive=True))
@@ -153,9 +117,8 @@ class Topics(NamedTuple):
                 f"{len(entries)}; topics= says which topics there are"
             )
 
-    def position_on_each(self, name: str, given: Any) -> tuple[float, ...]:
+    def position_on_each(self, name: str, position: Position) -> tuple[float, ...]:
         """Return a belief or a stance as a number for each topic."""
-        position = read_position(name, given)
         if isinstance(position, dict):
             return tuple(self.in_order(name, self.by_position(name, position.items())))
         if isinstance(position, tuple):
@@ -165,16 +128,3 @@ class Topics(NamedTuple):
 
 
 ONE_TOPIC = Topics()
-
-
-def plain_by_topic(name: str, given: Any) -> Any:
-    """Turn the topics, or a position on each, from any container into a list or a ByName."""
-    if not is_by_agent(given):
-        return given
-    if name == "topics":
-        Topics.read(given)
-    else:
-        read_position(name, given)
-    if (items := _labelled_items(given)) is None:
-        return list(map(checks.to_python, np.asarray(given, object)))
-    return ByName((checks.to_python(topic), checks.to_python(each)) for topic, each in items)

@@ -8,7 +8,7 @@ the two.
 import math
 from typing import Any, NamedTuple
 
-from .._support.ranges import Choice, Flag, Number, Other, Range, WholeNumber
+from ._support.ranges import Choice, Flag, Number, Other, Range, WholeNumber
 
 DEFAULT_DT = {"fixed": 0.001, "graded": 0.01}
 
@@ -200,6 +200,8 @@ GROUPS = {
     "study": _STUDY,
 }
 PARAMETERS = {each.name: each for group in GROUPS.values() for each in group}
+# The rules that may differ from agent to agent, in the kernel's order.
+TRAITS = tuple(name for name, each in PARAMETERS.items() if each.by_agent)
 
 
 def defaults_of(*groups: str) -> dict[str, Any]:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import checks, kernels
-from ..._support.checks import Flags, Floats
-from ..._support.machine import require_memory
-from ..._support.rasters import Place, place_of
-from ..parameters import checked
+from .._parameters import checked
+from .._support import checks, kernels
+from .._support.checks import Flags, Floats
+from .._support.machine import require_memory
+from .place import Place, place_of
 
 # The kernel indexes cells, padding included, with 32 bits.
 MAX_CELLS = 2_000_000_000

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._support.warn import warn
 from .crs import crs_as_wkt
-from .warn import warn
 
 # HDF5, netCDF or xarray gives attributes with these names a special meaning.
 _RESERVED_ATTRIBUTE = re.compile(

@@ -1,0 +1,1 @@
+"""Turns the objects of other libraries, and files, into plain arrays and labels, and back."""

@@ -1,0 +1,1 @@
+"""A society as plain data: its links, its topics and its place on the earth."""
