@@ -52,6 +52,7 @@ def test_each_check_is_the_sweep_that_it_names(study):
     plt.close("all")
 
 
+@pytest.mark.slow
 def test_a_ranking_that_turns_with_size_and_time_is_caught():
     study = {"strength": 2, "method": "graded", "until": 15, "rng": 1}
     found = rc.check_convergence({"stance": [0, -0.5]}, size=60, replicates=40, **study)
@@ -106,6 +107,7 @@ def sound_study(rng, points, count, kind):
 @pytest.mark.parametrize(
     ("points", "count"), [(1, 10), (2, 4), (2, 20), (5, 10), (25, 8), (25, 40)]
 )
+@pytest.mark.slow
 def test_a_sound_study_seldom_fails(points, count, kind):
     rng, alarms, trials = np.random.default_rng(4), 0, 40 if points > 5 else 200
     for _ in range(trials):
@@ -188,3 +190,17 @@ def test_a_difference_that_only_a_check_shows_is_mentioned():
     found = rc.check_convergence({"stop": [2, 100]}, **study)
     assert found.holds == ALL_HOLD
     assert "clear only with twice the time" in " ".join(str(found).split())
+
+
+def test_the_verdicts_give_their_numbers():
+    study = {"size": 8, "until": 1, "method": "graded", "replicates": 20, "rng": 1}
+    alone = rc.check_convergence(variable="polarity", j_plus=0.1, **study)
+    given, _, _, longer = alone.table["mean"]
+    assert f"the value is {longer:.3g}, against {given:.3g} as given" in " ".join(
+        str(alone).split()
+    )
+    three = rc.check_convergence({"ratio": [0.1, 0.5, 1]}, "mean_belief", j_plus=0.1, **study)
+    lead = three.table["mean"].xs("given", level="check").iloc[[0, 2]].diff().iloc[1]
+    text = " ".join(str(three).split())
+    assert "each of the 3 clear differences. The largest change is in the value at" in text
+    assert f"ratio=1 minus that at ratio=0.1, which is {lead:.2g}, against {lead:.2g}" in text

@@ -24,7 +24,8 @@ from .._sweep.keywords import split_keywords
 from .._sweep.run_plan import run_plan
 from .comparison import differences_over
 from .samples import has_ended, with_takeoff
-from .verdicts import Change, Verdict, judge_differences, judge_value
+from .verdict_words import paragraphs_for
+from .verdicts import Verdict, judge_differences, judge_value
 
 _TAKEOFF = PARAMETERS["takeoff"].default
 # A lone radical is a quarter of the share on twice the side, which changes no conclusion.
@@ -131,56 +132,6 @@ def _table(dataset: xr.Dataset, array: xr.DataArray, variable: str) -> pd.DataFr
     )
 
 
-def _in_words(change: Change, plan: Plan) -> str:
-    if change.below is None:
-        return f"The value goes from {change.given:.3g} to {change.checked:.3g}."
-    above, below = (
-        describe_point(plan.layout.labels_at(point)) for point in (change.above, change.below)
-    )
-    before, after = (
-        f"{abs(each):.2g} {'above' if each >= 0 else 'below'}"
-        for each in (change.given, change.checked)
-    )
-    return (
-        f"As given, the value at {above} is {before} that at {below}. Under this check it is "
-        f"{after}."
-    )
-
-
-def _paragraph(check: str, verdict: Verdict, plan: Plan) -> str:
-    text = _sentences(check, verdict, plan)
-    if verdict.new and not verdict.worst:
-        text += f" A difference is clear only with {WORDS[check]}. {_in_words(verdict.new, plan)}"
-    return text
-
-
-def _sentences(check: str, verdict: Verdict, plan: Plan) -> str:
-    opening = f"{check} {'fails' if verdict.lost else 'holds'}: with {WORDS[check]},"
-    count, undecided = verdict.conclusions, verdict.conclusions - verdict.kept
-    if plan.layout.points == 1:
-        if verdict.worst:
-            return f"{opening} it shifts by more than half. {_in_words(verdict.worst, plan)}"
-        if verdict.kept:
-            return f"{opening} the value shifts by less than half, or by next to nothing."
-        return f"{opening} no shift of over half the value is clear, but none is ruled out either."
-    if not count:
-        return f"{check} has nothing to test, since no two points clearly differ as given."
-
-    def some(number: int) -> str:
-        return (
-            "the clear difference" if count == 1 else f"{number:,} of {count:,} clear differences"
-        )
-
-    if verdict.worst:
-        lost = f"more than half is lost of {some(verdict.lost)}."
-        return f"{opening} {lost} {_in_words(verdict.worst, plan)}"
-    if not undecided:
-        return f"{opening} more than half is kept of {some(count)}."
-    return (
-        f"{opening} no loss is shown. But confirming {some(undecided)} would take more replicates."
-    )
-
-
 def _verdicts(array: xr.DataArray, variable: str) -> dict[str, Verdict]:
     by_check = array.transpose(AXIS, ..., "replicate")
     given, *others = by_check.to_numpy().reshape(len(by_check), -1, array.sizes["replicate"])
@@ -249,7 +200,7 @@ def check_convergence(
     paragraphs = (
         f"This checks {variable} by t = {options.until:g}, at {points}, with "
         f"{options.replicates:,} replicates.",
-        *(_paragraph(check, verdict, plan) for check, verdict in verdicts.items()),
+        *paragraphs_for(verdicts, lambda at: describe_point(plan.layout.labels_at(at))),
         *(f"{check} is left out, since {why}." for check, why in left_out.items()),
     )
     holds = {check: not verdict.lost for check, verdict in verdicts.items()}

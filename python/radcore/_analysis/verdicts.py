@@ -32,7 +32,7 @@ class Verdict(NamedTuple):
     conclusions: int
     lost: int
     kept: int
-    worst: Change | None  # of those lost
+    shown: Change | None  # the one that changes most, of those lost if any is
     new: Change | None = None  # the largest difference that is clear only under the check
 
 
@@ -68,7 +68,7 @@ def judge_value(given: Floats, checked: Floats, checks: int, negligible: float) 
         )
     change = Change(0, None, float(_mean(given)[0]), float(_mean(checked)[0]))
     is_lost, is_kept = any(beyond), all(within) or not np.nan_to_num(shift, nan=1).any()
-    return Verdict(1, is_lost, is_kept, change if is_lost else None)
+    return Verdict(1, is_lost, is_kept, change)
 
 
 def _most_changed(given: Floats, checked: Floats, point: int, below: Any) -> list[Change]:
@@ -84,7 +84,7 @@ def judge_differences(given: Floats, checked: Floats) -> Verdict:
     """Judge every pair of points that clearly differ as given."""
     per_pair = _FALSE_ALARMS / (len(given) * (len(given) - 1) / 2)
     conclusions = lost = kept = 0
-    losses, arrivals = [], []
+    losses, changes, arrivals = [], [], []
     for point in range(len(given)):
         is_clear = _is_clearly_positive(given[point] - given, per_pair / 2)
         is_new = _is_clearly_positive(checked[point] - checked, per_pair / 2) & ~is_clear
@@ -95,9 +95,10 @@ def judge_differences(given: Floats, checked: Floats) -> Verdict:
         conclusions, lost = conclusions + len(below), lost + int(is_lost.sum())
         kept += int(_is_clearly_positive(after - before / 2, _FALSE_ALARMS).sum())
         losses += _most_changed(given, checked, point, below[is_lost])
+        changes += _most_changed(given, checked, point, below)
         arrivals += _most_changed(given, checked, point, np.flatnonzero(is_new))
-    worst, new = (
-        max(changes, key=lambda each: abs(each.given - each.checked), default=None)
-        for changes in (losses, arrivals)
+    shown, new = (
+        max(found, key=lambda each: abs(each.given - each.checked), default=None)
+        for found in (losses or changes, arrivals)
     )
-    return Verdict(conclusions, lost, kept, worst, new)
+    return Verdict(conclusions, lost, kept, shown, new)
