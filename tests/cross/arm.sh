@@ -24,7 +24,7 @@ if [ ! -e "$root/ready" ]; then
     [ -e "$root/lib" ] || ln -s usr/lib "$root/lib"
     version=$(readlink "$root/usr/bin/python3")
     "$python" -m pip install --quiet --target "$root/site" --only-binary :all: \
-        --platform manylinux_2_28_aarch64 --python-version "${version#python}" numpy
+        --platform manylinux_2_28_aarch64 --python-version "${version#python}" lazy-loader numpy
     touch "$root/ready"
 fi
 
