@@ -7,6 +7,8 @@ import pytest
 from radcore._support import kernels, machine
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+# In each child process, BLAS would start threads that only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # Only these may be missing. The lack of any other module is a failure.
 ABSENT = {name for name in os.getenv("RADCORE_TEST_WITHOUT", "").split() if not find_spec(name)}
@@ -68,7 +70,8 @@ def pytest_make_collect_report():
 def skip_at_netcdf(monkeypatch):
     """radcore and xarray look for an engine without importing one, so no import fails."""
     for name in (
-        "radcore._store.export._netcdf_engine",
+        "radcore._store.export.netcdf_engine",
+        "radcore._adapters.dataset_files.netcdf_engine",
         "xarray.Dataset.to_netcdf",
         "xarray.load_dataset",
         "xarray.open_dataset",
@@ -90,3 +93,9 @@ def eager_threads(monkeypatch):
     # Other tests keep the cores busy, so a thread that spins only holds up the one it waits for.
     monkeypatch.setattr(kernels, "SPINS", 10)
     monkeypatch.setattr(machine, "usable_cores", lambda: 64)
+
+
+@pytest.fixture
+def quick_pdfs(monkeypatch):
+    """Embedding TrueType fonts takes a second for each file. test_colours.py covers that."""
+    monkeypatch.setattr("radcore.plot._style.PDF_FONT_TYPE", 3)

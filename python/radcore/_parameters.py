@@ -6,6 +6,7 @@ the two.
 """
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ._support.ranges import Choice, Flag, Number, Other, Range, WholeNumber
@@ -215,3 +216,20 @@ def checked(name: str, value: object) -> Any:
     if value is None and parameter.may_be_none:
         return None
     return parameter.allowed.checked(name, value)
+
+
+# Programs rely on finding these in `sim.rules`, and stores in their tokens. Never add to them.
+ALWAYS_LISTED = frozenset((
+    "size", "ratio", "plant", "enclave_size", "j_minus", "j_plus", "pacify_below",
+    "radicalize_above", "openness", "turnover", "rewiring", "event_every", "institution", "method",
+    "dt", "tol", "max_iter", "threads", "strength", "stance", "breadth", "start", "stop", "sway",
+))  # fmt: skip
+
+
+def without_later_defaults(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out any other parameter while it is at its default, as if it had never been added."""
+    return {
+        name: value
+        for name, value in values.items()
+        if name in ALWAYS_LISTED or (value == PARAMETERS[name].default) is not True
+    }

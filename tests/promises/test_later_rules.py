@@ -1,46 +1,57 @@
-"""A rule, a trait or an institution's field that is added later leaves stored files valid."""
+"""A rule that is added later shows only when it is not at its default.
 
-import os
-import shutil
-import subprocess
-import sys
-from pathlib import Path
-
-import radcore as rc
-
-# In a copy of the package: the file, a line of it, and what goes after that line.
-ADDITIONS = [
-    ("parameters.py", "_RULES = (\n", 'Parameter("noise", 0.0, Number(0), ""),'),
-    ("parameters.py", "_RULES = (\n", 'Parameter("zeal", 0.5, Number(0, 1), "", by_agent=True),'),
-    ("model/rules.py", "    event_every: float\n", "    zeal: Trait\n    noise: float\n"),
-    ("simulation.py", "        threads: int = 1,\n", "zeal=0.5, noise=0.0,"),
-    ("parameters.py", "_INSTITUTION = (\n", 'Parameter("reach", 1.0, Number(0), ""),'),
-    ("model/institution.py", "    sway: float = 0.0\n", "    reach: float = 1.0\n"),
-    # The kernel knows nothing of the new trait.
-    ("model/rules.py", "getattr(self, name) for name in TRAITS", ' if name != "zeal"'),
-]
-PROGRAM = """
-import shutil, sys, radcore as rc, kept_studies as studies
-from facts import DATA, recorded
-from kept_societies import SOCIETIES
-
-assert rc.Simulation(3, zeal=1).rules["noise"] == 0 < rc.Institution(1).reach
-for path in DATA.glob("checkpoint-*"):
-    assert rc.Simulation.load(path).rules["zeal"] == 0.5
-for kind, build in SOCIETIES.items():
-    assert studies.start_digests(build, ".") == recorded("0.2", "starts")[kind], kind
-for name, study in studies.STUDIES.items():
-    study(shutil.copy(DATA / f"store-v2-{name}.sqlite", "."))
+Here three present parameters are made to count as later ones: a rule, a trait and an institution's.
 """
 
+import pickle
 
-def test_stored_files_outlive_additions(tmp_path):
-    package = shutil.copytree(Path(rc.__file__).parent, tmp_path / "radcore")
-    for name, line, added in ADDITIONS:
-        path = package / "_simulation" / name
-        text = path.read_text(encoding="utf-8")
-        assert text.count(line) == 1
-        path.write_text(text.replace(line, line + added), encoding="utf-8")
-    paths = os.pathsep.join([str(tmp_path), str(Path(__file__).parent), *sys.path])
-    command = [sys.executable, "-W", "ignore", "-c", PROGRAM]
-    subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": paths}, check=True)
+import numpy as np
+import pytest
+
+import radcore as rc
+from cases import assert_same_state
+from radcore import _parameters
+from radcore._study.fingerprint import start_digest
+from radcore._study.values import token
+
+LATER = {"tol": 0.5, "openness": np.eye(4)}
+
+
+@pytest.fixture
+def make_later(monkeypatch):
+    earlier = _parameters.ALWAYS_LISTED - {*LATER, "sway"}
+    return lambda: monkeypatch.setattr(_parameters, "ALWAYS_LISTED", earlier)
+
+
+@pytest.mark.parametrize("name", LATER)
+def test_it_is_among_the_rules_only_when_set(name, make_later):
+    make_later()
+    sim = rc.Simulation(4, rng=1)
+    assert not LATER.keys() & sim.rules.keys()
+    sim.configure(**{name: LATER[name]})
+    sim.configure(j_plus=0.5)
+    for each in (sim, sim.copy(), rc.Simulation(4, **sim.rules)):
+        assert LATER.keys() & each.rules.keys() == {name}
+        assert np.array_equal(each.rules[name], LATER[name])
+    assert name in repr(sim)
+
+
+def test_at_its_default_it_is_in_no_checkpoint_token_or_description(make_later):
+    sim = rc.Simulation(4, institution=rc.Institution(1), rng=1)
+    make_later()
+    stored = sim.__getstate__()["rules"]
+    assert not {*LATER, "sway"} & {*stored, *stored["institution"][0]}
+    assert "sway" not in token(rc.Institution(1))
+    assert "sway" in token(rc.Institution(1, sway=1))
+    assert "No extension" in rc.describe(sim)
+
+
+def test_a_checkpoint_and_a_digest_are_the_same_with_it_and_without(make_later):
+    sim = rc.Simulation(4, rng=1)
+    with_it, digest = pickle.dumps(sim), start_digest(sim, False)
+    make_later()
+    assert start_digest(sim, False) == digest
+    twins = pickle.loads(with_it), sim.copy()
+    for each in twins:
+        each.step(100)
+    assert_same_state(*twins)

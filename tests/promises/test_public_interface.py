@@ -40,7 +40,7 @@ def test_the_rules_keep_their_defaults(release):
     require_kept(recorded(release, "rules"), facts(rc.Simulation(3).rules))
 
 
-def test_the_rules_gain_no_key():
+def test_a_later_rule_is_no_key_of_the_rules_while_at_its_default():
     # Programs pass them on as keywords, beside their own.
     assert rc.Simulation(3).rules.keys() == recorded("0.2", "rules").keys()
 

@@ -8,6 +8,7 @@ import pytest
 import radcore as rc
 from public import FUNCTIONS, defaults_in
 from radcore._parameters import PARAMETERS, defaults_of
+from radcore._simulation.model.rules import RULE_NAMES
 
 DOCS = Path(__file__).parents[2] / "docs"
 OWN_DEFAULTS = {
@@ -26,7 +27,7 @@ def test_a_signature_has_the_defaults_of_the_table(name):
 
 def test_every_row_is_a_parameter_and_the_constructors_have_no_other():
     assert set(defaults_in(rc.Simulation)) == {*defaults_of("start", "rules"), "rng"}
-    assert set(rc.Simulation(3).rules) == set(defaults_of("rules"))
+    assert set(RULE_NAMES) == set(defaults_of("rules"))
     assert list(vars(rc.Institution(1))) == list(defaults_of("institution"))
     assert set(defaults_of("run", "study")) < {*defaults_in(rc.sweep), *defaults_in(rc.summarize)}
 

@@ -13,7 +13,7 @@ import radcore as rc
 from radcore._study.options import SweepOptions
 from radcore._study.plan import make_plan
 from radcore._support import machine
-from radcore._sweep.execution.workers import workers_for
+from radcore._sweep.execution.choice import workers_for
 
 GIB = 2**30
 

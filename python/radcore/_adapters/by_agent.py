@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .._society.graph import Graph
 from .._society.grid import Axis, Grid
 from .._support import checks
-from .._support.checks import is_real, short_repr
+from .._support.checks import Floats, is_real, short_repr
 from .._support.warn import warn
 from . import polars_frames
 from .no_data import fill_no_data
@@ -302,3 +302,9 @@ def warn_if_only_empty(name: str, flags: NDArray[Any], topology: Grid | Graph) -
             f"{name} marks only empty cells, such as {topology.locate(int(marked.argmax()))}, and "
             f"so no agent; leave empty cells out of {name}"
         )
+
+
+def values_on_axes(name: str, values: Any, axes: Mapping[str, Floats]) -> NDArray[Any]:
+    """Align values by cell with the coordinates of a map's rows and columns."""
+    rows, cols = (Axis(*each) for each in axes.items())
+    return by_agent(name, values, Grid((len(rows.labels), len(cols.labels)), axes=(rows, cols)))

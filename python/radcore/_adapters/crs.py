@@ -43,3 +43,14 @@ def grid_mapping_of(crs: str) -> dict[str, Any]:
     with warnings.catch_warnings(action="ignore"), suppress(RuntimeError, LookupError):
         return dict(parsed.to_cf())
     return {}
+
+
+def headings_of(crs: str | None) -> tuple[str, str]:
+    """Return the directions of y and x. In some national grids they are south and west."""
+    named = re.findall(r'AXIS\["[^"]*",\s*(north|south|east|west)\b', crs_as_wkt(crs) or "", re.I)
+    headings = tuple(each.lower() for each in named[-2:])
+    if headings == ("south", "west"):
+        # GIS programs take the first for x, unless it points north.
+        return "west", "south"
+    vertical, horizontal = set(headings) & {"north", "south"}, set(headings) & {"east", "west"}
+    return (vertical.pop(), horizontal.pop()) if vertical and horizontal else ("north", "east")

@@ -20,8 +20,7 @@ def to_networkx(topology: Topology, state: Mapping[str, NDArray[Any]]) -> Any:
     if isinstance(topology, Graph):
         graph = nx.DiGraph() if topology.is_directed() else nx.Graph()
         graph.graph["normalize"] = topology.unnormalized is not None
-        nodes, weights = topology.nodes, topology.given_weights()
-        weights = weights if topology.walls is None else weights[~topology.walls]
+        nodes, weights = topology.nodes, topology.open_given_weights()
     else:
         graph, nodes, weights = nx.Graph(), tuple(np.ndindex(topology.shape)), np.ones(len(pairs))
     states = zip(nodes, *(each.ravel().tolist() for each in state.values()), strict=True)

@@ -8,10 +8,11 @@ from typing import Any
 
 import xarray as xr
 
-from .._parameters import DEFAULT_DT, defaults_of
+from .._parameters import ALWAYS_LISTED, DEFAULT_DT, defaults_of
 from .._simulation import Simulation
-from .._simulation.internal_api import institutions_in, society_of
+from .._simulation.internal_api import institutions_in
 from .._study import origins
+from .._study.origins import society_of
 from .._study.variations import GIVEN, WORDS
 from .._support import checks
 from .._version import __version__
@@ -93,7 +94,7 @@ def _of_simulation(sim: Simulation) -> Iterator[str]:
     yield from _rules(rules)
     yield _institutions_sentence(institutions)
     extensions = [
-        *wording.extensions_in({name: [rules[name]] for name in _FURTHER_RULES}, society),
+        *wording.extensions_in({k: [v] for k, v in rules.items() if k in _FURTHER_RULES}, society),
         *[_SEVERAL_TOPICS] * has_topics,
         *_extensions_of(institutions),
     ]
@@ -279,7 +280,9 @@ class _Study:
             yield f"[Give the value of {listed(sorted(lost))}, which a selection has dropped.]"
         known = {*self.design.ours, "threads", self.attrs.get("searched")}
         known |= {"institution"} if "strength" in known else set()
-        unknown = [wording.noun(name) for name in defaults_of("rules") if name not in known]
+        unknown = [
+            wording.noun(name) for name in defaults_of("rules") if name in ALWAYS_LISTED - known
+        ]
         if unknown and self.is_built:
             yield f"[Give {listed(unknown)}, which differed between runs or went unrecorded.]"
 

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from .._adapters.topic_values import read_topics
 from .._simulation import Simulation
-from .._simulation.internal_api import Links, links_of
-from .._society.grid import NEIGHBOUR_OFFSETS
+from .._simulation.internal_api import topology_of
+from .._society.grid import NEIGHBOUR_OFFSETS, Grid
 from .._society.segregation import warn_if_topics_cancel
+from .._society.topology import Topology
 from .._support import checks
 from .._support.checks import Flags, Floats
 
@@ -21,24 +22,25 @@ from .._support.checks import Flags, Floats
 _FORWARD = range(4, 8)
 
 
-def _links_in(sim: object) -> Links:
+def _links_in(sim: object) -> Topology:
     if not isinstance(sim, Simulation):
         raise TypeError(
             f"sim must be a Simulation, not {checks.short_repr(sim)}; to follow a run, pass "
             "track=radcore.patterns to it"
         )
-    return links_of(sim)
+    return topology_of(sim)
 
 
-def _neighbours(values: NDArray[Any], links: Links) -> Iterator[tuple[NDArray[Any], Any]]:
+def _neighbours(values: NDArray[Any], links: Grid) -> Iterator[tuple[NDArray[Any], Any]]:
     """For each forward direction, yield each cell's neighbouring value and if the link is open."""
+    by_cell = links.open_links()
     for bit in _FORWARD:
         down, across = NEIGHBOUR_OFFSETS[bit]
-        is_open = True if links.by_cell is None else links.by_cell & (1 << bit) != 0
+        is_open = True if by_cell is None else by_cell & (1 << bit) != 0
         yield np.roll(values, (-down, -across), (0, 1)), is_open
 
 
-def _components(radical: Flags, links: Links) -> NDArray[Any]:
+def _components(radical: Flags, links: Topology) -> NDArray[Any]:
     """Give each radical, in order, the number of its cluster."""
     try:
         from scipy.sparse import csr_array
@@ -50,7 +52,7 @@ def _components(radical: Flags, links: Links) -> NDArray[Any]:
         return np.empty(0, np.int32)
     number = np.full(radical.shape, -1, np.int32)
     number[radical] = own = np.arange(count, dtype=np.int32)
-    if links.listed is None:
+    if isinstance(links, Grid):
         # A missing link is written as one to the radical itself, so that all rows are equally long.
         columns = [
             np.where(is_open, far, -1)[radical] for far, is_open in _neighbours(number, links)
@@ -58,7 +60,7 @@ def _components(radical: Flags, links: Links) -> NDArray[Any]:
         to = np.column_stack([np.where(each < 0, own, each) for each in columns]).ravel()
         starts = np.arange(count + 1) * len(_FORWARD)
     else:
-        source, target, _ = links.listed
+        source, target = links.open_pairs().T
         is_joining = radical[source] & radical[target]
         to = number[target[is_joining]]
         starts = np.append(0, np.bincount(number[source[is_joining]], minlength=count).cumsum())
@@ -67,19 +69,19 @@ def _components(radical: Flags, links: Links) -> NDArray[Any]:
     return components
 
 
-def _morans_i(belief: Floats, links: Links) -> float:
+def _morans_i(belief: Floats, links: Topology) -> float:
     is_agent = ~np.isnan(belief)
     of_agents = belief[is_agent]
     if of_agents.min() == of_agents.max():
         return math.nan
     deviation = np.where(is_agent, belief - of_agents.mean(), 0)
-    if links.listed is None:
+    if isinstance(links, Grid):
         products = weight = 0.0
         for far, is_open in _neighbours(deviation, links):
             products += float(np.sum(deviation * far, where=is_open))
             weight += deviation.size if is_open is True else np.count_nonzero(is_open)
     else:
-        source, target, weights = links.listed
+        (source, target), weights = links.open_pairs().T, links.open_given_weights()
         products = float((weights * deviation[source] * deviation[target]).sum())
         weight = float(weights.sum())
     variance = float((deviation**2).sum()) / len(of_agents)

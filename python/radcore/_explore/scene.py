@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import to_hex
 
 from .._simulation import Simulation
-from .._simulation.internal_api import geometry_of, society_identity
+from .._simulation.internal_api import geometry_of, topology_of
 from ..plot._colours import colours_of
 from ..plot._frames import Frames
 from ..plot._painting import pair_keys
@@ -42,13 +42,13 @@ class Scene:
             )
         frames = Frames(sim, "belief")
         self._sim, self._places, self.number = sim, frames.positions(None), number
-        self._society = society_identity(sim)
+        self._society = topology_of(sim)
         # The agent at each place in a frame.
         self.order = frames.north_up(np.arange(count).reshape(sim.shape))
 
     def refresh(self) -> None:
         """Increase `number` if the links have changed."""
-        if (society := society_identity(self._sim)) is not self._society:
+        if (society := topology_of(self._sim)) is not self._society:
             self._society, self.number = society, self.number + 1
 
     def describe(self) -> tuple[dict[str, Any], bytes]:

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from .._simulation import Institution, Simulation
-from .._simulation.internal_api import non_default_rules
 from .._society.topics import ONE_TOPIC
 from .._study.fingerprint import start_digest
 
@@ -47,7 +46,8 @@ def _as_base64(sim: Simulation) -> str:
 
 def _as_keywords(sim: Simulation) -> dict[str, Any] | None:
     """Return the keywords of `Simulation` that give exactly this state, or None if none do."""
-    rules = non_default_rules(sim)
+    defaults = Simulation(3).rules
+    rules = {k: v for k, v in sim.rules.items() if (v == defaults.get(k, ...)) is not True}
     has_traits = any(isinstance(each, np.ndarray) for each in rules.values())
     if sim.steps or sim.seed is None or sim.nodes or has_traits:
         return None

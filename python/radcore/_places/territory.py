@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._adapters.by_agent import values_on_axes
 from .._adapters.rasters import coordinates_of
 from .._simulation import Simulation
-from .._simulation.internal_api import geometry_of, values_on_axes
+from .._simulation.internal_api import geometry_of
 from .._society.grid import require_lattice_fits
 from .._support import checks
 from .._support.checks import Floats

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from .. import _parameters
 from .._adapters.checkpoint_file import FORMAT, ONE_TOPIC_VERSION, VERSION, require_known_format
-from .._parameters import TRAITS
+from .._parameters import TRAITS, without_later_defaults
 from .._society.graph import Graph
 from .._society.grid import Axis, Grid
 from .._society.topics import ONE_TOPIC, Topics
@@ -17,14 +18,16 @@ from .._society.topology import Topology
 from .._support import checks
 from .._support.checks import Floats
 from .._version import __version__
-from .institution import Institution, stored_fields
+from .institution import Institution
 from .model.clock import MAX_STEPS
 from .model.random_streams import KEY_LIMIT, RandomStreams
 from .model.rules import DEFAULT_RULES, RULE_NAMES, Rules
-from .model.traits import FIRST_TRAITS
+from .old_releases import upgraded_state
 from .run.runner import Runner
 
 _LABELS = ("row_labels", "col_labels")
+# Every checkpoint and digest of version 2 has these. A trait that is added later may be absent.
+FIRST_TRAITS = ("pacify_below", "radicalize_above", "openness")
 # The parts in which two starts can differ, and the keys of a state that make up each part. Stores
 # keep digests of these, so neither the keys nor their order may change.
 START_PARTS = {
@@ -62,13 +65,15 @@ def _with_coordinates(grid: Grid, state: dict[str, Any]) -> Grid:
 
 def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
     """Return plain data and arrays: all that a bit-identical continuation needs."""
-    topology, rules = runner.topology, dict(vars(runner.rules))
-    rules["institution"] = tuple(map(asdict, runner.rules.institution))
+    topology, rules = runner.topology, without_later_defaults(vars(runner.rules))
+    rules["institution"] = tuple(
+        without_later_defaults(asdict(each)) for each in runner.rules.institution
+    )
     topics, belief = runner.topics, runner.belief_by_topic()
     is_by_topic = topics.are_several or not all(
         isinstance(each.stance, float) for each in runner.rules.institution
     )
-    traits = {name: rules.pop(name) for name in TRAITS if isinstance(rules[name], np.ndarray)}
+    traits = {name: rules.pop(name) for name in TRAITS if isinstance(rules.get(name), np.ndarray)}
     state = traits | {
         "format": FORMAT,
         "version": VERSION if is_by_topic else ONE_TOPIC_VERSION,
@@ -113,22 +118,8 @@ def start_parts(state: dict[str, Any], has_act: bool) -> list[list[Any]]:
     rules |= {name: state[name] for name in TRAITS if name in state.keys() - FIRST_TRAITS}
     if state["belief"].ndim > state["radical"].ndim:
         rules["topics"] = state["topics"]
-    if "institution" in rules:
-        rules["institution"] = tuple(map(stored_fields, rules["institution"]))
     state = state | {"rules": rules}
     return [[state.get(name) for name in names] for names in START_PARTS.values()]
-
-
-def _upgraded(state: dict[str, Any]) -> dict[str, Any]:
-    """Add the keys that a state of version 1 lacks. Its weights are those after normalizing."""
-    if state["seed"] is None:
-        streams = RandomStreams.from_bytes(state["belief"].tobytes())._replace(is_seeded=False)
-    else:
-        streams = RandomStreams.from_generator(
-            np.random.PCG64(checks.integer("seed", state["seed"], 0))
-        )
-    added = {"normalize": False, "numbered": False, "age": state["steps"], "round_at": 0}
-    return state | streams._asdict() | added | dict.fromkeys(("directed", "axes", "crs", "units"))
 
 
 def _topics_of(state: dict[str, Any]) -> Topics:
@@ -182,15 +173,15 @@ def _topology_of(state: dict[str, Any], topics: Topics) -> Topology:
 def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
     """Undo `to_state`, checking everything as if a user had typed it."""
     require_known_format(state)
-    state = _upgraded(state) if state["version"] == 1 else state
+    state = upgraded_state(state) if state["version"] == 1 else state
     topics = _topics_of(state)
     topology = _topology_of(state, topics).with_walls(state["walls"])
     keywords = dict(state["rules"])
     checks.keywords(keywords, RULE_NAMES)
     keywords["institution"] = [_institution_of(each, topics) for each in keywords["institution"]]
     if state["version"] > 1:
-        traits = (name for name in TRAITS if name in FIRST_TRAITS or name in state)
-        keywords |= {name: state[name] for name in traits if name not in keywords}
+        stored = (name for name in TRAITS if name in _parameters.ALWAYS_LISTED or name in state)
+        keywords |= {name: state[name] for name in stored if name not in keywords}
     belief = _beliefs_of(state, topology, topics)
     radical = checks.array("radical", state["radical"], topology.shape)
     steps = checks.integer("steps", state["steps"], 0, MAX_STEPS)

@@ -111,13 +111,6 @@ class Institution:
 
 
 FIELDS = tuple(field.name for field in fields(Institution))
-# Every store has these fields. One that is added later may be absent.
-FIRST_FIELDS = ("strength", "stance", "breadth", "start", "stop", "sway")
-
-
-def stored_fields(values: dict[str, Any]) -> dict[str, Any]:
-    """Drop the fields outside FIRST_FIELDS that are at their defaults, so that old stores match."""
-    return {k: v for k, v in values.items() if k in FIRST_FIELDS or v != getattr(Institution, k)}
 
 
 def institutions_in(value: object) -> tuple[Institution, ...]:

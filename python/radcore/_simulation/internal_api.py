@@ -8,45 +8,47 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._adapters.by_agent import by_agent, rows_by_node
 from .._adapters.starts import read_random_start, read_rules
-from .._adapters.topic_values import plain_by_topic
-from .._parameters import DEFAULT_DT, PARAMETERS, checked, defaults_of
 from .._society.graph import Graph
-from .._society.grid import NEIGHBOUR_OFFSETS, Axis, Grid, bytes_per_cell, require_lattice_fits
 from .._society.place import Place
-from .._society.segregation import warn_if_topics_cancel
-from .._society.topics import ONE_TOPIC, ByName, Topics
+from .._society.topology import Topology
 from .._support.checks import Floats
 from . import checkpoint
 from .checkpoint import START_PARTS
-from .institution import institutions_in, stored_fields
+from .institution import institutions_in
 from .model import clock
 from .model.clock import step_at, time_labels
 from .model.random_streams import RandomStreams
 from .observables import TOPIC_NAMES, Observables
 from .run.constructors import stable_rules
 from .run.recording import OBSERVABLE_NAMES
-from .run.runner import INTERRUPT_CHECK, warn_unconverged
+from .run.runner import INTERRUPT_CHECK
 from .simulation import Simulation
 
+# Each is here because the public interface cannot do it.
 __all__ = [  # noqa: RUF022
-    # The table of parameters, and other facts about the model.
-    "PARAMETERS", "checked", "defaults_of", "DEFAULT_DT", "OBSERVABLE_NAMES",
-    "institutions_in", "stored_fields", "step_at", "time_labels",
-    # Checks that need no simulation.
-    "check_random_start", "require_lattice_fits", "bytes_per_cell",
-    # Several topics.
-    "Topics", "ONE_TOPIC", "TOPIC_NAMES", "ByName", "plain_by_topic", "tension_from",
-    "warn_if_topics_cancel",
-    # Running the simulations of a study.
-    "RunOptions", "RunResult", "run_at_times", "interruptible", "seed_if_unseeded",
-    "warn_unconverged", "START_PARTS", "start_parts", "with_shorter_steps",
-    # Where agents are.
-    "Geometry", "geometry_of", "frame_axes", "rows_by_node", "values_on_axes",
-    "Links", "links_of", "society_of", "NEIGHBOUR_OFFSETS",
-    # For the explorer, whose simulation a notebook may change too.
-    "locked", "state_signature", "society_identity", "replace_state", "non_default_rules",
+    # A study lays out its result before any run has shown its names and times.
+    "OBSERVABLE_NAMES", "TOPIC_NAMES", "step_at", "time_labels",
+    # It must take `institution` in the same forms as a simulation does.
+    "institutions_in",
+    # It checks every point, without the cost of drawing a start.
+    "check_random_start",
+    # It records at its own times, and needs t80 to the step.
+    "RunOptions", "run_at_times",
+    # Ctrl-C reaches only the main thread, so it stops its other threads through this.
+    "interruptible",
+    # What `build` returns without an rng must still have repeatable events.
+    "seed_if_unseeded",
+    # A store tells whether a start has changed, including its clock and its random streams.
+    "START_PARTS", "start_parts",
+    # `check_convergence` divides the step, which `configure` refuses.
+    "with_shorter_steps",
+    # Measures and plots need the links as arrays; `to_networkx` is far too slow.
+    "topology_of", "geometry_of",
+    # Plots show one topic's part of the tension.
+    "tension_from",
+    # The explorer shares a simulation with a notebook, and resets it in place.
+    "locked", "state_signature", "replace_state",
 ]  # fmt: skip
 
 
@@ -77,15 +79,6 @@ class Geometry(NamedTuple):
     place: Place | None  # of a map
     links_by_frame: tuple[NDArray[Any], ...]  # of a network, as pairs of positions
     numbered: bool  # whether its nodes have no labels, only positions
-
-
-class Links(NamedTuple):
-    """The open links of a society."""
-
-    # On a lattice: a bit for each of NEIGHBOUR_OFFSETS in each cell, or None if all are open.
-    by_cell: NDArray[np.uint8] | None = None
-    # On a network: the positions of their two ends, and their given weights.
-    listed: tuple[NDArray[Any], NDArray[Any], Floats] | None = None
 
 
 def check_random_start(keywords: Mapping[str, Any], until: float, options: RunOptions) -> None:
@@ -159,57 +152,19 @@ def tension_from(sim: Simulation, topic: int) -> Floats:
         return weights[topic] / sum(weights) * sim._runner.tension(topic)
 
 
+def topology_of(sim: Simulation) -> Topology:
+    """Return a simulation's Grid or Graph. It never changes, but is replaced when a link does."""
+    return sim._runner.topology
+
+
 def geometry_of(source: Simulation | Observables) -> Geometry:
     """Return the geometry of a simulation as it is now, or of the frames of a run."""
     if isinstance(source, Observables):
-        # A run that release 0.1 pickled has only its last links.
         links = () if source.links is None else (source.links,) * len(source)
         return Geometry(source._place, source._links_by_frame or links, False)
     if isinstance(topology := source._runner.topology, Graph):
         return Geometry(None, (topology.open_pairs(),), topology.numbered)
     return Geometry(topology.place(), (), False)
-
-
-def links_of(sim: Simulation) -> Links:
-    """Return the open links of a simulation."""
-    topology = sim._runner.topology
-    if isinstance(topology, Grid):
-        return Links(topology.open_links())
-    arrays = topology.sources(), topology.to, topology.given_weights()
-    if topology.walls is not None:
-        arrays = tuple(each[~topology.walls] for each in arrays)  # type: ignore[assignment]
-    return Links(listed=arrays)
-
-
-def society_of(sim: Simulation) -> dict[str, Any]:
-    """Return the kind of a society, its numbers of agents and open links, and its features."""
-    topology, links = sim._runner.topology, 0
-    features = {"walls": topology.walls is not None}
-    features["traits"] = any(isinstance(each, np.ndarray) for each in sim._runner.rules.traits())
-    if isinstance(topology, Grid):
-        kind = "periodic lattice" if topology.periodic else "bounded lattice"
-        features["empty cells"] = sim._runner.engine.agents < topology.shape[0] * topology.shape[1]
-    else:
-        weights, is_directed = topology.given_weights(), topology.is_directed()
-        weights = weights if topology.walls is None else weights[~topology.walls]
-        kind = "directed network" if is_directed else "undirected network"
-        links = len(weights) // (1 if is_directed else 2)
-        features["weights"] = bool((weights != 1).any())
-        features["normalized"] = topology.unnormalized is not None
-    present = [name for name, is_present in features.items() if is_present]
-    return {"kind": kind, "agents": sim._runner.engine.agents, "links": links, "features": present}
-
-
-def frame_axes(sim: Simulation) -> tuple[dict[str, list[Any]], str | None]:
-    """Return the labels along each axis of `belief`, and a map's reference system."""
-    topology = sim._runner.topology
-    return topology.coordinates(), getattr(topology, "crs", None)
-
-
-def values_on_axes(name: str, values: Any, axes: Mapping[str, Floats]) -> NDArray[Any]:
-    """Align values by cell with the coordinates of a map's rows and columns."""
-    rows, cols = (Axis(*each) for each in axes.items())
-    return by_agent(name, values, Grid((len(rows.labels), len(cols.labels)), axes=(rows, cols)))
 
 
 @contextmanager
@@ -226,17 +181,7 @@ def state_signature(sim: Simulation) -> tuple[object, ...]:
     return runner.rules, runner.topology, sim.steps, runner.age(), *digests
 
 
-def society_identity(sim: Simulation) -> object:
-    """Return an object that is replaced whenever a link changes. Compare it with ``is``."""
-    return sim._runner.topology
-
-
 def replace_state(sim: Simulation, other: Simulation) -> None:
     """Give a simulation the whole state of another, which must not be used again."""
     with locked(sim):
         sim._runner, sim._seed = other._runner, other._seed
-
-
-def non_default_rules(sim: Simulation) -> dict[str, Any]:
-    """Return the entries of `rules` that differ from their defaults."""
-    return sim._runner.rules.non_default()

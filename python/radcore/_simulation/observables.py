@@ -16,6 +16,7 @@ from .._support import checks
 from .._support.checks import Flags, Floats
 from .._support.pickling import pickled_by_public_name
 from .model.clock import time_labels
+from .old_releases import upgraded_records
 from .run.recording import OBSERVABLE_NAMES
 
 if TYPE_CHECKING:
@@ -93,9 +94,7 @@ class Observables:
     _tracked_labels: dict[str, list[Any]] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Older pickles lack these.
-        later = {"tracked": {}, "topics": ONE_TOPIC.as_dict(), "_tracked_labels": {}}
-        vars(self).update(later | state)
+        vars(self).update(upgraded_records(state))
 
     @property
     def belief_by_topic(self) -> Floats | None:

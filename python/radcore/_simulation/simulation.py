@@ -34,7 +34,7 @@ from .model.rules import RULE_NAMES
 from .observables import RESERVED_NAMES, TOPIC_NAMES, Observables
 from .run import constructors
 from .run.recording import Recording
-from .run.runner import Act, Runner, warn_unconverged
+from .run.runner import Act, ConvergenceWarning, Runner
 
 _TRUE, _FALSE, _NONE, _ONE = map(checks.default, (True, False, None, 1))
 _Array = TypeVar("_Array", bound=NDArray[Any])
@@ -299,7 +299,8 @@ class Simulation:
         before = self._runner.engine.unconverged
         self._runner.advance(end, *arguments)
         if count := self._runner.engine.unconverged - before:
-            warn_unconverged(f"{count} step(s)")
+            message = f"max_iter cut the iteration short in {count} step(s); raise it, or use None"
+            warn(message, ConvergenceWarning)
 
     def step(self, count: int = 1) -> None:
         """Take some steps, and record nothing.

@@ -94,6 +94,10 @@ class Graph:
         """Return the weights as they were before any normalizing."""
         return self.weight if self.unnormalized is None else self.unnormalized
 
+    def open_given_weights(self) -> Floats:
+        """Return the given weights of the links that `open_pairs` lists."""
+        return self.given_weights() if self.walls is None else self.given_weights()[~self.walls]
+
     def normalized(self) -> "Graph":
         """Rescale each node's weights to sum to 8."""
         weight = self.weight * 8 / self.totals()[self.sources()]

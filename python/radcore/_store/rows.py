@@ -14,7 +14,7 @@ from .._parameters import DEFAULT_DT
 from .._simulation.internal_api import OBSERVABLE_NAMES
 from .._study.frames import BY_TOPIC, Frames
 from .._study.runs import Outcome
-from . import format_1
+from . import old_releases
 
 APPLICATION_ID = 0x52414443  # "RADC"
 VERSION = 3
@@ -129,7 +129,7 @@ def read_frame(
 def read_run(row: Sequence[Any], times: int) -> Run:
     """Undo `write_runs` for one row of any version."""
     key, replicate, blob, t80, measures, unconverged, *later = row
-    defaults: list[Any] = [*format_1.MISSING_COLUMNS, ""]
+    defaults: list[Any] = [*old_releases.MISSING_COLUMNS, ""]
     method, start, checksum, rules = later + defaults[len(later) :]
     if later and checksum != _checksum_of(*row[:8], rules.encode()):
         raise sqlite3.DatabaseError("a run fails its checksum")

@@ -21,7 +21,7 @@ from .._study.settings import Settings
 from .._support import checks
 from .._support.machine import format_bytes, require_memory
 from .._version import __version__
-from . import file, format_1, rows
+from . import file, old_releases, rows
 from .rows import Run
 
 # Runs are read in pages of about this size.
@@ -102,7 +102,7 @@ class Store:
         return ""
 
     def _load(self, study: dict[str, Any], version: int) -> None:
-        study = format_1.upgraded(study) if version == 1 else study
+        study = old_releases.upgraded(study) if version == 1 else study
         self.settings, self.layout = Settings(**study["settings"]), Layout(**study["layout"])
         self.versions = [str(each) for each in study["radcore_versions"]]
         self.renamed, self._version = study["renamed"], version
@@ -124,7 +124,7 @@ class Store:
         """Return a message for each difference between these settings and the stored ones."""
         if self.study is None:
             return []
-        ignored = format_1.values_with_old_tokens(settings, self.study)
+        ignored = old_releases.values_with_old_tokens(settings, self.study)
         return list(settings.differences(self.study, ignored))
 
     def require_same(self, settings: Settings) -> None:
@@ -214,7 +214,7 @@ class Store:
             f"SELECT rowid, {rows.COLUMNS[self._version]} FROM runs WHERE {condition}", values
         ):
             run = rows.read_run(columns, self._record_count)
-            run = run._replace(key=format_1.current_key(run.key, self.renamed))
+            run = run._replace(key=old_releases.current_key(run.key, self.renamed))
             if self._old_rules and not run.outcome.rules:
                 rules = self._old_rules.get(run.outcome.digest_of("rules"), "")
                 run = run._replace(outcome=run.outcome._replace(rules=rules))
@@ -251,7 +251,7 @@ class Store:
         query = "SELECT point, group_concat(rowid) FROM runs GROUP BY point"
         return self._file.read(
             lambda connection: {
-                format_1.current_key(key, self.renamed): [int(row) for row in listed.split(",")]
+                old_releases.current_key(key, self.renamed): [int(row) for row in listed.split(",")]
                 for key, listed in connection.execute(query)
             }
         )

@@ -5,13 +5,18 @@ on an axis is in `encoding`, where it cannot make equal selections differ or swe
 """
 
 import json
+import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from .._adapters.topic_values import read_topics
-from .._simulation.internal_api import institutions_in
+from .._parameters import without_later_defaults
+from .._simulation import Simulation
+from .._simulation.internal_api import institutions_in, topology_of
+from .._society.grid import Grid
 from .frames import PREFIX
 from .values import Label, label
 
@@ -23,10 +28,32 @@ def contents_of(values: Mapping[str, Any]) -> dict[str, Any]:
     """Return, by their labels, the fields of any institutions and the weights of any topics."""
     contents: dict[str, Any] = {}
     if institutions := institutions_in(values.get("institution")):
-        contents[f"institution {label(values['institution'])}"] = list(map(vars, institutions))
+        contents[f"institution {label(values['institution'])}"] = [
+            without_later_defaults(vars(each)) for each in institutions
+        ]
     if isinstance(text := label(values.get("topics")), str):
         contents[f"topics {text}"] = list(read_topics(values["topics"]).as_dict().items())
     return contents
+
+
+def society_of(sim: Simulation) -> dict[str, Any]:
+    """Return the kind of a society, its numbers of agents and open links, and its features."""
+    topology, links = topology_of(sim), 0
+    agents = (
+        math.prod(topology.shape) if topology.occupied is None else int(topology.occupied.sum())
+    )
+    features = {"walls": topology.walls is not None, "empty cells": topology.occupied is not None}
+    features["traits"] = any(isinstance(each, np.ndarray) for each in sim.rules.values())
+    if isinstance(topology, Grid):
+        kind = "periodic lattice" if topology.periodic else "bounded lattice"
+    else:
+        weights, is_directed = topology.open_given_weights(), topology.is_directed()
+        kind = "directed network" if is_directed else "undirected network"
+        links = len(weights) // (1 if is_directed else 2)
+        features["weights"] = bool((weights != 1).any())
+        features["normalized"] = topology.unnormalized is not None
+    present = [name for name, is_present in features.items() if is_present]
+    return {"kind": kind, "agents": agents, "links": links, "features": present}
 
 
 def summary_of(society: Mapping[str, Any], others: Mapping[str, Any] | None = None) -> Any:

@@ -7,15 +7,13 @@ import numbers
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._adapters.topic_values import plain_by_topic, read_topics
-from .._parameters import DEFAULT_DT, PARAMETERS, defaults_of
-from .._simulation import Institution
-from .._simulation.internal_api import check_random_start, stored_fields
+from .._parameters import ALWAYS_LISTED, DEFAULT_DT, PARAMETERS, defaults_of
+from .._simulation.internal_api import check_random_start
 from .._society.grid import bytes_per_cell
 from .._support import checks
 from .._support.machine import require_memory
@@ -30,18 +28,14 @@ from .options import FUNCTION_NAMES, OPTION_NAMES, SweepOptions
 from .rng_checks import shared_generator_warning
 from .runs import RESERVED, Build, Job, Order, extra_result_names, simulation_keywords
 from .shared_state import SharedState
-from .values import as_typed, stored_token, token
+from .values import as_typed, token
 
 # What a study without `build` can vary.
 AXIS_NAMES = tuple(defaults_of("start", "rules", "institution"))
 BY_TOPIC_NAMES = ("topics", *(name for name, each in PARAMETERS.items() if each.by_topic))
 # Any other parameter is not stored while it is at its default, so that stores from before it was
 # added still match.
-_ALWAYS_STORED = (
-    *("size", "ratio", "plant", "enclave_size", "j_minus", "j_plus", "pacify_below"),
-    *("radicalize_above", "institution", "dt", "tol", "max_iter", "method"),
-    *stored_fields(vars(Institution(0))),
-)
+_ALWAYS_STORED = ALWAYS_LISTED - {"openness", "turnover", "rewiring", "event_every"}
 
 
 def _largest(measure: Callable[[Any], int], values: list[Any]) -> int:
@@ -71,14 +65,6 @@ class Plan:
         return Order(
             {name: self.axis_snapshots[name][at] for name, at in positions}, seed, run_to_end
         )
-
-    def with_tokens_of(self, stored: Layout) -> "Plan":
-        """Return this plan with the tokens that a store uses for the values on its axes."""
-        tokens = {}
-        for name, values in self.axes.items():
-            in_store = partial(stored_token, set(stored.tokens.get(name, ())))
-            tokens[name] = list(map(in_store, self.layout.tokens[name], values))
-        return replace(self, layout=replace(self.layout, tokens=tokens))
 
     def with_checks(self, names: list[str]) -> "Plan":
         """Return a plan that has each point once for each of these `variations`."""
@@ -145,8 +131,8 @@ class Plan:
 
 def unstored_defaults(has_several_topics: bool) -> dict[str, Any]:
     """Return the defaults that apply to a study without `build`, but are not in its settings."""
-    left_out = *_ALWAYS_STORED, "threads", *(() if has_several_topics else ("topics", "overlap"))
-    return {k: v for k, v in defaults_of("start", "rules").items() if k not in left_out}
+    shown = {*ALWAYS_LISTED, *("topics", "overlap") * has_several_topics} - _ALWAYS_STORED
+    return {k: v for k, v in defaults_of("start", "rules").items() if k in shown}
 
 
 def describe_point(point: Mapping[str, Any]) -> str:

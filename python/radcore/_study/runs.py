@@ -11,7 +11,7 @@ import numpy as np
 
 from .._adapters.hook_results import index_name, measured_numbers, names_with_a_dimension
 from .._adapters.labelled_values import name_of
-from .._parameters import defaults_of
+from .._parameters import defaults_of, without_later_defaults
 from .._simulation import Institution, Simulation
 from .._simulation.internal_api import (
     OBSERVABLE_NAMES,
@@ -19,13 +19,12 @@ from .._simulation.internal_api import (
     TOPIC_NAMES,
     RunOptions,
     check_random_start,
-    frame_axes,
     institutions_in,
     run_at_times,
     seed_if_unseeded,
-    society_of,
     step_at,
     time_labels,
+    topology_of,
 )
 from .._society.topics import ONE_TOPIC, ByName
 from .._support import checks
@@ -35,7 +34,7 @@ from .fingerprint import start_digest
 from .frames import Frames
 from .hook_values import HookValues
 from .input_copies import restore
-from .origins import contents_of
+from .origins import contents_of, society_of
 from .rng_checks import call_checking_rng
 from .shared_state import SharedState
 from .values import label
@@ -185,7 +184,9 @@ def _rules_as_json(sim: Simulation, given: Mapping[str, Any] | None) -> str:
     labels: dict[str, Any] = {}
     if given is None:
         institutions = institutions_in(sim.rules["institution"])
-        values = sim.rules | (vars(institutions[0]) if len(institutions) == 1 else {})
+        values = sim.rules | (
+            without_later_defaults(vars(institutions[0])) if len(institutions) == 1 else {}
+        )
         labels = {k: label(v) for k, v in values.items() if k not in ("method", "threads")}
         labels["society"] = society_of(sim)
         given = {"institution": values["institution"], "topics": ByName(sim.topics)}
@@ -229,7 +230,8 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
         raise
     sim = variations.varied_simulation(check, sim, changed)
     method = sim.rules["method"]
-    axes, crs = frame_axes(sim) if options.fields else ({}, None)
+    topology = topology_of(sim)
+    axes, crs = topology.coordinates() if options.fields else {}, getattr(topology, "crs", None)
     rules = _rules_as_json(sim, point if job.build is None else None)
     topic_names = _topic_result_names(sim, options.fields)
     if clashes := point.keys() & topic_names:

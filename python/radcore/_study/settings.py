@@ -1,14 +1,14 @@
 """What the runs in a store have in common, and how another study differs from them."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from .fingerprint import Fingerprint, code_digest
 from .frames import Frames
 from .options import FUNCTION_NAMES
 from .plan import Plan
-from .values import Label, is_opaque, label, stored_token, token
+from .values import Label, is_opaque, label, token
 
 # Increase this in any release that changes a result, so that no store mixes old runs with new.
 MODEL_REVISION = 1
@@ -74,12 +74,6 @@ class Settings:
             code_digest([functions.get(name) for name in HOOKS]),
             frames.crs if frames else None,
         )
-
-    def with_tokens_of(self, stored: "Settings", values: dict[str, Any]) -> "Settings":
-        """Return these settings with the tokens that a store uses for the same values."""
-        known = set(stored.tokens.values())
-        tokens = {k: stored_token(known, each, values[k]) for k, each in self.tokens.items()}
-        return replace(self, tokens=tokens)
 
     def differences(self, stored: "Settings", ignored: Collection[str]) -> Iterator[str]:
         """Yield a message for each difference from the stored settings."""

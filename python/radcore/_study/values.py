@@ -12,16 +12,16 @@ import math
 import numbers
 import os
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import PurePath, PureWindowsPath
+from pathlib import PurePath
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._parameters import without_later_defaults
 from .._simulation import Institution
-from .._simulation.internal_api import stored_fields
 from .._society.topics import ByName
 from .._support.checks import to_python
 from .fingerprint import Fingerprint, PathStyle, is_frozen_distribution, is_graph, portable
@@ -46,7 +46,7 @@ def token(value: Any, path_style: PathStyle = portable) -> str:
     if isinstance(value, str):
         return json.dumps(value)
     if isinstance(value, Institution):
-        fields = stored_fields(asdict(value))
+        fields = without_later_defaults(asdict(value))
         return f"Institution({', '.join(f'{k}={token(each)}' for k, each in fields.items())})"
     if isinstance(value, ByName):
         return f"{{{', '.join(f'{token(k)}: {token(each)}' for k, each in value.items())}}}"
@@ -55,20 +55,6 @@ def token(value: Any, path_style: PathStyle = portable) -> str:
     fingerprint = Fingerprint(value, path_style)
     kind = path_style(value)[0] if isinstance(value, PurePath) else type(value).__name__
     return f"<{'' if fingerprint.complete else '~'}{kind} {fingerprint.digest}>"
-
-
-def stored_token(known: Collection[str], current: str, value: Any) -> str:
-    """Return the token that release 0.2 gave to a value if it is `known`, else the current one.
-
-    That release wrote paths in the style of the operating system.
-    """
-    if current in known or not is_opaque(current):
-        return current
-    styles: list[PathStyle] = [
-        lambda path: (type(path).__name__, str(path)),
-        lambda path: ("WindowsPath", str(PureWindowsPath(path))),
-    ]
-    return next((old for each in styles if (old := token(value, each)) in known), current)
 
 
 def is_opaque(token: str) -> bool:

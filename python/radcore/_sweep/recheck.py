@@ -15,7 +15,7 @@ import numpy as np
 
 from .._adapters.labelled_values import name_of
 from .._simulation.internal_api import START_PARTS
-from .._store import format_1
+from .._store.old_releases import values_with_old_tokens
 from .._store.rows import Run
 from .._store.store import Store
 from .._study.plan import Plan, describe_point
@@ -28,6 +28,7 @@ from .._support.warn import warn
 from .execution.batch import Failure
 from .execution.dispatch import run_orders
 from .execution.workers import Workers
+from .old_releases import TokenMatcher, warn_of_late_t80
 
 # A sample builds from 3 to 8 starts, more if there are opaque values, and runs at most 4 of them to
 # the end.
@@ -80,7 +81,7 @@ class Recheck:
     def __init__(self, plan: Plan, settings: Settings, store: Store, workers: Workers) -> None:
         self._plan, self._store, self._workers = plan, store, workers
         has_old_tokens = store.study is not None and bool(
-            format_1.values_with_old_tokens(settings, store.study)
+            values_with_old_tokens(settings, store.study)
         )
         self._functions_to_verify = {
             name
@@ -118,7 +119,7 @@ class Recheck:
     def run(self) -> None:
         """Raise ValueError unless the plan reproduces the stored runs."""
         if self._plan.job.build is not None:
-            format_1.TokenMatcher(
+            TokenMatcher(
                 self._store, self._plan.layout, self._unknown_tokens, self._reproduces
             ).match_all()
         if not self._functions_to_verify:
@@ -248,7 +249,7 @@ class Recheck:
             what = f"the result differs in the {' and the '.join(parts)}"
         else:
             if rerun.order.run_to_end and not self._nondeterministic_parts:
-                format_1.warn_of_late_t80(self._store.path, rerun.stored, result)
+                warn_of_late_t80(self._store.path, rerun.stored, result)
             return
         name = self._responsible_function(parts)
         if name in self._functions_to_verify and self._store.settings is not None:

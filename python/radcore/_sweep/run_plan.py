@@ -4,7 +4,7 @@ from contextlib import nullcontext
 
 import xarray as xr
 
-from .._simulation.internal_api import warn_unconverged
+from .._simulation import ConvergenceWarning
 from .._store.store import Store, frame_reader
 from .._study.frames import Frames
 from .._study.plan import Plan
@@ -15,10 +15,13 @@ from .._study.settings import Settings
 from .._support.checks import Flags
 from .._support.files import path_of
 from .._support.seeds import fresh_seed
+from .._support.warn import warn
 from .._version import __version__
 from .execution.batch import Failure, VersionError
+from .execution.choice import workers_for
 from .execution.dispatch import run_orders
-from .execution.workers import ExecutorError, Workers, workers_for
+from .execution.workers import ExecutorError, Workers
+from .old_releases import with_tokens_of
 from .recheck import Recheck
 from .running import RunningSweep
 
@@ -74,9 +77,8 @@ def run_plan(plan: Plan, wanted: Flags | None = None) -> xr.Dataset:
         root = seed_for(plan, store)
         frames, topics = _first_frames(plan, workers, root) if plan.options.fields else (None, 1)
         settings = Settings.of(plan, root, frames)
-        if store is not None and store.study is not None:
-            plan = plan.with_tokens_of(store.layout)
-            settings = settings.with_tokens_of(store.study, plan.constants())
+        if store is not None:
+            plan, settings = with_tokens_of(store, plan, settings)
         results = Results(plan.layout, settings, [__version__], frames.axes if frames else None)
         sweep = RunningSweep(plan, results, store, workers)
         try:
@@ -89,5 +91,9 @@ def run_plan(plan: Plan, wanted: Flags | None = None) -> xr.Dataset:
         except (ExecutorError, VersionError) as error:
             raise sweep.error(str(error)) from error
     if results.unconverged_runs:
-        warn_unconverged(f"{results.unconverged_runs:,} run(s)")
+        warn(
+            f"max_iter cut the iteration short in {results.unconverged_runs:,} run(s); raise it, "
+            "or use None",
+            ConvergenceWarning,
+        )
     return results.dataset()

@@ -1,14 +1,13 @@
 """The data for maps: the current state of a Simulation, or the frames of a run."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .._adapters.by_agent import rows_by_node
-from .._adapters.crs import crs_as_wkt
+from .._adapters.crs import headings_of
+from .._adapters.positions import points_in
 from .._adapters.rasters import is_in_degrees, units_at
 from .._adapters.topic_values import read_topics
 from .._simulation import Observables, Simulation
@@ -90,7 +89,7 @@ class Frames:
             return None
         if pos is None:
             return layout(len(self.nodes), self.links_by_frame[-1])
-        pos = rows_by_node("pos", _points_in(pos), self.nodes, self._numbered)
+        pos = rows_by_node("pos", points_in(pos), self.nodes, self._numbered)
         places = checks.array("pos", pos, (len(self.nodes), 2)).astype(np.float64)
         if (not_finite := ~np.isfinite(places).all(axis=1)).any():
             node = checks.short_repr(self.nodes[not_finite.argmax()])
@@ -100,36 +99,9 @@ class Frames:
         return places
 
 
-def _xy(shape: Any) -> Any:
-    """Return a point within a geometry. Anything else is returned as it is."""
-    if shape is None or getattr(shape, "is_empty", False):
-        return np.nan, np.nan
-    return shape.representative_point().coords[0][:2] if hasattr(shape, "geom_type") else shape
-
-
-def _points_in(pos: Any) -> Any:
-    """Reduce the geometries in `pos` to (x, y)."""
-    if hasattr(pos, "columns") and {"x", "y"} <= set(pos.columns):
-        return pos[["x", "y"]]
-    if hasattr(pos, "geom_type") and hasattr(pos, "index"):
-        return pd.DataFrame(list(map(_xy, pos.geometry)), pos.index)
-    return {node: _xy(each) for node, each in pos.items()} if isinstance(pos, Mapping) else pos
-
-
-def _headings(crs: str | None) -> tuple[str, str]:
-    """Return the directions of y and x. In some national grids they are south and west."""
-    named = re.findall(r'AXIS\["[^"]*",\s*(north|south|east|west)\b', crs_as_wkt(crs) or "", re.I)
-    headings = tuple(each.lower() for each in named[-2:])
-    if headings == ("south", "west"):
-        # GIS programs take the first for x, unless it points north.
-        return "west", "south"
-    vertical, horizontal = set(headings) & {"north", "south"}, set(headings) & {"east", "west"}
-    return (vertical.pop(), horizontal.pop()) if vertical and horizontal else ("north", "east")
-
-
 def _oriented(place: Place) -> tuple[dict[str, Floats], Callable[[Any], Any]]:
     """Return a map's axes from north to south and west to east, and a function to orient frames."""
-    (y, x), headings = y_and_x(place), _headings(place["crs"])
+    (y, x), headings = y_and_x(place), headings_of(place["crs"])
     axes = {name: place["axes"][name].astype(np.float64) for name in (y, x)}
     if is_in_degrees(place):
         # Longitudes jump at the date line, or at 0 if they run to 360.

@@ -28,6 +28,8 @@ _DASHES = (
     *("-", "--", ":", "-."),
     *((0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (3, 3))),
 )
+# This is TrueType. Many journals refuse the default, Type 3.
+PDF_FONT_TYPE = 42
 _OWN_FIGURE_ID = "radcore"
 _MARKERS = "os^Dv"
 
@@ -54,8 +56,8 @@ _NAMES |= {
 
 
 def save(figure: Any, path: str) -> None:
-    """Write a figure. A PDF embeds TrueType fonts, since many journals refuse Type 3."""
-    with matplotlib.rc_context({"pdf.fonttype": 42}):
+    """Write a figure that a journal will take."""
+    with matplotlib.rc_context({"pdf.fonttype": PDF_FONT_TYPE}):
         figure.savefig(path, dpi=200)
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._parameters import DEFAULT_DT, PARAMETERS, TRAITS, checked
+from ..._parameters import DEFAULT_DT, PARAMETERS, TRAITS, checked, without_later_defaults
 from ..._society.grid import Grid
 from ..._society.topics import Topics
 from ..._society.topology import Topology
@@ -107,7 +107,7 @@ class Rules:
 
     def as_keywords(self) -> dict[str, Any]:
         """Return what `from_keywords` takes, with institutions as a user would give them."""
-        values = {name: getattr(self, name) for name in RULE_NAMES}
+        values = without_later_defaults(vars(self))
         institutions = list(self.institution)
         values["institution"] = (
             institutions[0] if len(institutions) == 1 else (institutions or None)
@@ -150,7 +150,7 @@ class Rules:
         return {
             name: value
             for name, value in self.as_keywords().items()
-            if (value == defaults[name]) is not True
+            if name not in defaults or (value == defaults[name]) is not True
         }
 
 

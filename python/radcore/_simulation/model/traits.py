@@ -13,9 +13,6 @@ from ..._support.ranges import Number
 
 Trait: TypeAlias = float | Floats
 
-# Every checkpoint and digest of version 2 has these. A trait that is added later may be absent.
-FIRST_TRAITS = ("pacify_below", "radicalize_above", "openness")
-
 
 def _checked(name: str, given: Any, topology: Topology) -> Trait:
     if not (isinstance(given, np.ndarray) and given.ndim):

@@ -19,7 +19,6 @@ from ..._society.topology import Topology
 from ..._support import kernels, machine
 from ..._support.checks import Flags, Floats
 from ..._support.pickling import pickled_by_public_name
-from ..._support.warn import warn
 from ..model import random_streams
 from ..model.clock import first_multiple
 from ..model.random_streams import RandomStreams
@@ -45,12 +44,6 @@ class ConvergenceWarning(RuntimeWarning):
     >>> with warnings.catch_warnings(action="ignore", category=rc.ConvergenceWarning):
     ...     sim.step(100)
     """
-
-
-def warn_unconverged(where: str) -> None:
-    """Warn that `max_iter` cut iterations short."""
-    message = f"max_iter cut the iteration short in {where}; raise it, or use None"
-    warn(message, ConvergenceWarning)
 
 
 class Act(NamedTuple):

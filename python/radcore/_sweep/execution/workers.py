@@ -3,13 +3,13 @@
 import os
 import pickle
 from collections.abc import Callable
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from typing import Any
 
 from ... import _version
 from ..._study.plan import Plan
 from ..._study.runs import Order
-from ..._support import checks, machine
+from ..._support import machine
 from .batch import Report, run_batch
 
 # An executor of unknown size, or a cluster that is yet to grow, is given work for this many.
@@ -72,7 +72,7 @@ class Workers:
             future.cancel()
 
 
-class _ThreadWorkers(Workers):
+class ThreadWorkers(Workers):
     """Threads that end with the call: one for each core, as far as memory allows."""
 
     def capacity(self) -> int:
@@ -85,20 +85,3 @@ class _ThreadWorkers(Workers):
 
     def close(self, unfinished: list[Future[Report]]) -> None:
         self._executor.shutdown(cancel_futures=True)
-
-
-def workers_for(plan: Plan) -> Workers:
-    """Return the workers that the options `executor` and `workers` ask for."""
-    executor, count = plan.options.executor, plan.options.workers
-    if executor is None:
-        return _ThreadWorkers(None, count, plan)
-    if hasattr(executor, "get_executor") and hasattr(executor, "nthreads"):
-        from .cluster import Cluster
-
-        return Cluster(executor, count, plan)
-    if isinstance(executor, Executor):
-        return Workers(executor, count, plan)
-    raise TypeError(
-        "executor must be a concurrent.futures.Executor, a Dask Client or None, "
-        f"not {checks.short_repr(executor)}"
-    )
