@@ -1,8 +1,8 @@
 """Fits the constants of src/radcore/skipping/costs.pxd: python benchmarks/fit_costs.py.
 
 It times short stretches of many runs on each path, and explains the times by the kernel's counts of
-work. Nothing else should be running. The constants only choose between paths, so one that is within
-a factor of two needs no change.
+work. Nothing else should be running. The figures depend on the processor, and only choose between
+paths, so change them only where `make bench` then gains.
 """
 
 import itertools
@@ -19,6 +19,8 @@ from workloads import typical_study
 COSTS = Path(__file__).parents[1] / "src/radcore/skipping/costs.pxd"
 RULES = [{}, {"j_minus": 0.01, "j_plus": 0.1}, {"j_minus": 0.1, "j_plus": 0.1}]
 RULES += [{"institution": rc.Institution(**each)} for each in typical_study()]
+# With a longer step, more agents flip in each.
+RULES += [each | {"dt": 0.01} for each in RULES]
 SIZES, STRETCHES, STEPS, REPEATS = (12, 40, 100, 200), 8, 200, 5
 
 
@@ -69,10 +71,8 @@ def main():
     seconds, work = timings("flat")
     by_block = {"MOVE": "steps", "SHORTLIST": "shortlists", "BULK": "bulk_renewals"}
     counts = {name: work[kind] * work["blocks"] for name, kind in by_block.items()}
-    counts |= {"SINGLE_FLIP": work["single_renewals"]}
-    flat = fit(seconds, counts | {"steps": work["steps"], "listed": work["listed"]})
-    costs |= {name: flat[name] for name in counts}
-    costs["NEAR_FLIP"] = flat["listed"] * work["listed"].sum() / work["flips"].sum()
+    counts |= {"SINGLE_FLIP": work["single_renewals"], "NEAR_FLIP": work["flips"]}
+    costs = fit(seconds, counts | {"STEP": work["steps"]}) | costs
 
     print(f"  one diffusing agent takes {unit * 1e9:.2f} ns\n  {'':<18}{'in use':>8}{'fitted':>8}")
     for name, value in re.findall(r"(\w+)_COST = (\d+)", COSTS.read_text(encoding="utf-8")):
