@@ -3,18 +3,25 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 KERNEL_SOURCES := $(shell find src -type f) setup.py pyproject.toml
-KERNEL_TESTS := tests/kernel tests/simulation/run/test_checkpoints.py tests/simulation/society/test_societies.py tests/simulation/society/test_relinking.py tests/simulation/model/test_institutions.py
+KERNEL_TESTS := tests/kernel tests/simulation/run/test_checkpoints.py tests/society/test_societies.py tests/society/test_relinking.py tests/simulation/model/test_institutions.py
+# One worker more than there are cores makes up for the tests that wait for other processes.
+WORKERS = $(shell $(PYTHON) -c "import os; print(min(os.cpu_count() + 1, 8))")
 # A new worker would be handed the very test that ended the last one.
-PYTEST := -m pytest --quiet --numprocesses auto --maxprocesses 8 --dist loadgroup --max-worker-restart 0
+PYTEST = -m pytest --quiet --numprocesses $(WORKERS) --dist loadgroup --max-worker-restart 0
 
-.PHONY: demo docs test test-browser chromium test-r test-checked test-arm test-windows test-oldest sanitize lint bench wheel clean
+.PHONY: demo docs test test-slow test-browser chromium test-r test-checked test-arm test-windows test-oldest sanitize lint bench wheel clean
 
 demo: .venv/radcore
 	mkdir -p demo
 	$(BIN)/radcore run --rng 1 --figure demo/run.png --animation demo/run.gif
 
+# Without bytecode, each child process would compile all that it imports.
+test test-slow test-checked test-windows test-oldest: export PYTHONDONTWRITEBYTECODE =
 test: .venv/with-test
 	$(BIN)/python $(PYTEST)
+
+test-slow: .venv/with-test
+	$(BIN)/python $(PYTEST) -m slow
 
 # Docstrings are read afresh, since Sphinx would not notice that they have changed.
 docs: .venv/with-docs
@@ -51,9 +58,6 @@ sanitize: .venv/with-test
 # The recorded bits, on an emulated ARM processor.
 test-arm: | $(BIN)/python
 	bash tests/cross/arm.sh $(BIN)/python
-
-# uv installs no bytecode, so each child process would compile all that it imports.
-test-windows test-oldest: export PYTHONDONTWRITEBYTECODE =
 
 # All tests, on a MinGW build under Wine. ONLY="tests/kernel" picks some.
 test-windows: $(BIN)/uv

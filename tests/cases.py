@@ -121,19 +121,21 @@ class Case:
             return self.sim.belief_by_topic[:, self.agents], self.sim.radical[self.agents]
         return self.sim.belief[self.agents], self.sim.radical[self.agents]
 
-    def oracle_arguments(self, step=None):
-        rules = self.sim.rules
-        given = rules.pop("institution") or []
+    def acting_at(self, step, given):
         # Half a step on, so that rounding cannot decide whether one acts.
-        t = ((self.sim.steps if step is None else step) + 0.5) * self.sim.dt
-        acting = tuple(
+        t = (step + 0.5) * self.sim.dt
+        return tuple(
             (each.strength, each.stance, each.breadth, each.sway)
-            for each in (given if isinstance(given, list) else [given])
+            for each in (given if isinstance(given, list) else [given] if given else [])
             if each.start <= t < each.stop
         )
+
+    def oracle_arguments(self):
+        rules = self.sim.rules
+        acting = self.acting_at(self.sim.steps, rules.pop("institution"))
         for name in ("threads", "method", "turnover", "rewiring", "event_every"):
             del rules[name]
-        rules |= {k: each[self.agents] for k, each in rules.items() if np.ndim(each)}
+        rules |= {k: each[self.agents] for k, each in rules.items() if isinstance(each, np.ndarray)}
         links = tuple(end[self.open] for end in self.links)
         return links, oracle.Rules(**rules, institutions=acting), self.weight[self.open]
 
@@ -142,10 +144,8 @@ class Case:
         if self.sim.rules["method"] == "fixed":
             return self.step(*arguments)
         # Look back for an institution's start or stop, as far as age matters.
-        age, acting = 0, arguments[3].institutions
-        while age < min(now - self.upset_at, 31) and (
-            self.oracle_arguments(now - age - 1)[1].institutions == acting
-        ):
+        age, acting, given = 0, arguments[3].institutions, self.sim.rules["institution"]
+        while age < min(now - self.upset_at, 31) and self.acting_at(now - age - 1, given) == acting:
             age += 1
         return oracle.graded_step(*arguments, age, self.step)
 

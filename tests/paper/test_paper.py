@@ -130,6 +130,7 @@ def test_the_default_is_the_papers_scale():
     assert min(map(len, (FULL.strengths, FULL.stances, FULL.breadths))) >= 11
 
 
+@pytest.mark.usefixtures("quick_pdfs")
 def test_the_command_writes_everything_and_resumes(tmp_path, monkeypatch, capsys):
     grid = {
         "strengths": (0, 4),

@@ -94,6 +94,7 @@ def test_a_killed_worker_costs_no_run(client, tmp_path):
     client.wait_for_workers(2)
 
 
+@pytest.mark.slow
 def test_only_the_run_that_ends_its_worker_is_blamed(client):
     def build(rng, k):
         if k == 70:
@@ -135,6 +136,7 @@ def test_a_scheduler_without_radcore_is_named(client, monkeypatch):
         rc.sweep(size=5, until=1, executor=client)
 
 
+@pytest.mark.slow
 def test_an_adaptive_cluster_starts_from_nothing_and_is_asked_to_grow():
     def adapt_once_40_are_wanted():
         for _ in range(600):
