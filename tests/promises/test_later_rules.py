@@ -11,6 +11,7 @@ import pytest
 import radcore as rc
 from cases import assert_same_state
 from radcore import _parameters
+from radcore._analysis import wording
 from radcore._study.fingerprint import start_digest
 from radcore._study.values import token
 
@@ -55,3 +56,8 @@ def test_a_checkpoint_and_a_digest_are_the_same_with_it_and_without(make_later):
     for each in twins:
         each.step(100)
     assert_same_state(*twins)
+
+
+def test_in_use_it_is_described_as_an_extension(monkeypatch):
+    monkeypatch.setattr(wording, "_NO_EXTENSIONS", wording._NO_EXTENSIONS - {"tol"})
+    assert "extended with the share of radical flags" in rc.describe(rc.Simulation(4, tol=0.5))

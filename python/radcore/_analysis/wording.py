@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._parameters import PARAMETERS, defaults_of
+from .._parameters import ALWAYS_LISTED, PARAMETERS, defaults_of
 from .._study.values import as_typed
 from .._support import checks
 
@@ -40,6 +40,8 @@ _EXTENSIONS = {
     "start": "an institution that acts for a limited time",
     "stop": "an institution that acts for a limited time",
 }
+# Any other parameter, such as one that is added later, is named as an extension when it is in use.
+_NO_EXTENSIONS = {*ALWAYS_LISTED, "topics", "overlap"} - _EXTENSIONS.keys()
 _FEATURES = {
     "empty cells": "empty cells",
     "walls": "walls between the sects",
@@ -193,7 +195,7 @@ def extensions_in(values: Mapping[str, Iterable[Any]], summary: Mapping[str, Any
             )
     yield from (words for name, words in _FEATURES.items() if name in summary.get("features", ()))
     for name, given in values.items():
-        if name in _EXTENSIONS and any(is_worth_saying(name, each) for each in given):
-            yield _EXTENSIONS[name]
+        if name not in _NO_EXTENSIONS and any(is_worth_saying(name, each) for each in given):
+            yield _EXTENSIONS.get(name) or noun(name)
         if PARAMETERS[name].by_agent and any(isinstance(each, str) for each in given):
             yield _FEATURES["traits"]
