@@ -1,4 +1,4 @@
-"""Reads the arguments of each constructor of `Simulation` as a plain start."""
+"""Reads a user's own map or network as a plain start."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._parameters import PARAMETERS, TRAITS, checked, defaults_of
+from .._parameters import PARAMETERS, TRAITS, checked
 from .._society.grid import Grid
-from .._society.starts import GivenStart, RandomStart
+from .._society.starts import GivenStart
 from .._society.topics import ONE_TOPIC, Topics
 from .._society.topology import Topology
 from .._support import checks
@@ -27,27 +27,7 @@ from .graph_input import (
 )
 from .no_data import marks_empty_cells
 from .rasters import crs_of, is_georeferenced, one_band, units_of, warn_if_place_is_lost
-from .topic_values import read_on_each_topic, read_topics
-
-
-def read_rules(
-    keywords: Mapping[str, Any], topology: Topology, graph: Any = None
-) -> dict[str, Any]:
-    """Return the keywords with each rule that is given by agent as an array."""
-    plain = dict(keywords)
-    for name in (each for each in TRAITS if each in keywords):
-        given = keywords[name] if graph is None else attribute_if_named(name, keywords[name], graph)
-        plain[name] = by_agent(name, given, topology) if is_by_agent(given) else given
-    return plain
-
-
-def read_random_start(keywords: Mapping[str, Any]) -> RandomStart:
-    """Pick out and check the parameters of the paper's start."""
-    values = {name: keywords.get(name, each) for name, each in defaults_of("start").items()}
-    topics, plant = read_topics(values.pop("topics")), values.pop("plant")
-    grid = Grid.from_size(values.pop("size"), len(topics.names))
-    plant = None if plant is None else read_on_each_topic("plant", plant, topics)
-    return RandomStart(grid, topics, plant, **{k: checked(k, each) for k, each in values.items()})
+from .topic_values import read_topics
 
 
 def read_map(
@@ -83,6 +63,11 @@ def read_map(
         )
     flags = _flags(radical, grid)
     return GivenStart(grid, topics, _beliefs(values, grid, topics), flags)
+
+
+def with_traits_from(graph: Any, rules: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the rules, with the values of any that names an attribute of the nodes."""
+    return {k: attribute_if_named(k, v, graph) if k in TRAITS else v for k, v in rules.items()}
 
 
 def read_network(

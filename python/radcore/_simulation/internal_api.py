@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._adapters.starts import read_random_start, read_rules
+from .._adapters.keywords import read_random_start, read_rules
 from .._society.graph import Graph
 from .._society.place import Place
 from .._society.topology import Topology

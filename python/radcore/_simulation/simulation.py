@@ -1,4 +1,7 @@
-"""The public class `Simulation`, which checks arguments, takes the locks, and delegates."""
+"""The public class `Simulation`, which checks arguments, takes the locks, and delegates.
+
+An adapter that a plain run does not need is imported where it is used, to keep the import quick.
+"""
 
 from __future__ import annotations
 
@@ -10,12 +13,9 @@ from typing import TYPE_CHECKING, Any, Never, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._adapters import checkpoint_file, graph_output
-from .._adapters.edits import read_edit
-from .._adapters.graph_input import read_new_links, wants_normalizing
 from .._adapters.hook_results import Tracker
+from .._adapters.keywords import read_random_start, read_rules
 from .._adapters.labelled_values import joined
-from .._adapters.starts import read_map, read_network, read_random_start, read_rules
 from .._adapters.topic_values import read_on_each_topic
 from .._parameters import checked, defaults_of
 from .._society.graph import Graph
@@ -27,7 +27,6 @@ from .._support.pickling import pickled_by_public_name
 from .._support.progress import Progress
 from .._support.seeds import Rng
 from .._support.warn import warn
-from . import checkpoint
 from .institution import Institution
 from .model import clock
 from .model.rules import RULE_NAMES
@@ -193,6 +192,8 @@ class Simulation:
         >>> rc.Simulation.from_state(belief, periodic=False).shape
         (3, 3)
         """
+        from .._adapters.starts import read_map
+
         checks.keywords(rules, (*RULE_NAMES, "radical", "occupied", "periodic", "topics", "rng"))
         start = read_map(belief, radical, occupied, periodic, topics)
         setup = constructors.from_given_start(start, read_rules(rules, start.topology), rng)
@@ -254,14 +255,14 @@ class Simulation:
         >>> sim.nodes, sim.radical.tolist()
         (['a', 'b', 'c'], [False, True, False])
         """
+        from .._adapters.starts import read_network, with_traits_from
+
         drawing = {"ratio": ratio, "overlap": overlap}
         others = ("belief", "radical", "weight", "normalize", "topics", *drawing, "rng")
         checks.keywords(rules, RULE_NAMES + others)
         start = read_network(graph, belief, radical, weight, normalize, topics, drawing)
-        rules, is_unsaid = (
-            read_rules(rules, start.topology, graph),
-            isinstance(normalize, checks.Default),
-        )
+        rules = read_rules(with_traits_from(graph, rules), start.topology)
+        is_unsaid = isinstance(normalize, checks.Default)
         setup = constructors.from_given_start(start, rules, rng, warns_of_hubs=is_unsaid)
         return cls.__new__(cls)._initialize(*setup)
 
@@ -443,6 +444,8 @@ class Simulation:
         >>> print(sim.radical.sum())
         0
         """
+        from .._adapters.edits import read_edit
+
         with self._state_lock:
             runner = self._runner
             society = runner.topology, runner.topics, runner.state()
@@ -495,6 +498,8 @@ class Simulation:
         >>> sim.to_networkx().number_of_edges()
         4
         """
+        from .._adapters.graph_input import read_new_links, wants_normalizing
+
         normalizing = wants_normalizing(graph, normalize)
         with self._state_lock:
             if not isinstance(old := self._runner.topology, Graph):
@@ -530,6 +535,8 @@ class Simulation:
         >>> rc.Simulation(size=5, rng=1).to_networkx().nodes[2, 2]
         {'belief': 0.9, 'radical': True}
         """
+        from .._adapters import graph_output
+
         with self._state_lock:
             state: dict[str, NDArray[Any]] = {"belief": self.belief, "radical": self.radical}
             if self._runner.topics.are_several:
@@ -671,6 +678,8 @@ class Simulation:
         >>> import radcore as rc
         >>> rc.Simulation(size=10, rng=1).save("start.npz")
         """
+        from .._adapters import checkpoint_file
+
         checkpoint_file.write(self.__getstate__(), path)
 
     @classmethod
@@ -694,6 +703,9 @@ class Simulation:
         >>> rc.Simulation.load("start.npz")
         <Simulation 10 x 10, t=0, 1 of 100 radical, seed=1>
         """
+        from .._adapters import checkpoint_file
+        from . import checkpoint
+
         return cls.__new__(cls)._initialize(*checkpoint_file.read(path, checkpoint.from_state))
 
     def copy(self) -> Self:
@@ -717,10 +729,14 @@ class Simulation:
         return duplicate
 
     def __getstate__(self) -> dict[str, Any]:
+        from . import checkpoint
+
         with self._state_lock:
             return checkpoint.to_state(self._runner, self._seed)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        from . import checkpoint
+
         self._initialize(*checkpoint.from_state(state))
 
     def __repr__(self) -> str:

@@ -34,7 +34,7 @@ class StepRules(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """The validated rules, each of which `parameters.py` describes.
+    """The validated rules, each of which `_parameters.py` describes.
 
     Stored digests depend on the order of the fields, so add new ones at the end.
     """
