@@ -8,6 +8,8 @@ KERNEL_TESTS := tests/kernel tests/simulation/run/test_checkpoints.py tests/soci
 WORKERS = $(shell $(PYTHON) -c "import os; print(min(os.cpu_count() + 1, 8))")
 # A new worker would be handed the very test that ended the last one.
 PYTEST = -m pytest --quiet --numprocesses $(WORKERS) --dist loadgroup --max-worker-restart 0
+# This takes in the tests that are marked slow.
+ALL = -o addopts=
 
 .PHONY: demo docs test test-slow test-browser chromium test-r test-checked test-arm test-windows test-oldest sanitize lint bench wheel clean
 
@@ -53,7 +55,7 @@ sanitize: .venv/with-test
 		$(PIP) --no-deps --upgrade --target build/sanitized-site .
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(CURDIR)/build/sanitized-site \
-		$(BIN)/python $(PYTEST) --capture sys $(KERNEL_TESTS)
+		$(BIN)/python $(PYTEST) $(ALL) --capture sys $(KERNEL_TESTS)
 
 # The recorded bits, on an emulated ARM processor.
 test-arm: | $(BIN)/python
@@ -61,11 +63,11 @@ test-arm: | $(BIN)/python
 
 # All tests, on a MinGW build under Wine. ONLY="tests/kernel" picks some.
 test-windows: $(BIN)/uv
-	bash tests/cross/windows.sh $(BIN)/uv $(PYTEST) $(ONLY)
+	bash tests/cross/windows.sh $(BIN)/uv $(PYTEST) $(ALL) $(ONLY)
 
 # All tests, at the lower bounds of all dependencies. ALONE="numpy xarray" lowers one at a time.
 test-oldest: $(BIN)/uv
-	$(BIN)/python tests/cross/oldest.py $(BIN)/uv "$(ALONE)" $(PYTEST) $(ONLY)
+	$(BIN)/python tests/cross/oldest.py $(BIN)/uv "$(ALONE)" $(PYTEST) $(ALL) $(ONLY)
 
 lint wheel: export PATH := $(CURDIR)/$(BIN):$(PATH)
 lint: .venv/with-lint

@@ -1,15 +1,25 @@
 """Seeded random societies, each beside the links that the oracle needs for it."""
 
+import os
 from dataclasses import replace
 from functools import partial
 
 import networkx as nx
 import numpy as np
+import pytest
 
 import oracle
 import radcore as rc
 
 TRAITS = ("pacify_below", "radicalize_above", "openness")
+
+
+def seeds(count):
+    """The seeds of a property test. By default, half are left to test-slow."""
+    if asked := os.environ.get("RADCORE_TEST_CASES"):
+        return range(int(asked))
+    later = (pytest.param(each, marks=pytest.mark.slow) for each in range(count // 2, count))
+    return [*range(count // 2), *later]
 
 
 def pick(rng, *options):

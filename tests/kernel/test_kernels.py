@@ -7,12 +7,12 @@ import pytest
 
 import oracle
 import radcore as rc
-from cases import KINDS, Case, assert_same_state, map_links, random_traits
+from cases import KINDS, Case, assert_same_state, map_links, random_traits, seeds
 from radcore._support import kernels
 
 pytestmark = pytest.mark.filterwarnings("ignore::radcore.ConvergenceWarning")
 
-SEEDS = range(int(os.environ.get("RADCORE_TEST_CASES", "16")))
+SEEDS = seeds(16)
 CALM = {"j_minus": 0.01, "j_plus": 0.1}
 WORKLOADS = {
     "seeded": {},

@@ -1,19 +1,17 @@
 """A lattice's two paths, forced and in turns, give the bits of the oracle and of each other."""
 
-import os
-
 import numpy as np
 import pytest
 
 import oracle
 import radcore as rc
-from cases import KINDS, Case, assert_same_state, random_traits
+from cases import KINDS, Case, assert_same_state, random_traits, seeds
 from radcore._support import kernels
 from recorded import DIGESTS, digest
 
 pytestmark = pytest.mark.filterwarnings("ignore::radcore.ConvergenceWarning")
 
-each_seed = pytest.mark.parametrize("seed", range(int(os.environ.get("RADCORE_TEST_CASES", "16"))))
+each_seed = pytest.mark.parametrize("seed", seeds(16))
 each_kind = pytest.mark.parametrize("kind", ["lattice", "map"])
 DENSE = {"j_minus": 0.1, "j_plus": 0.1}
 

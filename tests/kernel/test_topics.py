@@ -1,18 +1,16 @@
 """Several topics: every fast path against the oracle, and against each other bit for bit."""
 
-import os
-
 import numpy as np
 import pytest
 
 import oracle
 import radcore as rc
-from cases import KINDS, Case, assert_same_state, random_topics, random_traits
+from cases import KINDS, Case, assert_same_state, random_topics, random_traits, seeds
 from radcore._support import kernels
 
 pytestmark = pytest.mark.filterwarnings("ignore::radcore.ConvergenceWarning")
 
-each_seed = pytest.mark.parametrize("seed", range(int(os.environ.get("RADCORE_TEST_CASES", "8"))))
+each_seed = pytest.mark.parametrize("seed", seeds(8))
 each_route = pytest.mark.parametrize(
     ("kind", "path"),
     [(kind, path) for kind in ("lattice", "map") for path in ("listed", "flat")]
