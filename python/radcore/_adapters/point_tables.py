@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._parameters import PARAMETERS, defaults_of
 from .._support.warn import warn
 from . import polars_frames
 
-_MAY_BE_NONE = ("plant", "max_iter", "institution", "dt")
+_MAY_BE_NONE = [name for name in defaults_of("start", "rules") if PARAMETERS[name].may_be_none]
 
 
 def _column_values(column: "pd.Series[Any]", ours: Collection[str]) -> list[Any]:
@@ -29,8 +30,7 @@ def _column_values(column: "pd.Series[Any]", ours: Collection[str]) -> list[Any]
 
 def is_table(value: object) -> bool:
     """Return whether this is a frame of pandas or polars."""
-    is_polars = polars_frames.is_polars(value) and type(value).__name__ != "Series"
-    return is_polars or isinstance(value, pd.DataFrame)
+    return polars_frames.is_frame(value) or isinstance(value, pd.DataFrame)
 
 
 def read_points(given: Any, ours: Collection[str]) -> tuple[dict[Any, list[Any]], list[Any]]:

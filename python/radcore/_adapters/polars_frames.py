@@ -18,6 +18,11 @@ def is_polars(value: object) -> bool:
     return kind.__module__.startswith("polars.") and kind.__name__.endswith(("Series", "Frame"))
 
 
+def is_frame(value: object) -> bool:
+    """Return whether this is a DataFrame or LazyFrame of polars."""
+    return is_polars(value) and type(value).__name__ != "Series"
+
+
 def _values(series: Any) -> NDArray[Any]:
     """Return a column's values. A null stays None, which polars keeps apart from nan."""
     if series.dtype.is_numeric() and not series.null_count():
@@ -31,19 +36,22 @@ def _columns(frame: Any) -> dict[str, NDArray[Any]]:
     return {each.name: _values(each) for each in frame.get_columns()}
 
 
-def as_pandas(frame: Any) -> pd.DataFrame:
-    """Return a frame with its rows numbered."""
+def _table_of(columns: dict[str, NDArray[Any]]) -> pd.DataFrame:
     import pandas as pd
 
-    return pd.DataFrame(_columns(frame))
+    return pd.DataFrame(columns)
+
+
+def as_pandas(frame: Any) -> pd.DataFrame:
+    """Return a frame with its rows numbered."""
+    return _table_of(_columns(frame))
 
 
 def by_position(value: Any) -> Any:
     """Return a Series or a frame as an array, and anything else as it is."""
-    if not is_polars(value):
-        return value
-    is_frame = type(value).__name__ != "Series"
-    return np.column_stack(list(_columns(value).values())) if is_frame else _values(value)
+    if is_frame(value):
+        return np.column_stack(list(_columns(value).values()))
+    return _values(value) if is_polars(value) else value
 
 
 def _names_nodes(column: NDArray[Any], nodes: Container[Hashable] | None) -> bool:
@@ -59,11 +67,12 @@ def _names_nodes(column: NDArray[Any], nodes: Container[Hashable] | None) -> boo
 
 def by_node(value: Any, nodes: Container[Hashable] | None) -> Any:
     """Return a frame by its column of ids, or else by position; and anything else as it is."""
-    if not is_polars(value) or type(value).__name__ == "Series":
+    if not is_frame(value):
         return by_position(value)
     columns = _columns(value)
-    ids = [name for name, column in columns.items() if _names_nodes(column, nodes)]
-    if ids and len(columns) > 1:
-        table = as_pandas(value).set_index(ids[0])
-        return table if table.shape[1] > 1 else table.iloc[:, 0]
-    return columns if len(columns) > 1 else by_position(value)[:, 0]
+    if len(columns) == 1:
+        return next(iter(columns.values()))
+    if not (ids := [name for name, column in columns.items() if _names_nodes(column, nodes)]):
+        return columns
+    table = _table_of(columns).set_index(ids[0])
+    return table if table.shape[1] > 1 else table.iloc[:, 0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,6 @@ from .._simulation import Simulation
 from .._simulation.internal_api import topology_of
 from .._society.grid import NEIGHBOUR_OFFSETS, Grid
 from .._society.segregation import warn_if_topics_cancel
-from .._society.topology import Topology
 from .._support import checks
 from .._support.checks import Flags, Floats
 
@@ -22,25 +21,36 @@ from .._support.checks import Flags, Floats
 _FORWARD = range(4, 8)
 
 
-def _links_in(sim: object) -> Topology:
+class _Links(NamedTuple):
+    """A society's open links, worked out once for all the measures."""
+
+    # On a lattice: a bit for each of NEIGHBOUR_OFFSETS in each cell, or None if all are open.
+    by_cell: NDArray[np.uint8] | None = None
+    # On a network: the positions of their two ends, and their given weights.
+    listed: tuple[NDArray[Any], NDArray[Any], Floats] | None = None
+
+
+def _links_in(sim: object) -> _Links:
     if not isinstance(sim, Simulation):
         raise TypeError(
             f"sim must be a Simulation, not {checks.short_repr(sim)}; to follow a run, pass "
             "track=radcore.patterns to it"
         )
-    return topology_of(sim)
+    if isinstance(topology := topology_of(sim), Grid):
+        return _Links(by_cell=topology.open_links())
+    source, target = topology.open_pairs().T
+    return _Links(listed=(source, target, topology.open_given_weights()))
 
 
-def _neighbours(values: NDArray[Any], links: Grid) -> Iterator[tuple[NDArray[Any], Any]]:
+def _neighbours(values: NDArray[Any], links: _Links) -> Iterator[tuple[NDArray[Any], Any]]:
     """For each forward direction, yield each cell's neighbouring value and if the link is open."""
-    by_cell = links.open_links()
     for bit in _FORWARD:
         down, across = NEIGHBOUR_OFFSETS[bit]
-        is_open = True if by_cell is None else by_cell & (1 << bit) != 0
+        is_open = True if links.by_cell is None else links.by_cell & (1 << bit) != 0
         yield np.roll(values, (-down, -across), (0, 1)), is_open
 
 
-def _components(radical: Flags, links: Topology) -> NDArray[Any]:
+def _components(radical: Flags, links: _Links) -> NDArray[Any]:
     """Give each radical, in order, the number of its cluster."""
     try:
         from scipy.sparse import csr_array
@@ -52,7 +62,7 @@ def _components(radical: Flags, links: Topology) -> NDArray[Any]:
         return np.empty(0, np.int32)
     number = np.full(radical.shape, -1, np.int32)
     number[radical] = own = np.arange(count, dtype=np.int32)
-    if isinstance(links, Grid):
+    if links.listed is None:
         # A missing link is written as one to the radical itself, so that all rows are equally long.
         columns = [
             np.where(is_open, far, -1)[radical] for far, is_open in _neighbours(number, links)
@@ -60,7 +70,7 @@ def _components(radical: Flags, links: Topology) -> NDArray[Any]:
         to = np.column_stack([np.where(each < 0, own, each) for each in columns]).ravel()
         starts = np.arange(count + 1) * len(_FORWARD)
     else:
-        source, target = links.open_pairs().T
+        source, target, _ = links.listed
         is_joining = radical[source] & radical[target]
         to = number[target[is_joining]]
         starts = np.append(0, np.bincount(number[source[is_joining]], minlength=count).cumsum())
@@ -69,19 +79,19 @@ def _components(radical: Flags, links: Topology) -> NDArray[Any]:
     return components
 
 
-def _morans_i(belief: Floats, links: Topology) -> float:
+def _morans_i(belief: Floats, links: _Links) -> float:
     is_agent = ~np.isnan(belief)
     of_agents = belief[is_agent]
     if of_agents.min() == of_agents.max():
         return math.nan
     deviation = np.where(is_agent, belief - of_agents.mean(), 0)
-    if isinstance(links, Grid):
+    if links.listed is None:
         products = weight = 0.0
         for far, is_open in _neighbours(deviation, links):
             products += float(np.sum(deviation * far, where=is_open))
             weight += deviation.size if is_open is True else np.count_nonzero(is_open)
     else:
-        (source, target), weights = links.open_pairs().T, links.open_given_weights()
+        source, target, weights = links.listed
         products = float((weights * deviation[source] * deviation[target]).sum())
         weight = float(weights.sum())
     variance = float((deviation**2).sum()) / len(of_agents)

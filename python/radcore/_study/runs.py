@@ -183,14 +183,14 @@ def _rules_as_json(sim: Simulation, given: Mapping[str, Any] | None) -> str:
     """Return what `Outcome.rules` holds. `given` has a start's keywords, unless `build` made it."""
     labels: dict[str, Any] = {}
     if given is None:
-        institutions = institutions_in(sim.rules["institution"])
-        values = sim.rules | (
-            without_later_defaults(vars(institutions[0])) if len(institutions) == 1 else {}
-        )
+        values = sim.rules
+        given = {"institution": values["institution"]}
+        if len(sim.topics) > 1:
+            given = {**given, "topics": ByName(sim.topics)}
+        if len(institutions := institutions_in(values["institution"])) == 1:
+            values |= without_later_defaults(vars(institutions[0]))
         labels = {k: label(v) for k, v in values.items() if k not in ("method", "threads")}
         labels["society"] = society_of(sim)
-        given = {"institution": values["institution"], "topics": ByName(sim.topics)}
-        given = given if len(sim.topics) > 1 else {"institution": given["institution"]}
     if sim.topics != ONE_TOPIC.as_dict():
         labels["topics"] = list(sim.topics.items())
     if contents := contents_of(given):
