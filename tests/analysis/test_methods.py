@@ -163,3 +163,14 @@ def test_what_a_selection_or_a_file_has_lost_is_left_to_the_author(tmp_path):
     assert "6 runs, 3 were left out" in rc.describe(ds.where(ds.j_plus > 0.5))
     rc.save_sweep(ds, tmp_path / "a.nc")
     assert rc.describe(xr.load_dataset(tmp_path / "a.nc")) == rc.describe(ds)
+
+
+def test_an_axis_is_not_taken_for_the_labels_of_a_measure():
+    def measure(sim, gini_index):
+        return {"share": {"north": gini_index, "south": 0}}
+
+    text = rc.describe(
+        rc.sweep({"gini_index": [1, 2]}, measure=measure, **SMALL).isel(share_index=0)
+    )
+    assert "the parameter gini_index over 1 and 2" in text
+    assert "north" not in text

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from .._adapters.hook_results import index_name
 from .._parameters import defaults_of
 from .._study import origins
 from .._study.frames import PREFIX, without_frames
@@ -53,11 +54,12 @@ def _distinct(values: Any) -> list[Any]:
 def _axes_of(dataset: xr.Dataset) -> dict[str, list[Any]]:
     """Return the distinct values on each axis, also of one that has been selected from."""
     dims = set(runs_of(dataset).dims) - {"replicate"}
+    of_hooks = {index_name(str(name)) for name in dataset.data_vars}
     return {
         str(name): _distinct(each)
         for name, each in without_frames(dataset).coords.items()
         if str(name).removeprefix(PREFIX) not in _RESULTS
-        and not str(name).endswith("_index")
+        and name not in of_hooks
         and (set(each.dims) <= dims or str(name).removeprefix(PREFIX) == "method")
     }
 
