@@ -30,7 +30,7 @@ def from_polars(red: Any) -> Any:
     """Return a table by its ids if it has any, and otherwise an array, with nan for null."""
     if hasattr(values := polars_frames.by_node(red, None), "iloc"):
         return values
-    values = polars_frames.by_position(red) if isinstance(values, Mapping) else values
+    values = np.column_stack(list(values.values())) if isinstance(values, Mapping) else values
     return np.where(np.equal(values, np.array(None)), math.nan, values)
 
 

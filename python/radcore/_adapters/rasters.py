@@ -73,9 +73,14 @@ def units_at(place: Place) -> str | None:
     return units_in(place["crs"]) or place["units"]
 
 
+def _units_also_from_a_code(place: Place) -> str | None:
+    """Return a map's units, which may follow from a code such as "EPSG:4326" alone."""
+    return units_at(place) or units_in(crs_as_wkt(place["crs"]))
+
+
 def is_in_degrees(place: Place) -> bool:
     """Return whether a map's axes are latitude and longitude."""
-    if units := units_at(place) or units_in(crs_as_wkt(place["crs"])):
+    if units := _units_also_from_a_code(place):
         return units.lower().startswith("degree")
     return y_and_x(place)[0].lower().startswith("lat")
 
@@ -90,7 +95,7 @@ def coordinates_of(place: Place) -> dict[str, Any]:
         if is_in_degrees(place):
             attrs["standard_name"] = "longitude" if name == x else "latitude"
             attrs["units"] = "degrees_east" if name == x else "degrees_north"
-        elif units := units_at(place) or units_in(crs_as_wkt(place["crs"])):
+        elif units := _units_also_from_a_code(place):
             # CF spells a unit as one word, such as US_survey_foot.
             attrs["units"] = units.replace(" ", "_") if units.endswith(" foot") else units
         coords[name] = name, labels, attrs

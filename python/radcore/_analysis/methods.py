@@ -128,12 +128,13 @@ class _Study:
         return f"the topics {given}" if pairs is None else wording.topics_words(dict(pairs))
 
     def _has_several_topics(self) -> bool:
-        # This format is used only with several topics. Without them, alignment is nan.
-        alignment = self.dataset.get("alignment")
-        is_in_selection = alignment is None or not is_a_selection(self.dataset)
-        return self.attrs.get("format_version", 1) > 1 and (
-            is_in_selection or bool(self.dataset["alignment"].notnull().any())
-        )
+        # Later formats are used only if some run has several topics.
+        if self.attrs.get("format_version", 1) <= 1:
+            return False
+        if "alignment" not in self.dataset or not is_a_selection(self.dataset):
+            return True
+        # A selection may hold only runs with one topic, whose alignment is nan.
+        return bool(self.dataset["alignment"].notnull().any())
 
     def _lattice(self) -> Iterator[str]:
         fixed = self.design.fixed("size", "plant")
@@ -216,7 +217,7 @@ class _Study:
 
     def _extensions(self) -> str:
         extensions = list(wording.extensions_in(self.design.ours, self.societies))
-        extensions += [_SEVERAL_TOPICS] * bool(self._has_several_topics())
+        extensions += [_SEVERAL_TOPICS] * self._has_several_topics()
         for each in self.institutions.values():
             extensions += _extensions_of(each or [])
         can_differ = {"build", "act"} & {*self.design.functions}
