@@ -31,7 +31,11 @@ GNU_FLAGS = {
     ],
 }
 # Without these, GCC stops inlining the small functions that the hot loops are made of.
-GCC_FLAGS = ["--param=early-inlining-insns=200", "--param=max-inline-insns-single=600"]
+GCC_FLAGS = [
+    "--param=early-inlining-insns=200",
+    "--param=max-inline-insns-single=600",
+    "--param=large-stack-frame=20000",
+]
 # From Visual Studio 2022 on, /fp:precise does not fuse.
 MSVC_FLAGS = {"all": ["/O2", "/fp:precise"], "avx2": ["/arch:AVX2"], "avx512": ["/arch:AVX512"]}
 

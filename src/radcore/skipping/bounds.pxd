@@ -11,6 +11,12 @@ cdef extern from *:
     # Far above the rounding error of any sum here, relative to the size of its terms.
     const double ROUNDING "1e-10"
 
+# (curve φ + slope) φ + offset
+cdef struct Parabola:
+    double curve
+    double slope
+    double offset
+
 
 cdef inline double size_of_influence(const Rules* rules) noexcept nogil:
     """A bound on all the terms that make up G."""
@@ -21,6 +27,14 @@ cdef inline double size_of_influence(const Rules* rules) noexcept nogil:
         each = &rules.institutions[k]
         size += fabs(each.strength) * (1 + 16 / (each.breadth * each.breadth))
     return size
+
+
+cdef inline Parabola influence_as_parabola(const Rules* rules) noexcept nogil:
+    """The sum of all G, to within ROUNDING of its size."""
+    cdef double offset = tension(rules, <double>0, <double>0)
+    cdef double at_one = tension(rules, <double>0, <double>1)
+    cdef double slope = (at_one - tension(rules, <double>0, <double>-1)) / 2
+    return Parabola(at_one - slope - offset, slope, offset)
 
 
 cdef inline Interval influence_over(const Rules* rules, Interval beliefs) noexcept nogil:

@@ -11,8 +11,7 @@ from libc.stdint cimport uint8_t
 
 from model.assumptions cimport j_plus_bounds_couplings
 from model.rules cimport Rules
-from model.tension cimport tension
-from skipping.bounds cimport ROUNDING, size_of_influence
+from skipping.bounds cimport ROUNDING, Parabola, influence_as_parabola, size_of_influence
 from skipping.marks cimport SHORTLISTED
 from skipping.worklists cimport Listing, list_flagged
 from societies.agents cimport CHUNK, PRESENT, RADICAL, Agents
@@ -60,10 +59,8 @@ cdef inline Estimate estimate_for(const Rules* rules, double share, double leewa
 
     Here 2 √Q is at most Q / 2 + 2.
     """
-    cdef double offset = tension(rules, <double>0, <double>0)
-    cdef double slope = (tension(rules, <double>0, <double>1)
-                         - tension(rules, <double>0, <double>-1)) / 2
-    cdef double curve = tension(rules, <double>0, <double>1) - slope - offset
+    cdef Parabola influence = influence_as_parabola(rules)
+    cdef double curve = influence.curve, slope = influence.slope, offset = influence.offset
     cdef double move = leeway * (1 + STRAIN_ERROR), w = 2 * move * sqrt(8)
     cdef double slack = (
         rules.j_plus * (2 * w + w * w + STRAIN_ERROR) + fabs(curve) * move * move

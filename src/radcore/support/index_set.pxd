@@ -82,6 +82,28 @@ cdef inline Py_ssize_t pop_many(IndexSet* members, Py_ssize_t* out, Py_ssize_t r
     return count
 
 
+cdef inline Py_ssize_t pop_all(IndexSet* members, Array[Py_ssize_t] out) noexcept nogil:
+    """Remove all members, and return how many. If they are many, they come in ascending order."""
+    cdef bint in_order = 8 * members.used_count > members.words.size
+    cdef Py_ssize_t k, word, count = 0
+    cdef uint64_t bits
+    for k in range(members.words.size if in_order else members.used_count):
+        word = k if in_order else members.used[k]
+        bits, members.words[word] = members.words[word], 0
+        while bits:
+            out[count] = word * 64 + lowest_bit(bits)
+            count, bits = count + 1, bits & (bits - 1)
+    members.used_count = 0
+    return count
+
+
+cdef inline void move_members(IndexSet* source, IndexSet* target) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(source.used_count):
+        add_word(target, source.used[k], source.words[source.used[k]])
+    clear(source)
+
+
 cdef inline void clear(IndexSet* members) noexcept nogil:
     cdef Py_ssize_t k
     for k in range(members.used_count):

@@ -44,6 +44,10 @@ cdef extern from "support/pack.h" nogil:
     unsigned lanes(pack)
     double greatest(pack)
 
+    pack bits_in_both(pack, pack)
+    pack bits_in_either(pack, pack)
+    pack bit_62(pack)
+
     pack load(const double*)
     pack load(Array[double], Py_ssize_t)
     pack load(Array[double], scattered)

@@ -38,6 +38,10 @@ inline pack where(pack c, pack yes, pack no) { return _mm256_blendv_pd(no.v, yes
 #endif
 inline unsigned lanes(pack c) { return (unsigned)_mm256_movemask_pd(c.v); }
 
+inline pack bits_in_both(pack a, pack b) { return both(a, b); }
+inline pack bits_in_either(pack a, pack b) { return either(a, b); }
+inline pack bit_62(pack a) { return bit({_mm256_castpd_si256(a.v)}, 62); }
+
 inline pack load(const double *p) { return _mm256_loadu_pd(p); }
 inline void store(double *p, pack a) { _mm256_storeu_pd(p, a.v); }
 

@@ -33,6 +33,12 @@ inline pack either(pack a, pack b) { return condition(a.holds | b.holds); }
 inline pack where(pack c, pack yes, pack no) { return _mm512_mask_blend_pd(c.holds, no.v, yes.v); }
 inline unsigned lanes(pack c) { return c.holds; }
 
+inline pack bits_in_both(pack a, pack b) { return _mm512_and_pd(a.v, b.v); }
+inline pack bits_in_either(pack a, pack b) { return _mm512_or_pd(a.v, b.v); }
+inline pack bit_62(pack a) {
+    return condition(_mm512_test_epi64_mask(_mm512_castpd_si512(a.v), _mm512_set1_epi64(1LL << 62)));
+}
+
 inline pack picked(pack first, pack second, __m512i order) {
     return _mm512_permutex2var_pd(first.v, order, second.v);
 }

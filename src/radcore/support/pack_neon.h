@@ -33,6 +33,10 @@ inline unsigned lanes(pack c) {
     return (unsigned)((vgetq_lane_u64(holds(c), 0) & 1) | (vgetq_lane_u64(holds(c), 1) & 2));
 }
 
+inline pack bits_in_both(pack a, pack b) { return both(a, b); }
+inline pack bits_in_either(pack a, pack b) { return either(a, b); }
+inline pack bit_62(pack a) { return condition(vtstq_u64(holds(a), vdupq_n_u64(1ULL << 62))); }
+
 inline pack load(const double *p) { return vld1q_f64(p); }
 inline void store(double *p, pack a) { vst1q_f64(p, a.v); }
 

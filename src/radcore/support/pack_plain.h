@@ -26,6 +26,22 @@ inline pack either(pack a, pack b) { return a.v || b.v; }
 inline pack where(pack c, pack yes, pack no) { return c.v ? yes : no; }
 inline unsigned lanes(pack c) { return c.v != 0; }
 
+inline uint64_t bits_of(pack a) {
+    uint64_t bits;
+    memcpy(&bits, &a.v, sizeof bits);
+    return bits;
+}
+
+inline pack with_bits(uint64_t bits) {
+    double value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
+inline pack bits_in_both(pack a, pack b) { return with_bits(bits_of(a) & bits_of(b)); }
+inline pack bits_in_either(pack a, pack b) { return with_bits(bits_of(a) | bits_of(b)); }
+inline pack bit_62(pack a) { return bits_of(a) >> 62 & 1; }
+
 inline pack load(const double *p) { return *p; }
 inline void store(double *p, pack a) { *p = a.v; }
 inline codes load(const uint8_t *p) { return {*p}; }

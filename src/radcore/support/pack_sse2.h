@@ -32,6 +32,10 @@ inline pack where(pack c, pack yes, pack no) {
 }
 inline unsigned lanes(pack c) { return (unsigned)_mm_movemask_pd(c.v); }
 
+inline pack bits_in_both(pack a, pack b) { return both(a, b); }
+inline pack bits_in_either(pack a, pack b) { return either(a, b); }
+inline pack bit_62(pack a) { return _mm_cmpneq_pd(both(a, 2.0).v, _mm_setzero_pd()); }
+
 inline pack load(const double *p) { return _mm_loadu_pd(p); }
 inline void store(double *p, pack a) { _mm_storeu_pd(p, a.v); }
 

@@ -8,6 +8,11 @@ from cpython.pythread cimport (
 
 from support.array cimport Array
 
+cdef extern from "<atomic>" nogil:
+    cdef cppclass Counter "std::atomic<Py_ssize_t>":
+        void store(Py_ssize_t)
+        Py_ssize_t fetch_add(Py_ssize_t)
+
 ctypedef void (*Job)(void* context, Py_ssize_t part) noexcept nogil
 
 cdef struct Helper:
