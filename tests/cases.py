@@ -253,13 +253,23 @@ def map_case(rng, /, **rules):
 
 
 def network_case(rng, /, **rules):
-    """Weighted or not, directed or not, with isolated nodes, self-loops and parallel links."""
+    """Weighted or not, directed or not, with hubs, lone nodes, self-loops and parallel links."""
     count = int(pick(rng, 1, rng.integers(2, 30), rng.integers(30, 300), rng.integers(1100, 2200)))
     directed, normalize = pick(rng, False, True), pick(rng, False, True)
+    hubs, hub_share = pick(rng, 1, 3), pick(rng, 0, 0, 0.2)
     i = rng.integers(count, size=count * pick(rng, 0, 1, 3, 4))
     j = (i + rng.integers(pick(rng, 8, count), size=len(i))) % count
+    # Up to three hubs, who attend to many and whom many attend to.
+    for end in (i, j):
+        at_hub = rng.random(len(i)) < hub_share
+        end[at_hub] = rng.integers(min(hubs, count), size=at_hub.sum())
     weight = pick(rng, np.ones(len(i)), rng.uniform(0, 2, len(i)) * (rng.random(len(i)) < 0.9))
     graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    if pick(rng, False, True):
+        # Without parallel links, equal weights stay equal.
+        ends = (i, j) if directed else (np.minimum(i, j), np.maximum(i, j))
+        firsts = np.unique(ends[0] * count + ends[1], return_index=True)[1]
+        i, j, weight = i[firsts], j[firsts], weight[firsts]
     graph.add_nodes_from(f"n{k}" for k in range(count))
     graph.add_weighted_edges_from(
         (f"n{a}", f"n{b}", w) for a, b, w in zip(i, j, weight, strict=True)

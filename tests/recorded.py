@@ -38,6 +38,8 @@ RULES = {
         "institution": rc.Institution(2, [-0.5, 0, 0.3], 0.5, sway=0.1),
     },
     "sixteen topics": {"topics": 16, "turnover": 0.1},
+    "rewired": {"rewiring": 0.5, "institution": rc.Institution(2, -0.5, 0.5)},
+    "rewired topics": {"rewiring": 0.2, "turnover": 0.05, "topics": 2},
 }
 
 
@@ -72,6 +74,21 @@ def a_network(weighted, **rules):
     )
 
 
+def with_hubs(directed=False, weighted=False, **rules):
+    """A third of the links are those of three nodes, and no two are parallel."""
+    nodes = 700
+    source = np.append(np.arange(1000) % 3, np.arange(2000) % nodes)
+    target = (noise(source.shape, 9) * nodes).astype(int)
+    keys = source * nodes + target
+    if directed:
+        keys[:500] = target[:500] * nodes + source[:500]
+    row, col = np.divmod(np.unique(keys if directed else [keys, target * nodes + source]), nodes)
+    data = 0.01 * (1 + (row + col) % 7) if weighted else np.ones(len(row))
+    matrix = SimpleNamespace(shape=(nodes, nodes), nnz=len(row), row=row, col=col, data=data)
+    matrix.tocoo = lambda: matrix
+    return rc.Simulation.from_graph(matrix, radical={5}, normalize=not weighted, rng=7, **rules)
+
+
 SOCIETIES = {
     "lattice": lambda **rules: rc.Simulation((61, 75), rng=1, **rules),
     "tiny": lambda **rules: rc.Simulation((3, 5), rng=2, **rules),
@@ -79,6 +96,9 @@ SOCIETIES = {
     "map": a_map,
     "network": lambda **rules: a_network(False, **rules),
     "weighted": lambda **rules: a_network(True, **rules),
+    "hubs": with_hubs,
+    "directed hubs": lambda **rules: with_hubs(directed=True, **rules),
+    "weighted hubs": lambda **rules: with_hubs(weighted=True, **rules),
 }
 
 

@@ -1,4 +1,4 @@
-"""A lattice's two paths, forced and in turns, give the bits of the oracle and of each other."""
+"""The two paths, forced and in turns, give the bits of the oracle and of each other."""
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ from recorded import DIGESTS, digest
 pytestmark = pytest.mark.filterwarnings("ignore::radcore.ConvergenceWarning")
 
 each_seed = pytest.mark.parametrize("seed", seeds(16))
-each_kind = pytest.mark.parametrize("kind", ["lattice", "map"])
+each_kind = pytest.mark.parametrize("kind", KINDS)
 DENSE = {"j_minus": 0.1, "j_plus": 0.1}
 
 
@@ -39,7 +39,8 @@ def test_the_flat_path_follows_the_oracle(simd, force, kind, seed):
         case.check_steps(12)
         case.disturb(rng)
         case.check_steps(8)
-    assert case.sim._runner.engine.is_flat
+    engine = case.sim._runner.engine
+    assert engine.awake == engine.agents if kind == "network" else engine.is_flat
 
 
 def disturbed_history(kind, seed, threads):
@@ -69,9 +70,8 @@ def test_paths_and_switches_change_no_bit(eager_threads, force, kind, seed):
 @pytest.mark.parametrize("path", ["listed", "flat", "turns"])
 def test_each_path_gives_the_recorded_bits(simd, force, path):
     force(path)
-    names = [name for name in DIGESTS if not name.startswith(("network", "weighted"))]
     # test_recorded.py has all of them on every instruction set. Here each set takes a share.
-    names = names[kernels.AVAILABLE.index(simd) :: len(kernels.AVAILABLE)]
+    names = list(DIGESTS)[kernels.AVAILABLE.index(simd) :: len(kernels.AVAILABLE)]
     assert {name: digest(name) for name in names} == {name: DIGESTS[name] for name in names}
 
 

@@ -13,8 +13,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::radcore.ConvergenceWarning")
 each_seed = pytest.mark.parametrize("seed", seeds(8))
 each_route = pytest.mark.parametrize(
     ("kind", "path"),
-    [(kind, path) for kind in ("lattice", "map") for path in ("listed", "flat")]
-    + [("network", "auto")],
+    [(kind, path) for kind in KINDS for path in ("listed", "flat")],
 )
 WORKLOADS = {
     "seeded": {},
@@ -85,7 +84,7 @@ def test_instruction_sets_paths_and_threads_change_no_bit(monkeypatch, eager_thr
     # Threads are slow on so little work.
     if seed % 8 < 3:
         assert disturbed_history(kind, seed, threads=2 + seed % 2) == expected
-    for path in ("listed", "flat", "turns") if kind != "network" else ():
+    for path in ("listed", "flat", "turns"):
         monkeypatch.setattr(kernels, "PATH", path)
         assert disturbed_history(kind, seed) == expected, path
     for name in kernels.AVAILABLE:

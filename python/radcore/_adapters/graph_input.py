@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._society.graph import Graph
 from .._society.topics import Topics
@@ -25,11 +26,10 @@ def _named_link(node: Hashable, other: Hashable) -> str:
     return f"the link from node {checks.short_repr(node)} to node {checks.short_repr(other)}"
 
 
-def _from_library_graph(
-    graph: LibraryGraph, weight: Hashable | None, weight_is_given: bool
-) -> Graph:
-    nodes = graph.nodes()
-    index = {node: position for position, node in enumerate(nodes)}
+def _links_one_by_one(
+    graph: LibraryGraph, index: dict[Hashable, int], weight: Hashable | None, weight_is_given: bool
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """Do the work of `links_at_once`, and say what is wrong with any weight."""
     source, target, weights, unweighted = [], [], [], []
     for node, other, attributes in graph.links():
         value = 1 if weight is None else attributes.get(weight, 1)
@@ -53,12 +53,20 @@ def _from_library_graph(
             f"and so weigh 1, such as {_named_link(*unweighted[0])}; give each one, or pass "
             "weight=None"
         )
-    directed = bool(graph.graph.is_directed())
-    if not directed:
+    if not graph.graph.is_directed():
         source, target, weights = source + target, target + source, weights * 2
-    ends = np.array(source, np.int64), np.array(target, np.int64)
-    network = Graph.from_links(nodes, *ends, np.array(weights, np.float64))
-    return replace(network, directed=directed, numbered=graph.is_numbered())
+    return np.array(source, np.int64), np.array(target, np.int64), np.array(weights, np.float64)
+
+
+def _from_library_graph(
+    graph: LibraryGraph, weight: Hashable | None, weight_is_given: bool
+) -> Graph:
+    nodes = graph.nodes()
+    index = {node: position for position, node in enumerate(nodes)}
+    links = graph.links_at_once(index, weight)
+    links = links or _links_one_by_one(graph, index, weight, weight_is_given)
+    directed = bool(graph.graph.is_directed())
+    return replace(Graph.from_links(nodes, *links), directed=directed, numbered=graph.is_numbered())
 
 
 def _from_matrix(matrix: Any, labels: Any = None) -> Graph:
@@ -68,14 +76,18 @@ def _from_matrix(matrix: Any, labels: Any = None) -> Graph:
     links = matrix.nnz if is_sparse else np.count_nonzero(matrix)
     size = _BYTES_PER_NODE * matrix.shape[0] + _BYTES_PER_LINK * links
     require_memory(size, f"a graph of {matrix.shape[0]:,} nodes", "use a smaller one")
-    if is_sparse:
+    nodes = range(matrix.shape[0]) if labels is None else tuple(map(checks.to_python, labels))
+    if getattr(matrix, "format", None) == "csr":
+        weights = checks.array("graph", matrix.data[:links])
+        graph = Graph.from_rows(nodes, matrix.indptr, matrix.indices[:links], weights)
+    elif is_sparse:
         entries = matrix.tocoo()
-        source, target, weights = entries.row, entries.col, checks.array("graph", entries.data)
+        weights = checks.array("graph", entries.data)
+        graph = Graph.from_links(nodes, entries.row, entries.col, weights)
     else:
         source, target = np.nonzero(matrix)
-        weights = matrix[source, target]
-    nodes = tuple(range(matrix.shape[0]) if labels is None else map(checks.to_python, labels))
-    return replace(Graph.from_links(nodes, source, target, weights), numbered=labels is None)
+        graph = Graph.from_links(nodes, source, target, matrix[source, target])
+    return replace(graph, numbered=labels is None)
 
 
 def _as_id(label: Hashable) -> Hashable:
@@ -142,7 +154,8 @@ def _is_blank(node: Hashable) -> bool:
 
 def warn_of_blank_nodes(graph: Graph) -> None:
     """Warn of nodes that come from the blank cells of a table."""
-    if not graph.numbered and (blank := list(filter(_is_blank, graph.nodes))):
+    are_numbers = graph.numbered or set(map(type, graph.nodes)) == {int}
+    if not are_numbers and (blank := list(filter(_is_blank, graph.nodes))):
         warn(
             f"{len(blank):,} of the graph's {len(graph.nodes):,} nodes are called "
             f"{checks.short_repr(blank[0])}, and count as agents. They come from blank cells in a "
@@ -199,19 +212,21 @@ def read_new_links(graph: Any, weight: Hashable | None, old: Graph) -> Graph:
     new, count = read_graph(graph, weight), len(old.nodes)
     if len(new.nodes) != count:
         raise ValueError(f"graph must have the same {count:,} nodes, not {len(new.nodes):,}")
-    if new.numbered and new.nodes != old.nodes and new.index.keys() == old.index.keys():
+    is_in_order = tuple(new.nodes) == tuple(old.nodes)
+    if new.numbered and not is_in_order and new.index.keys() == old.index.keys():
         warn(
             "graph has no labels, so row k is taken for sim.nodes[k], not for the node labelled k; "
             "pass a networkx graph to go by label"
         )
-    if not new.numbered and new.nodes != old.nodes:
+    if not new.numbered and not is_in_order:
         if unknown := [node for node in new.nodes if node not in old.index]:
             raise ValueError(
                 f"graph must have the same nodes, such as {checks.short_repr(old.nodes[0])}, "
                 f"but has {checks.short_repr(unknown[0])}"
             )
         positions = np.array([old.index[node] for node in new.nodes])
-        new = new.with_ends(positions[new.sources()], positions[new.to])
+        ends = positions[new.links.sources()], positions[new.links.to]
+        new = replace(new, links=new.links.with_ends(*ends))
     return replace(new, nodes=old.nodes, numbered=old.numbered)
 
 

@@ -2,7 +2,12 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
+from itertools import chain
+from operator import methodcaller
 from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .._support.checks import short_repr
 
@@ -64,6 +69,37 @@ class LibraryGraph(NamedTuple):
             if defaults
             else iter(links)
         )
+
+    def links_at_once(
+        self, index: Mapping[Hashable, int], weight: Hashable | None
+    ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]] | None:
+        """Return the sources, targets and weights, with an undirected link both ways.
+
+        This is far quicker than `links`. It gives None for a graph that needs a closer look.
+        """
+        if self.is_igraph:
+            source, target = np.array(self.graph.get_edgelist(), np.int64).reshape(-1, 2).T
+            has_weights = weight in self.graph.es.attributes()
+            values = self.graph.es[weight] if has_weights else [None]
+            if not self.graph.is_directed():
+                source, target = np.append(source, target), np.append(target, source)
+                values *= 2
+        elif hasattr(self.graph, "adjacency") and not self.graph.is_multigraph():
+            rows = dict(self.graph.adjacency())
+            lengths = np.fromiter(map(len, rows.values()), np.int64)
+            source = np.fromiter(map(index.__getitem__, rows), np.int64).repeat(lengths)
+            ends = chain.from_iterable(rows.values())
+            target = np.fromiter(map(index.__getitem__, ends), np.int64, len(source))
+            attributes = chain.from_iterable(map(methodcaller("values"), rows.values()))
+            values = [] if weight is None else [each.get(weight) for each in attributes]
+        else:
+            return None
+        if weight is None:
+            return source, target, np.ones(len(source))
+        if not set(map(type, values)) <= {int, float, np.int64, np.float64}:
+            return None
+        weights = np.array(values, np.float64)
+        return None if np.isnan(weights).any() else (source, target, weights)
 
     def was_normalized(self) -> bool | None:
         """Return the `normalize` that `to_networkx` noted in the graph, if it did."""

@@ -19,7 +19,7 @@ def to_networkx(topology: Topology, state: Mapping[str, NDArray[Any]]) -> Any:
     pairs = topology.open_pairs()
     if isinstance(topology, Graph):
         graph = nx.DiGraph() if topology.is_directed() else nx.Graph()
-        graph.graph["normalize"] = topology.unnormalized is not None
+        graph.graph["normalize"] = topology.links.is_normalized
         nodes, weights = topology.nodes, topology.open_given_weights()
     else:
         graph, nodes, weights = nx.Graph(), tuple(np.ndindex(topology.shape)), np.ones(len(pairs))

@@ -85,6 +85,7 @@ def read_network(
     warn_of_blank_nodes(network)
     if wants_normalizing(graph, normalize):
         network = network.normalized()
+    network = network.with_shared_links()
     flags = _flags(attribute_if_named("radical", radical, graph), network)
     given = {name: each for name, each in drawing.items() if each is not None}
     if belief is None:

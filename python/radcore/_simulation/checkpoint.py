@@ -3,6 +3,7 @@
 A *state* here is the dict of plain data and arrays that `to_state` returns.
 """
 
+from collections.abc import Hashable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -99,10 +100,10 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
         }
         state["axes"] = topology.axes and [axis.name for axis in topology.axes]
         return state | dict(zip(_LABELS, map(_storable_labels, topology.axes or ()), strict=False))
-    state |= {"weight": topology.given_weights(), "normalize": topology.unnormalized is not None}
-    return state | {
-        name: getattr(topology, name) for name in ("nodes", "starts", "to", "directed", "numbered")
-    }
+    links = topology.links
+    state |= {"weight": links.given_weights(), "normalize": links.is_normalized}
+    state |= {"nodes": tuple(topology.nodes), "starts": links.starts, "to": links.to}
+    return state | {"directed": topology.directed, "numbered": topology.numbered}
 
 
 def start_parts(state: dict[str, Any], has_act: bool) -> list[list[Any]]:
@@ -143,31 +144,32 @@ def _beliefs_of(state: dict[str, Any], topology: Topology, topics: Topics) -> Fl
     return belief.astype(np.float64, copy=False)
 
 
-def _topology_of(state: dict[str, Any], topics: Topics) -> Topology:
-    if "nodes" not in state:
-        shape = state["belief"].shape[topics.are_several :]
-        grid = _with_coordinates(
-            Grid.from_shape(shape, state["periodic"], len(topics.names)), state
-        )
-        if state["occupied"] is None:
-            return grid
-        return grid.with_agents_at(checks.array("occupied", state["occupied"], grid.shape))
-    nodes = tuple(state["nodes"])
-    if len(set(nodes)) != len(nodes):
+def _grid_of(state: dict[str, Any], topics: Topics) -> Grid:
+    shape = state["belief"].shape[topics.are_several :]
+    grid = _with_coordinates(Grid.from_shape(shape, state["periodic"], len(topics.names)), state)
+    if state["occupied"] is not None:
+        grid = grid.with_agents_at(checks.array("occupied", state["occupied"], grid.shape))
+    return grid.with_walls(state["walls"])
+
+
+def _graph_of(state: dict[str, Any]) -> Graph:
+    nodes: Sequence[Hashable] = tuple(state["nodes"])
+    numbered = checks.boolean("numbered", state["numbered"])
+    if numbered and nodes == tuple(range(len(nodes))):
+        nodes = range(len(nodes))
+    elif len(set(nodes)) != len(nodes):
         raise ValueError("nodes must be distinct")
     starts = checks.array("starts", state["starts"], (len(nodes) + 1,))
     to = checks.array("to", state["to"], (int(starts[-1]),))
-    if to.dtype.kind != "i" or starts[0] != 0 or (np.diff(starts) < 0).any():
+    if to.dtype.kind != "i" or starts.dtype.kind != "i":
         raise ValueError("the sparse rows are malformed")
-    source = np.repeat(np.arange(len(nodes)), np.diff(starts))
-    graph = Graph.from_links(nodes, source, to, checks.array("weight", state["weight"], to.shape))
+    graph = Graph.from_rows(nodes, starts, to, checks.array("weight", state["weight"], to.shape))
+    graph = graph.normalized() if checks.boolean("normalize", state["normalize"]) else graph
+    graph = graph.with_walls(state["walls"]).with_shared_links()
     directed = None if state["directed"] is None else checks.boolean("directed", state["directed"])
-    if directed is False and not graph.is_symmetric():
+    if directed is False and not graph.links.is_symmetric:
         raise ValueError("an undirected network must have each link in both directions")
-    graph = replace(
-        graph, directed=directed, numbered=checks.boolean("numbered", state["numbered"])
-    )
-    return graph.normalized() if checks.boolean("normalize", state["normalize"]) else graph
+    return replace(graph, directed=directed, numbered=numbered)
 
 
 def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
@@ -175,7 +177,7 @@ def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
     require_known_format(state)
     state = upgraded_state(state) if state["version"] == 1 else state
     topics = _topics_of(state)
-    topology = _topology_of(state, topics).with_walls(state["walls"])
+    topology = _graph_of(state) if "nodes" in state else _grid_of(state, topics)
     keywords = dict(state["rules"])
     checks.keywords(keywords, RULE_NAMES)
     keywords["institution"] = [_institution_of(each, topics) for each in keywords["institution"]]

@@ -20,6 +20,7 @@ from .._adapters.topic_values import read_on_each_topic
 from .._parameters import checked, defaults_of
 from .._society.graph import Graph
 from .._society.segregation import segregation, warn_if_topics_cancel
+from .._society.shared_links import SharedLinks
 from .._support import checks
 from .._support.checks import Flags, Floats, require_function
 from .._support.files import PathLike
@@ -509,7 +510,7 @@ class Simulation:
                 )
             new = read_new_links(graph, weight, old)
             if (
-                old.unnormalized is not None
+                old.links.is_normalized
                 and not normalizing
                 and isinstance(normalize, checks.Default)
             ):
@@ -725,7 +726,9 @@ class Simulation:
         0.0
         """
         duplicate = type(self).__new__(type(self))
-        duplicate.__setstate__(self.__getstate__())
+        topology = self._runner.topology
+        with SharedLinks(*[topology.links] if isinstance(topology, Graph) else ()).in_use():
+            duplicate.__setstate__(self.__getstate__())
         return duplicate
 
     def __getstate__(self) -> dict[str, Any]:

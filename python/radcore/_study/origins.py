@@ -51,7 +51,7 @@ def society_of(sim: Simulation) -> dict[str, Any]:
         kind = "directed network" if is_directed else "undirected network"
         links = len(weights) // (1 if is_directed else 2)
         features["weights"] = bool((weights != 1).any())
-        features["normalized"] = topology.unnormalized is not None
+        features["normalized"] = topology.links.is_normalized
     present = [name for name, is_present in features.items() if is_present]
     return {"kind": kind, "agents": agents, "links": links, "features": present}
 

@@ -21,6 +21,8 @@ AVAILABLE = [
 SIMD = os.environ.get("RADCORE_SIMD", "").strip().lower() or AVAILABLE[-1]
 
 Engine: TypeAlias = _core.Engine
+SparseRows: TypeAlias = _core.SparseRows
+StackedLinks: TypeAlias = _core.StackedLinks
 release_free_memory = _core.release_free_memory
 
 # The least work per step that is worth another thread, in units of one calm agent's update.
@@ -28,7 +30,7 @@ MIN_WORK_PER_THREAD = 100_000
 # How often a thread tries for a signal before it sleeps. This takes about 50 microseconds: longer
 # than most gaps between jobs, and little to waste on a busy core.
 SPINS = 4000
-# Tests force a lattice's path with "listed", "flat" or "turns". No result changes.
+# Tests force a path with "listed", "flat" or "turns". No result changes.
 PATH = "auto"
 
 
@@ -40,6 +42,12 @@ def core() -> Any:
             f"RADCORE_SIMD must be one of {', '.join(AVAILABLE)} on this machine, not {SIMD!r}"
         )
     return import_module(f"radcore.{_MODULES[SIMD]}")
+
+
+def module_of(value: object) -> Any:
+    """Return the kernel that made an object, since no other can use it."""
+    modules = (import_module(f"radcore.{_MODULES[name]}") for name in (SIMD, *AVAILABLE))
+    return next(each for each in modules if type(value) in vars(each).values())
 
 
 def contiguous(array: Any) -> Any:

@@ -2,11 +2,10 @@
 
 from libc.stdint cimport int64_t
 
-from motion.paths cimport find_flips, find_further_flips, flip, move_beliefs
-from motion.run cimport Run
+from motion.paths cimport agent_count, any_run, find_flips, find_further_flips, flip, move_beliefs
 
 
-cdef inline bint part_of_step(Run* run, double dt) noexcept nogil:
+cdef inline bint part_of_step(any_run* run, double dt) noexcept nogil:
     """Move all beliefs, and iterate the flags in synchronous passes. Tell whether they settled."""
     cdef int64_t passes = 0
     cdef double changed
@@ -15,7 +14,7 @@ cdef inline bint part_of_step(Run* run, double dt) noexcept nogil:
     while True:
         changed = flip(run)
         passes += 1
-        if changed / run.society.agents.count <= run.rules.tol:
+        if changed / agent_count(run) <= run.rules.tol:
             return True
         if passes == run.rules.max_iter:
             return False
@@ -30,7 +29,7 @@ cdef inline int parts_at(int64_t age) noexcept nogil:
     return parts
 
 
-cdef inline bint step(Run* run, int64_t age) noexcept nogil:
+cdef inline bint step(any_run* run, int64_t age) noexcept nogil:
     """Take a step, `age` steps after the last upset. Tell whether the flags always settled."""
     cdef int parts = parts_at(age) if run.rules.graded else 1
     cdef bint settled = True

@@ -4,14 +4,15 @@ from motion.flipping cimport flip_in_bulk, flip_singly, renew_all_dissent
 from motion.mover cimport move_all, screen_all
 from motion.run cimport Run, renew_dissent
 from skipping.costs cimport (
-    BULK_COST, MOVE_COST, SHORTLIST_COST, SINGLE_FLIP_COST, STEP_COST, flat_blocks,
+    BULK_COST, LISTED_COST, MOVE_COST, SHORTLIST_COST, SINGLE_FLIP_COST, STEP_COST, flat_blocks,
 )
 from skipping.leeway cimport begin_flat, spend_leeway
 from skipping.shortlist cimport estimate_for
 from skipping.worklists cimport cost_of, list_every_chunk
-from societies.agents cimport CHUNK, PRESENT, RADICAL, Agents, Links
+from societies.agents cimport CHUNK, PRESENT, RADICAL, Agents
 from societies.kinds cimport note_kind
-from societies.society cimport in_neighbours_of, update_ghost_cells
+from societies.lattice cimport Links, links_of
+from societies.society cimport update_ghost_cells
 from support.index_set cimport add, clear, pop, size_of
 
 
@@ -54,7 +55,7 @@ cdef inline void note_new_sects(Run* run) noexcept nogil:
         note_kind(&run.society.lattice, agents, i)
         if not in_bulk:
             add(&run.outdated, i)
-            in_neighbours_of(&run.society, i, &links)
+            links_of(&run.society.lattice, i, &links)
             for k in range(links.count):
                 if agents.state[links.to[k]] & RADICAL:
                     add(&run.outdated, links.to[k])
@@ -85,7 +86,7 @@ cdef inline void find_flips_flat(Run* run) noexcept nogil:
     screen_all(&run.mover)
     for chunk in range(run.plan.lists.tasks.size):
         listed += cost_of(&run.plan.lists.tasks[chunk].watched)
-    cost += run.society.move_cost * listed
+    cost += LISTED_COST * listed
     run.tally.listed += listed
     run.tally.shortlists += run.flat.is_due
     run.flat.cost += cost

@@ -1,7 +1,7 @@
 # Changes the flags of a set of agents, and renews the dissent that depends on them.
 #
-# Invariant: afterwards each stored sign of k fits the flags, or its agent is `outdated`; and each
-# non-radical who can flip in the next pass is `provoked`.
+# Invariant: afterwards each stored sign of k fits the flags, and each non-radical who can flip in
+# the next pass is `provoked`.
 #
 # Only non-radicals need this when a neighbour flips (`radicals_ignore_flags`).
 
@@ -10,21 +10,22 @@ from libc.string cimport memcpy, memset
 
 from skipping.marks cimport DISTURBED, SHORTLISTED, UNPROVEN, WATCHED
 from skipping.planner cimport Plan, raise_duty
-from societies.agents cimport BLOCK, CHUNK, RADICAL, Agents, Links, is_radical, toggle
+from societies.agents cimport BLOCK, CHUNK, RADICAL, Agents, is_radical, toggle
 from societies.kinds cimport copy_kinds_to_edges, find_dissent
 from societies.lattice cimport Lattice, around, clip_to_rows, note_flip, states_around
-from societies.society cimport Society, in_neighbours_of
+from societies.society cimport Society
 from support.bits cimport (
     bits_set, eight_bytes, flagged_bytes, if_any, marks_from, marks_of, pop_mark,
 )
-from support.index_set cimport IndexSet, add, add_if, add_word, clear, pop
+from support.index_set cimport IndexSet, add, add_word, clear, pop
 
 cdef enum:
     JUST_RAISED = WATCHED | UNPROVEN | DISTURBED
 
 
-cdef inline Py_ssize_t flip_on_lattice(Society* society, Plan* plan, IndexSet* flipping,
-                                       IndexSet* provoked) noexcept nogil:
+cdef inline Py_ssize_t flip_watched(Society* society, Plan* plan, IndexSet* flipping,
+                                    IndexSet* provoked) noexcept nogil:
+    """For the listed path."""
     # Copies, which stay in registers while bytes are stored.
     cdef Agents agents = society.agents
     cdef Lattice lattice = society.lattice
@@ -48,26 +49,6 @@ cdef inline Py_ssize_t flip_on_lattice(Society* society, Plan* plan, IndexSet* f
         while marks:
             add(provoked, to[7 - pop_mark(&marks)])
     flipping.used_count, society.agents.radicals = 0, agents.radicals
-    return changed
-
-
-cdef inline Py_ssize_t flip_on_network(Society* society, Plan* plan, IndexSet* flipping,
-                                       IndexSet* provoked, IndexSet* outdated) noexcept nogil:
-    """Dissent is dear to renew here, so only note whose is `outdated`."""
-    cdef const Agents* agents = &society.agents
-    cdef Links links
-    cdef Py_ssize_t i, k, changed = 0
-    while (i := pop(flipping)) >= 0:
-        changed += 1
-        toggle(&society.agents, i)
-        add(outdated, i)
-        raise_duty(plan, agents, i, WATCHED)
-        in_neighbours_of(society, i, &links)
-        for k in range(links.count):
-            if not is_radical(agents, links.to[k]):
-                add(outdated, links.to[k])
-                raise_duty(plan, agents, links.to[k], WATCHED)
-                add_if(is_radical(agents, i), provoked, links.to[k])
     return changed
 
 

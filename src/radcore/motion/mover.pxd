@@ -137,8 +137,7 @@ cdef inline void move_topic(Mover* mover) noexcept nogil:
             write(mover, part, position)
         for position in range(part.written, part.stop):
             write(mover, part, position)
-    if mover.society.on_lattice:
-        copy_edges_of_parts(mover)
+    copy_edges_of_parts(mover)
 
 
 cdef inline void move_all(Mover* mover, const Rules* rules, double dt) noexcept nogil:

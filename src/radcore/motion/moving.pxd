@@ -13,8 +13,7 @@ from motion.groups cimport Slot, listed_at, mark_lanes, packs_in
 from skipping.marks cimport Interval, changes_sect, leaves_zone, may_alert
 from skipping.worklists cimport LIST_ROOM, Listing, Task
 from societies.agents cimport BLOCK, CHUNK, Agents, traits_at
-from societies.network cimport drifts_by, pull_on_block
-from societies.society cimport Society, drift_of
+from societies.society cimport Society
 from societies.stencil cimport Neighbourhood, Stencil, drift_in, load_neighbourhood, stencil_of
 from support.bits cimport lowest_bit
 from support.index_set cimport IndexSet
@@ -26,8 +25,8 @@ cdef struct Alerts:
     IndexSet flipping
 
 
-cdef inline void lattice_drifts(variant kind, Stencil stencil, Py_ssize_t first,
-                                const Listing* listing, Slot* slot) noexcept nogil:
+cdef inline void sum_listed(variant kind, Stencil stencil, Py_ssize_t first,
+                            const Listing* listing, Slot* slot) noexcept nogil:
     cdef Py_ssize_t k, part, offset
     cdef Neighbourhood near
     if variant is Plain:
@@ -42,35 +41,19 @@ cdef inline void lattice_drifts(variant kind, Stencil stencil, Py_ssize_t first,
         store(slot.listed + k * PACK, drift_in(&near))
 
 
-cdef inline void network_drifts(const Society* society, Py_ssize_t first, const Listing* listing,
-                                Slot* slot) noexcept nogil:
-    cdef Py_ssize_t k, offset
-    for k in range(listing.block_count):
-        offset = listing.blocks[k] * BLOCK
-        pull_on_block(&society.network, &society.agents, first + offset, slot.by_cell + offset)
-    for k in range(listing.block_count):
-        offset = listing.blocks[k] * BLOCK
-        drifts_by(&society.network, &society.agents, first + offset, slot.by_cell + offset)
-    for k in range(packs_in(listing) * PACK):
-        slot.listed[k] = drift_of(society, society.agents.belief, first + listing.agents[k])
-
-
 cdef inline void read_chunk(const Society* society, Py_ssize_t first, const Task* task, Slot* slot,
                             bint in_turn) noexcept nogil:
     """Put a chunk's sums in a slot. One that is `in_turn` will be written before those after it."""
     cdef Stencil stencil = stencil_of(&society.lattice, &society.agents)
     cdef Py_ssize_t k, start, count
-    if not society.on_lattice:
-        network_drifts(society, first, &task.moved, slot)
-        return
     slot.lead = stencil.stride if in_turn else CHUNK
     for k in range(task.run_count):
         start, count = task.runs[2 * k] * BLOCK, (task.runs[2 * k + 1] - task.runs[2 * k]) * BLOCK
         begin_diffusing(&stencil, first + start, count, slot.lead, slot.columns + BLOCK + start)
     if stencil.closed.size:
-        lattice_drifts(<Extended>0, stencil, first, &task.moved, slot)
+        sum_listed(<Extended>0, stencil, first, &task.moved, slot)
     else:
-        lattice_drifts(<Plain>0, stencil, first, &task.moved, slot)
+        sum_listed(<Plain>0, stencil, first, &task.moved, slot)
 
 
 cdef inline bint raise_alerts(const Agents* agents, Interval band, Py_ssize_t first, pack old,

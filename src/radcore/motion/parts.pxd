@@ -6,6 +6,7 @@ from model.rules cimport Rules
 from motion.diffusing cimport ROW_ROOM
 from motion.groups cimport Slot
 from motion.moving cimport Alerts
+from skipping.costs cimport LISTED_COST
 from skipping.leeway cimport FlatPlan
 from skipping.marks cimport Interval
 from skipping.planner cimport Plan
@@ -55,7 +56,7 @@ cdef inline int reserve_mover(Mover* mover, list owner, Py_ssize_t threads,
 
 
 cdef inline Py_ssize_t work_of(const Mover* mover) noexcept nogil:
-    return mover.plan.lists.diffusing + mover.plan.lists.cost * mover.society.move_cost
+    return mover.plan.lists.diffusing + mover.plan.lists.cost * LISTED_COST
 
 
 cdef inline Py_ssize_t first_cell(const Mover* mover, Py_ssize_t position) noexcept nogil:
@@ -69,8 +70,8 @@ cdef inline Task* task_at(const Mover* mover, Py_ssize_t position) noexcept nogi
 cdef inline void divide(Mover* mover, bint with_diffusing) noexcept nogil:
     """Cut the busy chunks into parts of equal cost."""
     cdef const WorkLists* lists = &mover.plan.lists
-    cdef Py_ssize_t k, position = 0, spent = 0, slot = 0, cost = mover.society.move_cost
-    cdef Py_ssize_t work = lists.diffusing * with_diffusing + lists.cost * cost
+    cdef Py_ssize_t k, position = 0, spent = 0, slot = 0
+    cdef Py_ssize_t work = lists.diffusing * with_diffusing + lists.cost * LISTED_COST
     cdef Part* part
     mover.part_count = 1
     if work >= 2 * mover.min_work:
@@ -84,7 +85,7 @@ cdef inline void divide(Mover* mover, bint with_diffusing) noexcept nogil:
         else:
             while spent < work // mover.part_count * (k + 1):
                 spent += task_at(mover, position).diffusing * with_diffusing
-                spent += task_at(mover, position).cost * cost
+                spent += task_at(mover, position).cost * LISTED_COST
                 position += 1
         part.stop = position
         part.head = min(mover.society.reach, part.stop - part.first) if k else 0

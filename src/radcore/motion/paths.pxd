@@ -1,13 +1,18 @@
-# Sends each move of the step down one of two paths, which give the same bits.
+# Sends each move of the step down the path that a run is taking. All paths give the same bits.
 #
-# The *listed* path works only for the agents who need it, and keeps lists and proofs to know them.
-# The *flat* path moves everyone on a lattice, and is the faster where little rests.
+# On a lattice, the *listed* path works only for the agents who need it, and keeps lists and proofs
+# to know them. The *flat* path moves everyone, and is the faster where little rests.
 
 from motion.flat_run cimport find_flips_flat, flip_flat, move_beliefs_flat, prepare_flat
 from motion.run cimport Run, find_flips_listed, flip_listed, move_beliefs_listed
 from motion.screening cimport screen_members
+from networks.run cimport NetworkRun, flip_on_network, move_on_network, visit_all, visit_outdated
 from skipping.choice cimport choose_path
 from skipping.planner cimport prepare
+
+ctypedef fused any_run:
+    Run
+    NetworkRun
 
 
 cdef inline bint prepare_step(Run* run) noexcept nogil:
@@ -21,31 +26,50 @@ cdef inline bint prepare_step(Run* run) noexcept nogil:
     return prepare(&run.plan, &run.society, &run.rules, &run.budget)
 
 
-cdef inline void move_beliefs(Run* run, double dt) noexcept nogil:
-    run.choice.parts += 1
-    run.tally.steps += 1
-    if run.mover.flat:
-        move_beliefs_flat(run, dt)
+cdef inline Py_ssize_t agent_count(any_run* run) noexcept nogil:
+    if any_run is NetworkRun:
+        return run.agents.count
     else:
-        move_beliefs_listed(run, dt)
+        return run.society.agents.count
 
 
-cdef inline void find_flips(Run* run) noexcept nogil:
+cdef inline void move_beliefs(any_run* run, double dt) noexcept nogil:
+    if any_run is NetworkRun:
+        move_on_network(run, dt)
+    else:
+        run.choice.parts += 1
+        run.tally.steps += 1
+        if run.mover.flat:
+            move_beliefs_flat(run, dt)
+        else:
+            move_beliefs_listed(run, dt)
+
+
+cdef inline void find_flips(any_run* run) noexcept nogil:
     """The first pass, from the old flags."""
-    if run.mover.flat:
+    if any_run is NetworkRun:
+        visit_all(run)
+    elif run.mover.flat:
         find_flips_flat(run)
     else:
         find_flips_listed(run)
 
 
-cdef inline Py_ssize_t flip(Run* run) noexcept nogil:
+cdef inline Py_ssize_t flip(any_run* run) noexcept nogil:
     """End a pass: change its flags, and return how many."""
-    cdef Py_ssize_t changed = flip_flat(run) if run.mover.flat else flip_listed(run)
-    run.choice.flips += changed
-    run.tally.flips += changed
+    cdef Py_ssize_t changed
+    if any_run is NetworkRun:
+        changed = flip_on_network(run)
+    else:
+        changed = flip_flat(run) if run.mover.flat else flip_listed(run)
+        run.choice.flips += changed
+        run.tally.flips += changed
     return changed
 
 
-cdef inline void find_further_flips(Run* run) noexcept nogil:
+cdef inline void find_further_flips(any_run* run) noexcept nogil:
     """A later pass. Since `radicals_only_add_tension` and D ≤ E, only the provoked can flip."""
-    screen_members(&run.society, &run.rules, &run.provoked, &run.alerts.flipping)
+    if any_run is NetworkRun:
+        visit_outdated(run)
+    else:
+        screen_members(&run.society, &run.rules, &run.provoked, &run.alerts.flipping)

@@ -1,20 +1,21 @@
-# A run's state, and the moves of the listed path: each for just those agents whom it can concern.
+# A run on a lattice, and the moves of the listed path: each for just those whom it can concern.
 
 from libc.stdint cimport int64_t
 
 from model.rules cimport Rules
-from motion.flipping cimport flip_on_lattice, flip_on_network
+from motion.flipping cimport flip_watched
 from motion.mover cimport move_all, screen_all
 from motion.moving cimport Alerts
 from motion.parts cimport Mover, work_of
 from skipping.choice cimport Choice, reset_choice
-from skipping.costs cimport FLIP_COST, LISTED_COST, STEP_COST
+from skipping.costs cimport FLIP_COST, STEP_COST
 from skipping.leeway cimport FlatPlan
 from skipping.marks cimport DIFFUSING, DUTY
 from skipping.planner cimport Plan, look_for_savings, note_exit, prepare, reserve_plan, watch
 from skipping.worklists cimport refresh
-from societies.agents cimport RADICAL, Agents, Links, is_radical, toggle
-from societies.society cimport Society, in_neighbours_of, note_dissent, update_ghost_cells
+from societies.agents cimport RADICAL, Agents
+from societies.lattice cimport Links, links_of, note_dissent
+from societies.society cimport Society, update_ghost_cells
 from support.index_set cimport IndexSet, add, clear, pop, reserve_set
 
 # Counts of the work done, to which benchmarks/fit_costs.py fits the costs.
@@ -66,7 +67,7 @@ cdef inline void disturb(Run* run, Py_ssize_t i) noexcept nogil:
 cdef inline void renew_dissent(Run* run) noexcept nogil:
     cdef Py_ssize_t i
     while (i := pop(&run.outdated)) >= 0:
-        note_dissent(&run.society, i)
+        note_dissent(&run.society.lattice, &run.society.agents, i)
 
 
 cdef inline void note_new_sect(Run* run, Py_ssize_t i) noexcept nogil:
@@ -77,7 +78,7 @@ cdef inline void note_new_sect(Run* run, Py_ssize_t i) noexcept nogil:
     if agents.state[i] & DUTY == DIFFUSING:
         return
     disturb(run, i)
-    in_neighbours_of(&run.society, i, &links)
+    links_of(&run.society.lattice, i, &links)
     for k in range(links.count):
         if (agents.state[i] | agents.state[links.to[k]]) & RADICAL:
             disturb(run, links.to[k])
@@ -114,36 +115,20 @@ cdef inline Py_ssize_t flip_listed(Run* run) noexcept nogil:
     if not run.alerts.flipping.used_count:
         return 0
     run.plan.frozen = False
-    if run.society.on_lattice:
-        changed = flip_on_lattice(&run.society, &run.plan, &run.alerts.flipping, &run.provoked)
-    else:
-        changed = flip_on_network(
-            &run.society, &run.plan, &run.alerts.flipping, &run.provoked, &run.outdated)
-        renew_dissent(run)
-    run.budget -= changed * FLIP_COST * run.society.move_cost // LISTED_COST
+    changed = flip_watched(&run.society, &run.plan, &run.alerts.flipping, &run.provoked)
+    run.budget -= changed * FLIP_COST
     return changed
 
 
-cdef inline bint edit(Run* run, Py_ssize_t i, const double* beliefs, bint radical) noexcept nogil:
-    """Set an agent from outside, and tell whether it changed. `renew_dissent` must follow."""
-    cdef Agents* agents = &run.society.agents
+cdef inline void note_edit(Run* run, Py_ssize_t i) noexcept nogil:
+    """An agent has been set from outside. `renew_dissent` must follow."""
     cdef Links links
-    cdef Py_ssize_t k, topic
-    cdef bint has_changed = is_radical(agents, i) != radical
-    if has_changed:
-        toggle(agents, i)
-    for topic in range(agents.topics.size):
-        has_changed |= agents.topics[topic].belief[i] != beliefs[topic]
-        # Adding zero turns -0.0 into 0.0, which the paths would otherwise carry differently.
-        agents.topics[topic].belief[i] = beliefs[topic] + 0.0
-    if not has_changed:
-        return False
+    cdef Py_ssize_t k
     update_ghost_cells(&run.society, i, i + 1)
     if run.plan.begun:
         note_exit(&run.plan, &run.society, i)
     run.flat.begun = False
     add(&run.outdated, i)
-    in_neighbours_of(&run.society, i, &links)
+    links_of(&run.society.lattice, i, &links)
     for k in range(links.count):
         add(&run.outdated, links.to[k])
-    return True

@@ -12,7 +12,7 @@ from societies.agents cimport (
     BLOCK, MOST_TOPICS, PRESENT_BIT, RADICAL_BIT, Agents, Topic, has_several_topics, is_radical,
     traits_at,
 )
-from societies.society cimport Several, Single, Society, strains_of
+from societies.society cimport Society
 from societies.stencil cimport Stencil, stencil_of, strains_at, strains_over_topics
 from support.array cimport Array
 from support.bits cimport lowest_bit
@@ -23,6 +23,7 @@ cdef enum:
     BATCH = 256  # members of a set that are screened together
 
 # These loops are built a third time, for several topics.
+ctypedef int Several
 ctypedef fused variant:
     Plain
     Extended
@@ -62,25 +63,6 @@ cdef inline void lattice_strains(variant kind, Stencil stencil, Array[Topic] top
     for k in range(packs_in(listing)):
         store(slot.listed + k * PACK,
               strains_in(kind, &stencil, topics, &rules, listed_at(first, listing, k)))
-
-
-cdef inline double node_strains(variant kind, const Society* society, const Rules* rules,
-                                Py_ssize_t i) noexcept nogil:
-    if variant is Several:
-        return strains_of(<Several>0, society, rules, i)
-    else:
-        return strains_of(<Single>0, society, rules, i)
-
-
-cdef inline void network_strains(variant kind, const Society* society, const Rules* rules,
-                                 Py_ssize_t first, const Listing* listing,
-                                 Slot* slot) noexcept nogil:
-    cdef Py_ssize_t k, offset
-    for k in range(listing.block_count):
-        for offset in range(listing.blocks[k] * BLOCK, (listing.blocks[k] + 1) * BLOCK):
-            slot.by_cell[offset] = node_strains(kind, society, rules, first + offset)
-    for k in range(packs_in(listing) * PACK):
-        slot.listed[k] = node_strains(kind, society, rules, first + listing.agents[k])
 
 
 cdef inline unsigned flipping_in(const Agents* agents, group cells, pack tensions) noexcept nogil:
@@ -137,11 +119,7 @@ cdef inline void screen_chunk(const Society* society, const Rules* rules, Py_ssi
     """Mark the listed agents that would flip."""
     cdef Stencil stencil = stencil_of(&society.lattice, &society.agents)
     cdef Array[Topic] topics = society.agents.topics
-    if not society.on_lattice and has_several_topics(&society.agents):
-        network_strains(<Several>0, society, rules, first, listing, slot)
-    elif not society.on_lattice:
-        network_strains(<Extended>0, society, rules, first, listing, slot)
-    elif has_several_topics(&society.agents):
+    if has_several_topics(&society.agents):
         lattice_strains(<Several>0, stencil, topics, rules[0], first, listing, slot)
     elif stencil.closed.size:
         lattice_strains(<Extended>0, stencil, topics, rules[0], first, listing, slot)
@@ -179,13 +157,9 @@ cdef inline void screen_batches(variant kind, const Society* society, Rules rule
         packs = (count + PACK - 1) // PACK
         for k in range(count, packs * PACK):
             batch[k] = batch[0]
-        if society.on_lattice:
-            for k in range(packs):
-                store(strains + k * PACK, strains_in(
-                    kind, &stencil, agents.topics, &rules, group_at(batch + k * PACK)))
-        else:
-            for k in range(packs * PACK):
-                strains[k] = node_strains(kind, society, &rules, batch[k])
+        for k in range(packs):
+            store(strains + k * PACK, strains_in(
+                kind, &stencil, agents.topics, &rules, group_at(batch + k * PACK)))
         for k in range(packs):
             cells = group_at(batch + k * PACK)
             chosen = flipping_in(&agents, cells, tensions_in(

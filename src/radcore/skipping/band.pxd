@@ -42,10 +42,10 @@ cdef inline Interval band_around(const Rules* rules, double centre, double radiu
 
 
 cdef inline bint is_calm(const Society* society, const Rules* rules, Interval band) noexcept nogil:
-    """For an agent with the usual links and threshold."""
+    """For an agent with all eight links, and the usual threshold."""
     cdef Interval held = with_margin(band)
     cdef double widest = squared_gap(held.low, held.high)
-    cdef double strains = strain(society.usual_weight * rules.j_minus, widest)
+    cdef double strains = strain(8 * rules.j_minus, widest)
     cdef double most = strains * (1 + ROUNDING) + influence_over(rules, held).high
     return most <= society.agents.radicalize_above.usual
 

@@ -73,7 +73,7 @@ cdef inline bint choose_path(Choice* choice, const Society* society,
                              const Rules* rules) noexcept nogil:
     """Tell whether to take the flat path."""
     cdef double cost, flips
-    if not society.on_lattice or choice.mode == ALWAYS_LISTED:
+    if choice.mode == ALWAYS_LISTED:
         choice.is_flat = False
     elif choice.mode == ALWAYS_FLAT:
         choice.is_flat = True

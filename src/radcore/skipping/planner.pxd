@@ -8,14 +8,15 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from model.rules cimport Rules
 from skipping.band cimport BAND_LIFE, best_band
-from skipping.costs cimport REVIEW_COST
+from skipping.costs cimport LISTED_COST, REVIEW_COST
 from skipping.marks cimport (
     DIFFUSING, DISTURBED, DUTY, FIXED, IN_BAND, MOVING, UNPROVEN, WATCHED, ZONE, Interval,
 )
 from skipping.proofs cimport Zones, duty_of, held_radical_by_institutions, is_calm_block, tabulate
 from skipping.worklists cimport BLOCKS, WorkLists, append_to_lists, refresh, reserve_lists
-from societies.agents cimport BLOCK, CHUNK, MOST_TOPICS, PRESENT, RADICAL, Agents, Links, is_radical
-from societies.society cimport Society, at_rest, in_neighbours_of, stays
+from societies.agents cimport BLOCK, CHUNK, MOST_TOPICS, PRESENT, RADICAL, Agents, is_radical
+from societies.lattice cimport Links, links_of
+from societies.society cimport Society, at_rest, stays
 from support.bits cimport eight_bytes, marks_of, pop_mark
 from support.index_set cimport IndexSet, add, pop, reserve_set
 
@@ -77,7 +78,7 @@ cdef inline void note_exit(Plan* plan, const Society* society, Py_ssize_t i) noe
     cdef Py_ssize_t k
     agents.state[i] = agents.state[i] & ~ZONE | narrowest_zone(plan, agents, i) & IN_BAND
     watch(plan, agents, i)
-    in_neighbours_of(society, i, &links)
+    links_of(&society.lattice, i, &links)
     for k in range(links.count):
         watch(plan, agents, links.to[k])
 
@@ -85,8 +86,7 @@ cdef inline void note_exit(Plan* plan, const Society* society, Py_ssize_t i) noe
 cdef inline uint8_t zone_of(const Plan* plan, const Society* society, Py_ssize_t i) noexcept nogil:
     cdef uint8_t zone = narrowest_zone(plan, &society.agents, i)
     # Among its like, a calm agent is better left diffusing than fixed.
-    if (zone == ZONE and society.on_lattice and not is_radical(&society.agents, i)
-            and not society.lattice.dissent[i]):
+    if zone == ZONE and not is_radical(&society.agents, i) and not society.lattice.dissent[i]:
         return IN_BAND
     return zone
 
@@ -137,7 +137,7 @@ cdef inline bint prepare(Plan* plan, const Society* society, const Rules* rules,
             return False
         review(plan, society, rules, pop(&plan.to_review))
         plan.reviews += 1
-        budget[0] -= REVIEW_COST * society.move_cost
+        budget[0] -= REVIEW_COST * LISTED_COST
     refresh(&plan.lists, &society.agents)
     return True
 
@@ -154,7 +154,7 @@ cdef inline void narrow_zone(Plan* plan, const Society* society, const Rules* ru
     if zone & ~agents.state[i]:
         agents.state[i] = agents.state[i] | zone
         add(&plan.to_review, i)
-        in_neighbours_of(society, i, &links)
+        links_of(&society.lattice, i, &links)
         for k in range(links.count):
             if agents.state[links.to[k]] & MOVING:
                 add(&plan.to_review, links.to[k])

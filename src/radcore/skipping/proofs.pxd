@@ -6,17 +6,15 @@
 from libc.math cimport fabs
 from libc.stdint cimport uint8_t, uint64_t
 
-from model.belief cimport rate, swayed
+from model.belief cimport agreement, dissents, rate, swayed
 from model.rules cimport Rules
 from model.tension cimport coupling
 from skipping.band cimport with_margin
 from skipping.bounds cimport ROUNDING, influence_over
 from skipping.marks cimport ASLEEP, DIFFUSING, FIXED, IN_BAND, MOVING, WATCHED, Interval
-from societies.agents cimport (
-    BLOCK, PRESENT, RADICAL, Agents, Links, is_radical, trait_at, weight_of,
-)
-from societies.network cimport dissents_from
-from societies.society cimport Society, at_rest, links_of, would_flip
+from societies.agents cimport BLOCK, PRESENT, RADICAL, Agents, is_radical, trait_at
+from societies.lattice cimport Links, links_of
+from societies.society cimport Society, at_rest, would_flip
 from support.array cimport Array
 from support.bits cimport EACH_BYTE, eight_bytes
 from support.pack cimport greater, lesser
@@ -81,8 +79,7 @@ cdef inline double tension_bound(const Zones* zones, const Agents* agents, Array
             gap = greater(greater(own.low - other.high, other.low - own.high), 0.0)
         else:
             gap = greater(own.high - other.low, other.high - own.low)
-        strains += weight_of(links, k) * coupling(
-            rules, <double>radical, <double>other_radical) * (gap * gap)
+        strains += coupling(rules, <double>radical, <double>other_radical) * (gap * gap)
     if agents.state[i] & FIXED:
         influence = influence_over(rules, own)
     else:
@@ -117,10 +114,20 @@ cdef inline bint held_radical_by_institutions(const Zones* zones, const Agents* 
     return is_radical(agents, i) & (trait_at(&agents.pacify_below, i) <= bound)
 
 
+cdef inline bint dissents_from(const Agents* agents, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+    cdef Array[double] belief
+    cdef double agreements = 0
+    cdef Py_ssize_t topic
+    for topic in range(agents.topics.size):
+        belief = agents.topics[topic].belief
+        agreements += agreement(agents.topics[topic].weight, belief[i], belief[j])
+    return dissents(is_radical(agents, i), is_radical(agents, j), agreements)
+
+
 cdef inline bint is_pressed(const Zones* zones, const Agents* agents, Array[double] beliefs,
                             const Rules* rules, Py_ssize_t i, const Links* links) noexcept nogil:
     """Whether one belief is pressed against −1 or 1, wherever its neighbours go."""
-    cdef double belief = beliefs[i], outward, weight = rules.sway
+    cdef double belief = beliefs[i], outward
     if fabs(belief) != 1:
         return False
     cdef double push = belief * swayed(rules, belief, <double>0)
@@ -130,10 +137,9 @@ cdef inline bint is_pressed(const Zones* zones, const Agents* agents, Array[doub
     for k in range(links.count):
         j = links.to[k]
         other = beliefs_of(zones, agents.state[j], beliefs[j], radical | is_radical(agents, j))
-        outward = belief * weight_of(links, k) * rate(<double>dissents_from(agents, i, j))
+        outward = belief * rate(<double>dissents_from(agents, i, j))
         push += lesser(outward * (other.low - belief), outward * (other.high - belief))
-        weight += weight_of(links, k)
-    return push > ROUNDING * weight
+    return push > ROUNDING * (8 + rules.sway)
 
 
 cdef inline bint is_pinned(const Zones* zones, const Agents* agents, const Rules* rules,
@@ -158,13 +164,13 @@ cdef inline uint8_t duty_of(const Zones* zones, const Society* society, const Ru
     cdef uint8_t own = agents.state[i], in_all = own, in_any = own
     cdef Links links
     cdef Py_ssize_t k
-    links_of(society, i, &links)
+    links_of(&society.lattice, i, &links)
     for k in range(links.count):
         in_all &= agents.state[links.to[k]]
         in_any |= agents.state[links.to[k]]
     if in_all & FIXED:
         return ASLEEP if at_rest(society, rules, i) else WATCHED
-    if (society.on_lattice and links.count == 8 and in_all & IN_BAND and not in_any & RADICAL
+    if (links.count == 8 and in_all & IN_BAND and not in_any & RADICAL
             and not own & FIXED and has_usual_threshold(agents, i)):
         return DIFFUSING
     if may_flip(zones, agents, rules, i, &links):
@@ -178,7 +184,7 @@ cdef inline bint is_calm_block(const Society* society, Py_ssize_t first) noexcep
     cdef uint64_t calm = EACH_BYTE * (PRESENT | IN_BAND)
     cdef const Agents* agents = &society.agents
     cdef Py_ssize_t row, col, at
-    if not society.on_lattice or eight_bytes(agents.state.span(first, BLOCK)) & relevant != calm:
+    if eight_bytes(agents.state.span(first, BLOCK)) & relevant != calm:
         return False
     for row in range(-1, 2):
         for col in range(first - 1, first + 2):

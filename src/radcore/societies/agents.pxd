@@ -1,6 +1,6 @@
 # The agents, in a flat array of cells that is a whole number of chunks long.
 
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport uint8_t
 
 from support.array cimport Array
 from support.pack cimport group, load, pack
@@ -36,13 +36,6 @@ cdef struct Agents:
     Py_ssize_t cells
     Py_ssize_t count
     Py_ssize_t radicals
-
-# The far ends of one agent's links.
-cdef struct Links:
-    Py_ssize_t count
-    const int32_t* to
-    const double* weight  # NULL if all are 1
-    int32_t[8] room       # for a society that works its links out on demand
 
 
 cdef inline int reserve_agents(Agents* agents, list owner, Py_ssize_t cells,
@@ -102,6 +95,20 @@ cdef inline void toggle(Agents* agents, Py_ssize_t i) noexcept nogil:
     agents.state[i] = agents.state[i] ^ RADICAL
 
 
+cdef inline bint set_agent(Agents* agents, Py_ssize_t i, const double* beliefs,
+                           bint radical) noexcept nogil:
+    """Tell whether that changed it."""
+    cdef Py_ssize_t topic
+    cdef bint has_changed = is_radical(agents, i) != radical
+    if has_changed:
+        toggle(agents, i)
+    for topic in range(agents.topics.size):
+        has_changed |= agents.topics[topic].belief[i] != beliefs[topic]
+        # Adding zero turns -0.0 into 0.0, which the paths would otherwise carry differently.
+        agents.topics[topic].belief[i] = beliefs[topic] + 0.0
+    return has_changed
+
+
 cdef inline double trait_at(const Trait* trait, Py_ssize_t i) noexcept nogil:
     return trait.by_cell[i] if trait.by_cell.size else trait.usual
 
@@ -110,7 +117,3 @@ cdef inline pack traits_at(const Trait* trait, group cells) noexcept nogil:
     if trait.by_cell.size:
         return load(trait.by_cell, cells)
     return pack(trait.usual)
-
-
-cdef inline double weight_of(const Links* links, Py_ssize_t k) noexcept nogil:
-    return links.weight[k] if links.weight else 1

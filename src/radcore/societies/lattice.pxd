@@ -8,9 +8,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from model.belief cimport IS_BLUE, IS_RADICAL, IS_RED, agreement, kind_of, repelled_by
-from societies.agents cimport (
-    BLOCK, RADICAL, Agents, Links, has_several_topics, is_radical, reserve_agents,
-)
+from societies.agents cimport BLOCK, RADICAL, Agents, has_several_topics, is_radical, reserve_agents
 from support.array cimport Array
 from support.bits cimport bits_from, if_any, marks_from, marks_of
 from support.pack cimport PACK, lanes, load, pack, scattered
@@ -26,6 +24,11 @@ cdef struct Lattice:
     Py_ssize_t rows
     Py_ssize_t cols
     Py_ssize_t stride
+
+# The far ends of one agent's open links, each of which leads back too.
+cdef struct Links:
+    Py_ssize_t count
+    int32_t[8] to
 
 
 cdef inline int lay_out(Lattice* lattice, Agents* agents, list owner, Py_ssize_t rows,
@@ -73,14 +76,13 @@ cdef inline void around(const Lattice* lattice, Py_ssize_t i, int32_t* to) noexc
 cdef inline void links_of(const Lattice* lattice, Py_ssize_t i, Links* links) noexcept nogil:
     cdef unsigned closed = closed_at(lattice, i)
     cdef Py_ssize_t k, count = 8
-    around(lattice, i, links.room)
+    around(lattice, i, links.to)
     if closed:
         count = 0
         for k in range(8):
-            links.room[count] = links.room[k]
+            links.to[count] = links.to[k]
             count += ~closed >> (7 - k) & 1
-    links.count, links.to = count, links.room
-    links.weight = NULL
+    links.count = count
 
 
 cdef inline uint64_t states_around(const Agents* agents, const int32_t* to) noexcept nogil:
@@ -134,6 +136,7 @@ cdef inline uint8_t dissent_from(const Agents* agents, Py_ssize_t i, const int32
 
 
 cdef inline void note_dissent(Lattice* lattice, const Agents* agents, Py_ssize_t i) noexcept nogil:
+    """Store the signs of i's rates, which hold until a flag or a sect changes nearby."""
     cdef int32_t[8] to
     around(lattice, i, to)
     lattice.dissent[i] = <uint8_t>(

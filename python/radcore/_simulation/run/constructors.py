@@ -77,7 +77,7 @@ def from_given_start(
     """Set up a user's lattice, map or network."""
     topology, topics, belief = start.topology, start.topics, start.belief
     rules = stable_rules(keywords, topology, topics)
-    if warns_of_hubs and isinstance(topology, Graph) and topology.unnormalized is None:
+    if warns_of_hubs and isinstance(topology, Graph) and not topology.links.is_normalized:
         _warn_of_hubs(topology, rules)
     if belief is None:
         bits, seed = bit_source(rng)

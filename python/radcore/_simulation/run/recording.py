@@ -78,4 +78,5 @@ class Recording:
             fields |= {"links": self._links[-1], "_links_by_frame": tuple(self._links)}
         fields |= {"_place": topology.place(), "topics": self._topics.as_dict()}
         t = self.due[:count].astype(np.float64) * rules.dt
-        return fields | {"t": t, "nodes": topology.nodes, "method": rules.method}
+        nodes = None if topology.nodes is None else tuple(topology.nodes)
+        return fields | {"t": t, "nodes": nodes, "method": rules.method}

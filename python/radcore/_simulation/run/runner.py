@@ -147,21 +147,15 @@ class Runner:
         self.engine.read_beliefs(tension := np.empty(self.topology.shape), topic, tensions=True)
         return tension
 
-    def _engine_after_relink(self, topology: Topology) -> kernels.Engine:
-        """Return the present engine if the open links are the same, and otherwise a new one."""
+    def relink(self, topology: Topology) -> None:
+        """Replace the links, keeping the state. That is an upset if the open ones differ."""
+        engine = self.engine
         if topology.has_same_open_links(self.topology):
             self.rules.require_stable(*topology.largest_weight_sum())
-            return self.engine
-        return self._rebuilt_engine(topology)
-
-    def _rebuilt_engine(self, topology: Topology) -> kernels.Engine:
-        engine = self._new_engine(topology, self.state(), self.engine.steps, 0)
-        engine.unconverged = self.engine.unconverged
-        return engine
-
-    def relink(self, topology: Topology) -> None:
-        """Replace the links, keeping the state."""
-        self.topology, self.engine = topology, self._engine_after_relink(topology)
+        else:
+            engine = self._new_engine(topology, self.state(), engine.steps, 0)
+            engine.unconverged = self.engine.unconverged
+        self.topology, self.engine = topology, engine
 
     def radicals_needed(self, fraction: float | None) -> int:
         """Return the fewest radicals whose recorded fraction is at least `fraction`."""
@@ -187,20 +181,23 @@ class Runner:
         if rules.rewiring and isinstance(topology, Graph):
             bits = self.streams.stream(random_streams.REWIRING, now)
             probability, limit = rules.rewiring * rules.event_every, rules.max_weight_sum()
-            graph = events.rewired(topology, self.engine, probability, limit, bits)
+            graph = events.rewired(topology, self.belief(), probability, limit, bits)
             if graph is not topology:
                 self._take_rewired(graph, topology, now)
         self.round_at = now
 
     def _take_rewired(self, graph: Graph, old: Graph, now: int) -> None:
         """Replace the links and end the round, or if interrupted do neither."""
+        engine: Any = self.engine
+        upset_at = engine.upset_at
         try:
-            is_relinked = graph.relink(self.engine)
-            engine = self.engine if is_relinked else self._engine_after_relink(graph)
-            self.topology, self.engine, self.round_at = graph, engine, now
+            if graph.links is not old.links:
+                engine.relink(graph.links.stacked)
+            self.topology, self.round_at = graph, now
         except BaseException:
-            if self.topology is old and not old.relink(self.engine):
-                self.engine = self._rebuilt_engine(old)
+            if self.topology is old:
+                engine.relink(old.links.stacked)
+                engine.upset_at = upset_at
             raise
 
     def _call_act(self, act: Act, now: int) -> None:
