@@ -6,6 +6,7 @@ aligns labelled input with the cells or nodes.
 
 import copy
 from collections.abc import Hashable, Mapping, Sequence, Set
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -93,6 +94,8 @@ def _values_for_nodes(
             f"{name} must be keyed by nodes, such as {short_repr(nodes[0])}, but none of its keys "
             f"is one: it names {short_repr(next(iter(values)))}, which is not a node"
         )
+    if type(values) is dict and default is not None:
+        return list(map(values.get, nodes, repeat(default)))
     # Copy a defaultdict, since a look-up would add keys to it.
     lookup = copy.copy(values) if hasattr(values, "__missing__") else values
     aligned = []
@@ -168,7 +171,8 @@ def _by_node(name: str, values: Any, graph: Graph, default: float | None) -> NDA
     if not isinstance(values, Mapping):
         return checks.array(name, values, graph.shape)
     aligned = _values_for_nodes(name, values, graph.nodes, default)
-    for position, value in enumerate(aligned):
+    are_plain = set(map(type, aligned)) <= {bool, int, float}
+    for position, value in enumerate(() if are_plain else aligned):
         if not is_real(value):
             hint = "; draw_beliefs makes beliefs of flags that say who is red"
             raise TypeError(
