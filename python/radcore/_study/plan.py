@@ -15,6 +15,7 @@ from .._adapters.topic_values import plain_by_topic, read_topics
 from .._parameters import ALWAYS_LISTED, DEFAULT_DT, PARAMETERS, defaults_of
 from .._simulation.internal_api import check_random_start
 from .._society.grid import bytes_per_cell
+from .._society.shared_links import SharedLinks
 from .._support import checks
 from .._support.machine import require_memory
 from .._support.warn import warn
@@ -247,6 +248,7 @@ def _job_of(fixed: dict[str, Any], options: SweepOptions, hook_values: HookValue
     }
     return Job(
         fixed=fixed,
+        shared_links=SharedLinks(),
         until=options.until,
         every=options.every,
         build=snapshot_function(options.build),

@@ -26,6 +26,7 @@ from .._simulation.internal_api import (
     time_labels,
     topology_of,
 )
+from .._society.shared_links import SharedLinks
 from .._society.topics import ONE_TOPIC, ByName
 from .._support import checks
 from .._support.checks import Floats
@@ -63,6 +64,7 @@ class Job(NamedTuple):
     run_options: RunOptions
     shared_state: SharedState
     hook_values: HookValues
+    shared_links: SharedLinks
     has_checks: bool = False  # whether its points have the axis of `variations`
     together: Any = None  # `build` and the hooks, if some are methods of one object
 
@@ -164,8 +166,9 @@ def _start_simulation(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Si
             check_random_start(keywords, job.until, job.run_options)
         return Simulation(rng=seed, **keywords), "", ""
     rng = np.random.Generator(np.random.PCG64(seed))
-    arguments = {name: restore(value) for name, value in point.items()}
-    built, warning = call_checking_rng(partial(restore(job.build), rng, **arguments))
+    with job.shared_links.in_use():
+        arguments = {name: restore(value) for name, value in point.items()}
+        built, warning = call_checking_rng(partial(restore(job.build), rng, **arguments))
     if not isinstance(built, Simulation):
         raise TypeError(f"build must return a Simulation, not {checks.short_repr(built)}")
     # Copy it, since build may return the same object every time.
