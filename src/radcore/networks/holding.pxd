@@ -20,7 +20,7 @@ from networks.visiting cimport outdate_in_neighbours
 from societies.agents cimport has_several_topics, traits_at
 from support.array cimport Array
 from support.bits cimport bits_set, lowest_bit
-from support.index_set cimport add, pop
+from support.index_set cimport IndexSet, clear, pop_all
 from support.pack cimport PACK, bit, lanes, load, pack, where
 
 
@@ -86,28 +86,42 @@ cdef inline unsigned unproven_lanes(const Packed* packed, Py_ssize_t at) noexcep
             | lanes(is_exposed) & ~pressed_lanes(packed, &own, &sums))
 
 
+cdef inline Py_ssize_t wake_unproven(const Packed* packed, Py_ssize_t at,
+                                     IndexSet* to_review) noexcept nogil:
+    """Return how many of a stack are woken. Their in-neighbours are left `to_review`."""
+    cdef Py_ssize_t cell, count = 0
+    cdef unsigned woken = packed.links.stacks[at].present & ~lanes(
+        bit(load(packed.agents.state, at * PACK), AWAKE_BIT))
+    if woken:
+        woken &= unproven_lanes(packed, at)
+    while woken:
+        cell = at * PACK + lowest_bit(woken)
+        packed.agents.state[cell] = 1 << AWAKE_BIT
+        outdate_in_neighbours(packed, cell, False, to_review)
+        count, woken = count + 1, woken & (woken - 1)
+    return count
+
+
 cdef inline Py_ssize_t find_awake(NetworkRun* run, Py_ssize_t too_many) noexcept nogil:
     """Mark them in their cells' states, and return how many. Give up at `too_many`."""
     cdef const Packed* packed = &run.packed
-    cdef Py_ssize_t at, lane, cell, awake = 0
-    cdef unsigned woken
-    for at in range(packed.links.stacks.size):
-        woken = moving_lanes(packed, at)
-        awake += bits_set(woken)
+    cdef Py_ssize_t k, at, lane, awake = 0, stacks = packed.links.stacks.size, count = stacks
+    cdef IndexSet* to_review = outdated_stacks(run)
+    cdef unsigned moving
+    for at in range(stacks):
+        moving = moving_lanes(packed, at)
+        awake += bits_set(moving)
         for lane in range(PACK):
-            packed.agents.state[at * PACK + lane] = (woken >> lane & 1) << AWAKE_BIT
-        add(outdated_stacks(run), at)
-    while (at := pop(outdated_stacks(run))) >= 0:
-        woken = packed.links.stacks[at].present & ~lanes(
-            bit(load(packed.agents.state, at * PACK), AWAKE_BIT))
-        if woken and awake < too_many:
-            woken &= unproven_lanes(packed, at)
-            run.budget -= 3 * run.stack_cost
-        while woken and awake < too_many:
-            cell = at * PACK + lowest_bit(woken)
-            packed.agents.state[cell] = 1 << AWAKE_BIT
-            outdate_in_neighbours(packed, cell, False, outdated_stacks(run))
-            awake, woken = awake + 1, woken & (woken - 1)
+            packed.agents.state[at * PACK + lane] = (moving >> lane & 1) << AWAKE_BIT
+        run.listed[at] = at
+    while count:
+        run.budget -= 3 * run.stack_cost * count
+        for k in range(count):
+            if awake >= too_many:
+                clear(to_review)
+                return awake
+            awake += wake_unproven(packed, run.listed[k], to_review)
+        count = pop_all(to_review, run.listed)
     return awake
 
 
