@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 
 import radcore as rc
+from graphs import ring
 from harness import interleave, ratio, seconds, show
-from network import small_world
 
 
 def country(count):
@@ -65,9 +65,7 @@ def main():
             15,
         )
         networks = {
-            nodes: partial(
-                still, rc.plot.network, rc.Simulation.from_graph(small_world(nodes)), picture
-            )
+            nodes: partial(still, rc.plot.network, rc.Simulation.from_graph(ring(nodes)), picture)
             for nodes in (300, 3000, 100_000)
         }
         compare("plot.network: 3,000 nodes over 300", networks[300], networks[3000], 10)

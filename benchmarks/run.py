@@ -20,6 +20,8 @@ SECTIONS = (
     "peers",
     "sweeps",
     "network",
+    "large_networks",
+    "restless_networks",
 )
 
 if __name__ == "__main__":

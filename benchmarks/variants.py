@@ -8,9 +8,9 @@ import numpy as np
 
 import radcore as rc
 import traits_baseline
+from graphs import ring
 from harness import interleave, ratio, seconds, show
 from lattice import product, require_same_outcome, require_same_state, start
-from network import small_world
 from radcore._simulation.run.runner import Runner
 
 TRAITS = {"pacify_below": (0.05, 0.15), "radicalize_above": (0.8, 1.2), "openness": (0.5, 1)}
@@ -41,7 +41,7 @@ def hooks(method, most):
 
 
 def events(nodes, **rate):
-    matrix, rounds, hold = small_world(nodes), [], Runner._apply_events
+    matrix, rounds, hold = ring(nodes), [], Runner._apply_events
 
     def timed(*arguments):
         began = time.perf_counter()
