@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 KERNEL_SOURCES := $(shell find src -type f) setup.py pyproject.toml
-KERNEL_TESTS := tests/kernel tests/simulation/run/test_checkpoints.py tests/society/test_societies.py tests/society/test_relinking.py tests/simulation/model/test_institutions.py
+KERNEL_TESTS := tests/kernel tests/simulation/run/test_checkpoints.py tests/society/test_societies.py tests/society/test_relinking.py tests/adapters/test_graph_routes.py tests/simulation/model/test_institutions.py
 # One worker more than there are cores makes up for the tests that wait for other processes.
 WORKERS = $(shell $(PYTHON) -c "import os; print(min(os.cpu_count() + 1, 8))")
 # A new worker would be handed the very test that ended the last one.
@@ -73,7 +73,7 @@ lint wheel: export PATH := $(CURDIR)/$(BIN):$(PATH)
 lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint src/radcore/*.pyx src/radcore/*/*.pxd
+	$(BIN)/cython-lint src/radcore/*.pyx src/radcore/*/*.px[di]
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 

@@ -20,6 +20,7 @@ from .graph_libraries import LibraryGraph
 from .topic_values import read_on_each_topic
 
 _BYTES_PER_NODE = _BYTES_PER_LINK = 100
+_BYTES_PER_SORTED_LINK = 40
 
 
 def _named_link(node: Hashable, other: Hashable) -> str:
@@ -74,10 +75,12 @@ def _from_matrix(matrix: Any, labels: Any = None) -> Graph:
         raise ValueError(f"graph must be a square matrix, not of shape {matrix.shape}")
     is_sparse = hasattr(matrix, "tocoo")
     links = matrix.nnz if is_sparse else np.count_nonzero(matrix)
-    size = _BYTES_PER_NODE * matrix.shape[0] + _BYTES_PER_LINK * links
+    is_by_row = getattr(matrix, "format", None) == "csr"
+    size = _BYTES_PER_NODE * matrix.shape[0]
+    size += (_BYTES_PER_SORTED_LINK if is_by_row else _BYTES_PER_LINK) * links
     require_memory(size, f"a graph of {matrix.shape[0]:,} nodes", "use a smaller one")
     nodes = range(matrix.shape[0]) if labels is None else tuple(map(checks.to_python, labels))
-    if getattr(matrix, "format", None) == "csr":
+    if is_by_row:
         weights = checks.array("graph", matrix.data[:links])
         graph = Graph.from_rows(nodes, matrix.indptr, matrix.indices[:links], weights)
     elif is_sparse:
