@@ -67,3 +67,10 @@ def test_a_matrix_finds_its_nodes_as_a_graph_does(site):
 
     graph = nx.path_graph(3)
     assert outcome(nx.to_scipy_sparse_array(graph)) == outcome(graph)
+
+
+@pytest.mark.parametrize("value", [1e308, 10**400])
+def test_too_large_a_weight_names_its_link_and_the_limit(value):
+    graph = nx.Graph([("a", "b", {"weight": value})])
+    with pytest.raises(ValueError, match=r"no larger than 1e\+100, not .* node 'a' to node 'b'"):
+        rc.Simulation.from_graph(graph, weight="weight")

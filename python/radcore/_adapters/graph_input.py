@@ -21,6 +21,7 @@ from .topic_values import read_on_each_topic
 
 _BYTES_PER_NODE = _BYTES_PER_LINK = 100
 _BYTES_PER_SORTED_LINK = 40
+_HUGE = 10**308
 
 
 def _named_link(node: Hashable, other: Hashable) -> str:
@@ -41,7 +42,8 @@ def _links_one_by_one(
             unweighted.append((node, other))
         source.append(index[node])
         target.append(index[other])
-        weights.append(value)
+        # A whole number may be too large for a float.
+        weights.append(min(max(value, -_HUGE), _HUGE) if type(value) is int else value)
     if unweighted and len(unweighted) == len(weights) and weight_is_given:
         names = {
             str(each): None for _, _, link_attributes in graph.links() for each in link_attributes

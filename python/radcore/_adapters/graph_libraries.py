@@ -98,7 +98,10 @@ class LibraryGraph(NamedTuple):
             return source, target, np.ones(len(source))
         if not set(map(type, values)) <= {int, float, np.int64, np.float64}:
             return None
-        weights = np.array(values, np.float64)
+        try:
+            weights = np.array(values, np.float64)
+        except OverflowError:
+            return None
         return None if np.isnan(weights).any() else (source, target, weights)
 
     def was_normalized(self) -> bool | None:

@@ -59,8 +59,9 @@ class Graph:
         if not valid.all():
             link = np.argmin(valid)
             ends = (checks.short_repr(nodes[end[link]]) for end in (source, target))
+            limit = f", no larger than {checks.LARGEST:g}" if 0 < weight[link] < np.inf else ""
             raise ValueError(
-                f"weight must be a finite number of at least 0, not {weight[link]} "
+                f"weight must be a finite number of at least 0{limit}, not {weight[link]} "
                 f"on the link from node {next(ends)} to node {next(ends)}"
             )
         has_effect = (source != target) & (weight > 0)
