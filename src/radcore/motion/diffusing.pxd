@@ -5,20 +5,30 @@
 # Three neighbours share each such sum. The first `lead` columns of a run are summed beforehand, and
 # the loop makes the next row of sums as it uses up one. So one pass does it all.
 
+from libc.stdint cimport uint8_t
+
 from model.belief cimport moved, stepped
 from model.rules cimport Rules
+from skipping.marks cimport DIFFUSING_BIT
 from societies.agents cimport BLOCK, CHUNK, Trait, traits_at
 from societies.stencil cimport Stencil, calm_drift, column_at
+from support.array cimport Array
 from support.bits cimport prefetch
-from support.pack cimport PACK, load, pack, store
+from support.pack cimport PACK, bit, load, pack, store, where
 
-# The hot loops are built twice. The plain ones know that there is no sway, that openness is
-# 1, and that no diffusing belief can reach −1 or 1. Plain sums know that no link is closed.
+# The hot loops are built twice. The plain ones know that there is no sway, that openness is 1,
+# and that no diffusing belief can reach −1 or 1. Plain sums know that no link is closed.
 ctypedef char Plain
 ctypedef short Extended
 ctypedef fused variant:
     Plain
     Extended
+
+ctypedef int NoneSleep
+ctypedef long SomeSleep
+ctypedef fused sleepers:
+    NoneSleep
+    SomeSleep
 
 # A thread's own room for two rows of sums, with a block to spare at each end.
 cdef enum:
@@ -39,29 +49,41 @@ cdef inline void begin_diffusing(const Stencil* stencil, Py_ssize_t first, Py_ss
         store(columns + k * PACK, column_at(belief + k * PACK, stencil.stride))
 
 
-cdef inline void diffuse_pack(variant kind, const Rules* rules, const Trait* openness,
-                              Py_ssize_t cell, pack old, double* belief,
-                              const double* columns) noexcept nogil:
-    cdef pack drift = calm_drift(columns, old)
+cdef inline pack diffused(variant kind, const Rules* rules, const Trait* openness, Py_ssize_t cell,
+                          pack old, const double* columns, pack* near) noexcept nogil:
+    """`near` has the last three packs of columns, and moves on by one."""
+    near[0], near[1], near[2] = near[1], near[2], load(columns + PACK)
+    cdef pack drift = calm_drift(near, old)
     if variant is Plain:
-        store(belief, stepped(rules, old, drift, pack(1)))
+        return stepped(rules, old, drift, pack(1))
     else:
-        store(belief, moved(rules, old, drift, traits_at(openness, cell)))
+        return moved(rules, old, drift, traits_at(openness, cell))
 
 
-cdef inline void diffuse(variant kind, const Stencil* stencil, Rules rules, Trait openness,
-                         Py_ssize_t first, Py_ssize_t count, Py_ssize_t lead, double* columns,
-                         double* spare) noexcept nogil:
+cdef inline void store_unless_asleep(sleepers found, Array[uint8_t] state, Py_ssize_t cell,
+                                     double* belief, pack old, pack new) noexcept nogil:
+    """Those who are listed may be passed over too, since they are written afterwards."""
+    if sleepers is SomeSleep:
+        new = where(bit(load(state, cell), DIFFUSING_BIT), new, old)
+    store(belief, new)
+
+
+cdef inline void diffuse(variant kind, sleepers found, const Stencil* stencil, Rules rules,
+                         Trait openness, Py_ssize_t first, Py_ssize_t count, Py_ssize_t lead,
+                         double* columns, double* spare) noexcept nogil:
     """`lead` is a row, or a whole chunk."""
     cdef Py_ssize_t block, part, i, leading, stride = stencil.stride
     cdef double* belief = run_at(stencil, first, count)
     # What the next chunk to be read needs from memory.
     cdef Py_ssize_t ahead = (2 * stride + 2 * CHUNK) * sizeof(double)
+    cdef Array[uint8_t] state = stencil.state
     cdef pack old
+    cdef pack[3] near
     if variant is Plain:
         rules.sway = 0
     while count > 0:
         leading = min(max(count - lead, 0), lead)
+        near[1], near[2] = load(columns - PACK), load(columns)
         if leading:
             store(spare - PACK, load(columns + lead - PACK))
         for block in range(leading // BLOCK):
@@ -69,7 +91,8 @@ cdef inline void diffuse(variant kind, const Stencil* stencil, Rules rules, Trai
                 i = block * BLOCK + part * PACK
                 old = load(belief + i)
                 store(spare + i, column_at(belief + i + stride, stride))
-                diffuse_pack(kind, &rules, &openness, first + i, old, belief + i, columns + i)
+                store_unless_asleep(found, state, first + i, belief + i, old, diffused(
+                    kind, &rules, &openness, first + i, old, columns + i, near))
         if leading:
             store(spare + leading, column_at(belief + leading + stride, stride))
         for block in range(leading // BLOCK, min(lead, count) // BLOCK):
@@ -77,6 +100,7 @@ cdef inline void diffuse(variant kind, const Stencil* stencil, Rules rules, Trai
             for part in range(BLOCK // PACK):
                 i = block * BLOCK + part * PACK
                 old = load(belief + i)
-                diffuse_pack(kind, &rules, &openness, first + i, old, belief + i, columns + i)
+                store_unless_asleep(found, state, first + i, belief + i, old, diffused(
+                    kind, &rules, &openness, first + i, old, columns + i, near))
         columns, spare = spare, columns
         first, belief, count = first + lead, belief + lead, count - lead

@@ -9,7 +9,7 @@
 from libc.string cimport memset
 
 from model.rules cimport Rules
-from motion.diffusing cimport ROW_ROOM, Extended, Plain, begin_diffusing, diffuse
+from motion.diffusing cimport ROW_ROOM, Extended, NoneSleep, Plain, begin_diffusing, diffuse
 from motion.edges cimport copy_edges_of_parts
 from motion.flat cimport move_everyone, sum_everyone
 from motion.groups cimport Slot
@@ -99,11 +99,11 @@ cdef inline void move_long_run(const Mover* mover, Part* part, Py_ssize_t positi
     if end < part.stop:
         read(mover, part, end)
     if is_plain(mover) and is_inside(mover.band):
-        diffuse(<Plain>0, &stencil, mover.rules, agents.openness, first, stop - first,
+        diffuse(<Plain>0, <NoneSleep>0, &stencil, mover.rules, agents.openness, first, stop - first,
                 stencil.stride, part.rows, spare)
     else:
-        diffuse(<Extended>0, &stencil, mover.rules, agents.openness, first, stop - first,
-                stencil.stride, part.rows, spare)
+        diffuse(<Extended>0, <NoneSleep>0, &stencil, mover.rules, agents.openness, first,
+                stop - first, stencil.stride, part.rows, spare)
     part.written = end
 
 

@@ -5,13 +5,16 @@
 # than long ones. Structs are passed by value, so that no store can seem to change them.
 
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 
 from model.belief cimport moved
 from model.rules cimport Rules
-from motion.diffusing cimport Extended, Plain, begin_diffusing, diffuse, variant
+from motion.diffusing cimport (
+    Extended, NoneSleep, Plain, SomeSleep, begin_diffusing, diffuse, variant,
+)
 from motion.groups cimport Slot, listed_at, mark_lanes, packs_in
 from skipping.marks cimport Interval, changes_sect, leaves_zone, may_alert
-from skipping.worklists cimport LIST_ROOM, Listing, Task
+from skipping.worklists cimport Listing, Task
 from societies.agents cimport BLOCK, CHUNK, Agents, traits_at
 from societies.society cimport Society
 from societies.stencil cimport Neighbourhood, Stencil, drift_in, load_neighbourhood, stencil_of
@@ -101,12 +104,13 @@ cdef inline bint write_chunk(variant kind, const Society* society, Rules rules, 
     if variant is Plain:
         rules.sway, agents.openness.usual, agents.openness.by_cell.size = 0, 1, 0
     cdef double* belief = agents.belief.span(first, CHUNK)
+    cdef double* stepped_blocks = &slot.by_cell[0] if task.run_count else belief
     cdef const Listing* listing = &task.moved
     cdef Py_ssize_t k, part, start, count
     cdef scattered cells
     cdef pack old, new
     cdef bint alert
-    # Those listed singly are read first and written last, since diffusion may pass over them.
+    # Those who are listed are read first and written last, since diffusion may pass over them.
     for k in range(packs_in(listing)):
         cells = listed_at(first, listing, k)
         old = load(agents.belief, cells)
@@ -114,22 +118,25 @@ cdef inline bint write_chunk(variant kind, const Society* society, Rules rules, 
         store(slot.listed + k * PACK, moved(
             &rules, old, load(slot.listed + k * PACK), traits_at(&agents.openness, cells)))
     alert = check_listed(&agents, band, first, listing, slot, alerts)
-    for k in range(LIST_ROOM - task.sleepers_to_restore, LIST_ROOM):
-        slot.listed[k] = belief[listing.agents[k]]
-    for k in range(task.run_count):
-        start, count = task.runs[2 * k] * BLOCK, (task.runs[2 * k + 1] - task.runs[2 * k]) * BLOCK
-        diffuse(kind, &stencil, rules, agents.openness, first + start, count, slot.lead,
-                slot.columns + BLOCK + start, spare)
-    for k in range(LIST_ROOM - task.sleepers_to_restore, LIST_ROOM):
-        belief[listing.agents[k]] = slot.listed[k]
     for k in range(listing.block_count):
         for part in range(BLOCK // PACK):
             start = listing.blocks[k] * BLOCK + part * PACK
             old = load(belief + start)
             new = moved(&rules, old, load(slot.by_cell + start),
                         traits_at(&agents.openness, first + start))
-            store(belief + start, new)
+            store(stepped_blocks + start, new)
             alert |= raise_alerts(&agents, band, first + start, old, new, ~0u, alerts)
+    for k in range(task.run_count):
+        start, count = task.runs[2 * k] * BLOCK, (task.runs[2 * k + 1] - task.runs[2 * k]) * BLOCK
+        if task.spares_sleepers:
+            diffuse(kind, <SomeSleep>0, &stencil, rules, agents.openness, first + start, count,
+                    slot.lead, slot.columns + BLOCK + start, spare)
+        else:
+            diffuse(kind, <NoneSleep>0, &stencil, rules, agents.openness, first + start, count,
+                    slot.lead, slot.columns + BLOCK + start, spare)
+    for k in range(listing.block_count if task.run_count else 0):
+        start = listing.blocks[k] * BLOCK
+        memcpy(belief + start, slot.by_cell + start, BLOCK * sizeof(double))
     for k in range(listing.agent_count):
         belief[listing.agents[k]] = slot.listed[k]
     return alert

@@ -23,6 +23,7 @@ cdef enum:
 cdef enum:
     DUTY = 96
     ASLEEP = 0      # nothing
+    DIFFUSING_BIT = 5
     DIFFUSING = 32  # plain diffusion, unchecked
     MOVING = 64     # the full belief rule
     WATCHED = 96    # that, and a look at its tension

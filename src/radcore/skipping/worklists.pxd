@@ -16,9 +16,9 @@ from support.pack cimport PACK
 
 cdef enum:
     BLOCKS = CHUNK // BLOCK
-    MIN_AGENTS_FOR_BLOCK = 5   # agents for which a block is cheaper whole than one by one
-    MIN_AGENTS_TO_DIFFUSE = 2  # calm agents in a block that starts a run; one less to continue it
-    MOST_APPENDED = 48         # agents that can join a chunk's lists before they are compiled anew
+    MIN_AGENTS_FOR_BLOCK = 5  # agents for which a block is cheaper whole than one by one
+    LONGEST_GAP = 8           # blocks without a calm agent that a run of diffusion passes over
+    MOST_APPENDED = 48        # agents that can join a chunk's lists before they are compiled anew
     LIST_ROOM = (MIN_AGENTS_FOR_BLOCK - 1) * BLOCKS + MOST_APPENDED + BLOCK
 
 # Offsets into a chunk. The last agent is repeated to fill its pack.
@@ -32,8 +32,8 @@ cdef struct Task:
     Py_ssize_t cost  # in listed agents
     Py_ssize_t diffusing
     Py_ssize_t appended_count
-    Py_ssize_t sleepers_to_restore  # after diffusion; noted at the far end of `moved.agents`
-    double travel                   # its longest move in this step, on the flat path
+    bint spares_sleepers  # whether its runs of diffusion pass over any
+    double travel         # its longest move in this step, on the flat path
     Py_ssize_t run_count
     uint8_t[BLOCKS + 1] runs  # of blocks to diffuse, in pairs: a first and the one past a last
     Listing moved
@@ -112,35 +112,29 @@ cdef inline Py_ssize_t cost_of(const Listing* listing) noexcept nogil:
 cdef inline bint is_one_run(const Task* task) noexcept nogil:
     """Whether one run of diffusion is all that moves in a chunk, and passes over no sleeper."""
     return task.run_count == 1 and not (
-        task.moved.agent_count or task.moved.block_count or task.sleepers_to_restore)
+        task.moved.agent_count or task.moved.block_count or task.spares_sleepers)
 
 
 cdef inline void compile_chunk(Task* task, const uint8_t* state) noexcept nogil:
-    cdef uint64_t states, low, high, calm, others
+    cdef uint64_t states, low, high, sleepers = 0, spared = 0
     cdef Py_ssize_t block, edges = 0
-    cdef bint is_diffused, in_run = False
     task.moved.agent_count = task.moved.block_count = task.diffusing = task.appended_count = 0
-    task.watched.agent_count = task.watched.block_count = task.sleepers_to_restore = 0
+    task.watched.agent_count = task.watched.block_count = 0
     for block in range(BLOCKS):
         states = eight_bytes(state + block * BLOCK)
         low, high = marks_of(states, DIFFUSING), marks_of(states, MOVING)
-        calm = low & ~high
-        others = marks_of(states, PRESENT) & ~calm
-        is_diffused = (marked(calm) >= MIN_AGENTS_TO_DIFFUSE - in_run
-                       and marked(others) < MIN_AGENTS_FOR_BLOCK)
-        if is_diffused != in_run:
-            task.runs[edges] = <uint8_t>block
-            edges, in_run = edges + 1, is_diffused
-        task.diffusing += BLOCK * is_diffused
-        list_marked(&task.moved, block, high if is_diffused else low | high)
-        others &= ~high
-        while is_diffused and others:
-            task.sleepers_to_restore += 1
-            task.moved.agents[LIST_ROOM - task.sleepers_to_restore] = (
-                block * BLOCK + pop_mark(&others))
+        if low & ~high and marked(high) < MIN_AGENTS_FOR_BLOCK:
+            if not edges or block - task.runs[edges - 1] > LONGEST_GAP:
+                task.runs[edges], task.runs[edges + 1] = <uint8_t>block, <uint8_t>block
+                edges, sleepers = edges + 2, 0
+            task.diffusing += BLOCK * (block + 1 - task.runs[edges - 1])
+            task.runs[edges - 1] = <uint8_t>(block + 1)
+            spared |= sleepers | marks_of(states, PRESENT) & ~(low | high)
+        else:
+            sleepers |= marks_of(states, PRESENT) & ~(low | high)
+        list_marked(&task.moved, block, high)
         list_marked(&task.watched, block, low & high)
-    task.runs[edges] = BLOCKS
-    task.run_count = (edges + 1) // 2
+    task.run_count, task.spares_sleepers = edges // 2, spared != 0
     task.cost = cost_of(&task.moved) + cost_of(&task.watched)
 
 

@@ -11,7 +11,7 @@ from model.tension cimport coupling, squared_gap, strain
 from societies.agents cimport RADICAL_BIT, Agents, Topic
 from societies.lattice cimport Lattice
 from support.array cimport Array
-from support.pack cimport bit, codes, group, load, load_three, pack, where
+from support.pack cimport bit, codes, group, load, load_three, one_after, one_before, pack, where
 
 # All that the sums read, small enough for a loop to keep in registers.
 cdef struct Stencil:
@@ -53,21 +53,23 @@ cdef inline pack if_open(const Neighbourhood* near, int link, pack value) noexce
     return value
 
 
-cdef inline pack rate_on(const Neighbourhood* near, int link) noexcept nogil:
-    return if_open(near, link, rate(bit(near.dissent, link)))
+cdef inline pack drift_by(const Neighbourhood* near, const pack* k) noexcept nogil:
+    """By the rate on each link. The agent counts as a neighbour at rate 1, which adds nothing."""
+    cdef pack left = k[0] * near.above[0] + k[3] * near.level[0] + k[5] * near.below[0]
+    cdef pack rates = k[0] + k[3] + k[5]
+    cdef pack middle = k[1] * near.above[1] + near.level[1] + k[6] * near.below[1]
+    rates = rates + (k[1] + pack(1) + k[6])
+    cdef pack right = k[2] * near.above[2] + k[4] * near.level[2] + k[7] * near.below[2]
+    return drift(left + middle + right, rates + (k[2] + k[4] + k[7]), near.level[1])
 
 
 cdef inline pack drift_in(const Neighbourhood* near) noexcept nogil:
-    """The agent counts as its own neighbour at the rate 1, which adds nothing."""
-    cdef pack k0 = rate_on(near, 0), k3 = rate_on(near, 3), k5 = rate_on(near, 5)
-    cdef pack left = k0 * near.above[0] + k3 * near.level[0] + k5 * near.below[0]
-    cdef pack rates = k0 + k3 + k5
-    cdef pack k1 = rate_on(near, 1), k6 = rate_on(near, 6)
-    cdef pack middle = k1 * near.above[1] + near.level[1] + k6 * near.below[1]
-    rates = rates + (k1 + pack(1) + k6)
-    cdef pack k2 = rate_on(near, 2), k4 = rate_on(near, 4), k7 = rate_on(near, 7)
-    cdef pack right = k2 * near.above[2] + k4 * near.level[2] + k7 * near.below[2]
-    return drift(left + middle + right, rates + (k2 + k4 + k7), near.level[1])
+    """By the stored dissent."""
+    cdef pack[8] k
+    cdef int link
+    for link in range(8):
+        k[link] = if_open(near, link, rate(bit(near.dissent, link)))
+    return drift_by(near, k)
 
 
 cdef inline pack agreeing_drift(const Neighbourhood* near) noexcept nogil:
@@ -82,9 +84,13 @@ cdef inline pack column_at(const double* belief, Py_ssize_t stride) noexcept nog
     return load(belief - stride) + load(belief) + load(belief + stride)
 
 
-cdef inline pack calm_drift(const double* columns, pack belief) noexcept nogil:
-    """`drift_in` where every rate is 1, from a row of `column_at`."""
-    return drift(load(columns - 1) + load(columns) + load(columns + 1), pack(9), belief)
+cdef inline pack calm_drift(const pack* columns, pack belief) noexcept nogil:
+    """`drift_in` where every rate is 1, from `column_at` before, at and after these cells.
+
+    Shifting them is quicker than loading across the stores that have just written them.
+    """
+    cdef pack left = one_before(columns[0], columns[1]), right = one_after(columns[1], columns[2])
+    return drift(left + columns[1] + right, pack(9), belief)
 
 
 cdef inline void gaps_in(const Neighbourhood* near, pack* gaps) noexcept nogil:
@@ -96,23 +102,24 @@ cdef inline void gaps_in(const Neighbourhood* near, pack* gaps) noexcept nogil:
     gaps[3], gaps[4] = squared_gap(own, near.level[0]), squared_gap(own, near.level[2])
 
 
-cdef inline pack strain_on(const Neighbourhood* near, const Rules* rules, const pack* gaps,
-                           int link) noexcept nogil:
-    # The sign of k stands in for the neighbour's flag: see `tolerant_dissent_marks_radicals` and
-    # `radicals_ignore_flags`.
-    cdef pack j = coupling(rules, near.radical, bit(near.dissent, link))
-    return strain(if_open(near, link, j), gaps[link])
+cdef inline pack strains_by(const pack* j, const pack* gaps) noexcept nogil:
+    """By the J on each link. They are added in the oracle's order, so that ties fall alike."""
+    cdef pack strains = strain(j[7], gaps[7])
+    cdef int link
+    for link in range(6, -1, -1):
+        strains = strains + strain(j[link], gaps[link])
+    return strains
 
 
 cdef inline pack strains_from(const Neighbourhood* near, const Rules* rules,
                               const pack* gaps) noexcept nogil:
-    """In the oracle's order, so that ties fall alike."""
-    return (
-        strain_on(near, rules, gaps, 7) + strain_on(near, rules, gaps, 6)
-        + strain_on(near, rules, gaps, 5) + strain_on(near, rules, gaps, 4)
-        + strain_on(near, rules, gaps, 3) + strain_on(near, rules, gaps, 2)
-        + strain_on(near, rules, gaps, 1) + strain_on(near, rules, gaps, 0)
-    )
+    cdef pack[8] j
+    cdef int link
+    # The sign of k stands in for the neighbour's flag: see `tolerant_dissent_marks_radicals` and
+    # `radicals_ignore_flags`.
+    for link in range(8):
+        j[link] = if_open(near, link, coupling(rules, near.radical, bit(near.dissent, link)))
+    return strains_by(j, gaps)
 
 
 cdef inline pack strains_at(const Stencil* stencil, const Rules* rules, group cells) noexcept nogil:

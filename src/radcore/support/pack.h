@@ -3,6 +3,7 @@
  * A comparison gives a pack too: a condition, which only `where`, `both`, `either` and `lanes` read.
  * `codes` hold a byte for each lane, and `bit` makes a condition of one of its bits.
  * `bits_in_both`, `bits_in_either` and `bit_62` work on the bits of doubles.
+ * `one_before` and `one_after` shift a row of packs by a lane.
  * The lanes belong to a group of cells: adjacent ones, given by the first, or `scattered` ones.
  * A load may read a few items past those that it uses. */
 #ifndef RADCORE_PACK_H

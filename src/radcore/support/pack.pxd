@@ -47,6 +47,8 @@ cdef extern from "support/pack.h" nogil:
     pack bits_in_both(pack, pack)
     pack bits_in_either(pack, pack)
     pack bit_62(pack)
+    pack one_before(pack earlier, pack)
+    pack one_after(pack, pack later)
 
     pack load(const double*)
     pack load(Array[double], Py_ssize_t)

@@ -42,6 +42,10 @@ inline pack bits_in_both(pack a, pack b) { return both(a, b); }
 inline pack bits_in_either(pack a, pack b) { return either(a, b); }
 inline pack bit_62(pack a) { return bit({_mm256_castpd_si256(a.v)}, 62); }
 
+inline __m256d halfway(pack first, pack second) { return _mm256_permute2f128_pd(first.v, second.v, 0x21); }
+inline pack one_before(pack earlier, pack a) { return _mm256_shuffle_pd(halfway(earlier, a), a.v, 5); }
+inline pack one_after(pack a, pack later) { return _mm256_shuffle_pd(a.v, halfway(a, later), 5); }
+
 inline pack load(const double *p) { return _mm256_loadu_pd(p); }
 inline void store(double *p, pack a) { _mm256_storeu_pd(p, a.v); }
 

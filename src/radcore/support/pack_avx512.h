@@ -43,6 +43,15 @@ inline pack picked(pack first, pack second, __m512i order) {
     return _mm512_permutex2var_pd(first.v, order, second.v);
 }
 
+template <int LANES>
+inline pack shifted(pack first, pack second) {
+    return _mm512_castsi512_pd(
+        _mm512_maskz_alignr_epi64(ALL, _mm512_castpd_si512(second.v), _mm512_castpd_si512(first.v), LANES));
+}
+
+inline pack one_before(pack earlier, pack a) { return shifted<7>(earlier, a); }
+inline pack one_after(pack a, pack later) { return shifted<1>(a, later); }
+
 inline pack load(const double *p) { return _mm512_loadu_pd(p); }
 inline void store(double *p, pack a) { _mm512_storeu_pd(p, a.v); }
 inline codes load(const uint8_t *p) { return {_mm_loadl_epi64((const __m128i *)p)}; }

@@ -37,6 +37,9 @@ inline pack bits_in_both(pack a, pack b) { return both(a, b); }
 inline pack bits_in_either(pack a, pack b) { return either(a, b); }
 inline pack bit_62(pack a) { return condition(vtstq_u64(holds(a), vdupq_n_u64(1ULL << 62))); }
 
+inline pack one_before(pack earlier, pack a) { return vextq_f64(earlier.v, a.v, 1); }
+inline pack one_after(pack a, pack later) { return one_before(a, later); }
+
 inline pack load(const double *p) { return vld1q_f64(p); }
 inline void store(double *p, pack a) { vst1q_f64(p, a.v); }
 

@@ -42,6 +42,9 @@ inline pack bits_in_both(pack a, pack b) { return with_bits(bits_of(a) & bits_of
 inline pack bits_in_either(pack a, pack b) { return with_bits(bits_of(a) | bits_of(b)); }
 inline pack bit_62(pack a) { return bits_of(a) >> 62 & 1; }
 
+inline pack one_before(pack earlier, pack) { return earlier; }
+inline pack one_after(pack, pack later) { return later; }
+
 inline pack load(const double *p) { return *p; }
 inline void store(double *p, pack a) { *p = a.v; }
 inline codes load(const uint8_t *p) { return {*p}; }

@@ -36,6 +36,9 @@ inline pack bits_in_both(pack a, pack b) { return both(a, b); }
 inline pack bits_in_either(pack a, pack b) { return either(a, b); }
 inline pack bit_62(pack a) { return _mm_cmpneq_pd(both(a, 2.0).v, _mm_setzero_pd()); }
 
+inline pack one_before(pack earlier, pack a) { return _mm_shuffle_pd(earlier.v, a.v, 1); }
+inline pack one_after(pack a, pack later) { return one_before(a, later); }
+
 inline pack load(const double *p) { return _mm_loadu_pd(p); }
 inline void store(double *p, pack a) { _mm_storeu_pd(p, a.v); }
 
