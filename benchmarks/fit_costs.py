@@ -76,7 +76,8 @@ def main():
 
     print(f"  one diffusing agent takes {unit * 1e9:.2f} ns\n  {'':<18}{'in use':>8}{'fitted':>8}")
     for name, value in re.findall(r"(\w+)_COST = (\d+)", COSTS.read_text(encoding="utf-8")):
-        print(f"  {name + '_COST':<18}{value:>8}{costs[name] / unit:>8.0f}")
+        if name in costs:
+            print(f"  {name + '_COST':<18}{value:>8}{costs[name] / unit:>8.0f}")
 
 
 if __name__ == "__main__":

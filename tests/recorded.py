@@ -123,7 +123,7 @@ def digest(name, threads=1):
 
 
 if __name__ == "__main__":
-    runs, wrong = [(path, name) for path in ("listed", "flat") for name in DIGESTS], []
+    runs, wrong = [(path, name) for path in ("listed", "flat", "steady") for name in DIGESTS], []
     for path, name in runs:
         kernels.PATH = path
         if digest(name) != DIGESTS[name]:

@@ -1,4 +1,4 @@
-"""The two paths, forced and in turns, give the bits of the oracle and of each other."""
+"""All paths, forced and in turns, give the bits of the oracle and of each other."""
 
 import numpy as np
 import pytest
@@ -62,12 +62,12 @@ def test_paths_and_switches_change_no_bit(eager_threads, force, kind, seed):
     expected = disturbed_history(kind, seed, 1)
     # Threads are slow on so little work.
     threads = 2 if seed % 5 == 0 else 1
-    for path in ("flat", "turns", "auto"):
+    for path in ("flat", "steady", "turns", "auto"):
         force(path)
         assert disturbed_history(kind, seed, threads) == expected, path
 
 
-@pytest.mark.parametrize("path", ["listed", "flat", "turns"])
+@pytest.mark.parametrize("path", ["listed", "flat", "steady", "turns"])
 def test_each_path_gives_the_recorded_bits(simd, force, path):
     force(path)
     # test_recorded.py has all of them on every instruction set. Here each set takes a share.
@@ -97,13 +97,14 @@ def test_a_change_reaches_agents_at_rest_across_every_edge(simd, force, site):
     assert_same_state(*sims)
 
 
-def test_turns_take_both_paths(force):
+def test_turns_take_all_paths(force):
     force("turns")
     sim, paths = rc.Simulation(5, rng=1), []
-    for _ in range(300):
+    for _ in range(600):
         sim.step()
-        paths.append(sim._runner.engine.is_flat)
-    assert np.count_nonzero(np.diff(paths)) > 10
+        paths.append(sim._runner.engine.is_flat + 2 * sim._runner.engine.is_steady)
+    assert set(paths) == {0, 1, 2}
+    assert np.count_nonzero(np.diff(paths)) > 20
 
 
 def test_rules_too_large_to_bound_are_left_to_the_listed_path(force):
@@ -145,6 +146,27 @@ def test_diffusion_that_runs_through_chunks_changes_no_bit(
         sims.append(rc.Simulation.from_state(belief, radical, **rules))
         sims[-1].step(30)
     assert sims[0]._runner.engine.duties()[1] > 0.8 * belief.size
+    assert_same_state(*sims)
+
+
+@pytest.mark.parametrize("gap", [3, 20, 70, 90, 200])
+def test_diffusion_spares_the_sleepers_that_it_passes_over(simd, force, gap):
+    """Stripes of radicals freeze between calm stretches."""
+    belief = np.random.default_rng(1).uniform(-0.1, 0.1, (12, 300))
+    radical = np.zeros(belief.shape, bool)
+    belief[:, 40 : 40 + gap], radical[:, 40 : 40 + gap] = np.resize([1, -1], gap), True
+    # The edges keep apart from the calm agents, so that these stay calm.
+    openness = np.ones(belief.shape)
+    openness[:, [38, 39, 40 + gap, 41 + gap]] = 0
+    rules = {"j_minus": 0.01, "j_plus": 0.05, "pacify_below": 0, "openness": openness, "dt": 0.01}
+    sims = []
+    for path in ("listed", "flat"):
+        force(path)
+        sims.append(rc.Simulation.from_state(belief, radical, **rules))
+        sims[-1].step(300)
+    asleep, diffusing, *_ = sims[0]._runner.engine.duties()
+    assert asleep >= 12 * (gap - 2)
+    assert diffusing > 1000
     assert_same_state(*sims)
 
 

@@ -30,7 +30,7 @@ MIN_WORK_PER_THREAD = 100_000
 # How often a thread tries for a signal before it sleeps. This takes about 50 microseconds: longer
 # than most gaps between jobs, and little to waste on a busy core.
 SPINS = 4000
-# Tests force a path with "listed", "flat" or "turns". No result changes.
+# Tests force a path with "listed", "flat", "steady" or "turns". No result changes.
 PATH = "auto"
 
 

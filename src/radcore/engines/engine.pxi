@@ -12,7 +12,7 @@ from model.assumptions cimport (
 )
 from model.observables cimport alignment, measure, observable_count
 from model.rules cimport Institution, Rules
-from skipping.choice cimport ALWAYS_FLAT, ALWAYS_LISTED, BY_COST, IN_TURNS
+from skipping.choice cimport ALWAYS_FLAT, ALWAYS_LISTED, ALWAYS_STEADY, BY_COST, IN_TURNS
 from societies.agents cimport (
     MOST_TOPICS, PRESENT, RADICAL, Agents, Trait, keep_to_topic, mean_beliefs, set_agent,
 )
@@ -178,8 +178,8 @@ cdef class Engine:
 
     def set_path(self, str name):
         """Force a path, which changes no result. This is for tests."""
-        modes = {"auto": BY_COST, "listed": ALWAYS_LISTED, "flat": ALWAYS_FLAT, "turns": IN_TURNS}
-        self.path[0] = modes[name]
+        modes = {"listed": ALWAYS_LISTED, "flat": ALWAYS_FLAT, "steady": ALWAYS_STEADY}
+        self.path[0] = (modes | {"auto": BY_COST, "turns": IN_TURNS})[name]
 
     @property
     def agents(self):

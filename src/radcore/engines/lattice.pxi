@@ -8,6 +8,7 @@ from model.step cimport step
 from motion.parts cimport Mover, reserve_mover
 from motion.paths cimport prepare_step
 from motion.run cimport Run, note_edit, renew_dissent, reserve_run, start_afresh
+from motion.steady_run cimport is_steady, leave_steady_path, set_flagged, take_steady_path
 from skipping.marks cimport DIFFUSING, DUTY
 from societies.agents cimport BLOCK, CHUNK, PRESENT, RADICAL, Agents
 from societies.lattice cimport MARGIN, Links, first_in_row, lay_out, links_of, note_dissent
@@ -19,6 +20,7 @@ cdef class Lattice(Engine):
     """Bit k of `closed` removes an agent's link k, in reading order; None keeps them all."""
 
     cdef Run run
+    cdef list steady_memory
 
     def __cinit__(self, belief, radical, topic_weights, occupied, closed):
         cdef Society* society = &self.run.society
@@ -69,6 +71,10 @@ cdef class Lattice(Engine):
     def is_flat(self):
         return self.run.choice.is_flat
 
+    @property
+    def is_steady(self):
+        return self.run.steady.is_taken
+
     def duties(self):
         """Count the agents that are asleep, diffusing, moving and watched, on the listed path."""
         cdef const Agents* agents = &self.run.society.agents
@@ -86,10 +92,15 @@ cdef class Lattice(Engine):
     cdef Py_ssize_t cell_at(self, Py_ssize_t row) noexcept nogil:
         return first_in_row(&self.run.society.lattice, row)
 
+    cdef void update_agents(self) noexcept nogil:
+        set_flagged(&self.run, False)
+
     cdef void note_edit(self, Py_ssize_t i) noexcept:
+        leave_steady_path(&self.run, False)
         note_edit(&self.run, i)
 
     cdef void start_afresh(self) noexcept:
+        leave_steady_path(&self.run, False)
         start_afresh(&self.run)
 
     cdef double tension_at(self, const Agents* agents, const Rules* rules,
@@ -99,14 +110,19 @@ cdef class Lattice(Engine):
     cdef bint step_towards(self, int64_t target) except -1 nogil:
         cdef Run* run = &self.run
         cdef int64_t budget_before
-        renew_dissent(run)
-        if not prepare_step(run):
-            return False
+        if not run.steady.is_taken:
+            renew_dissent(run)
+            if not prepare_step(run):
+                return False
+            if is_steady(run):
+                with gil:
+                    self.steady_memory = []
+                    take_steady_path(run, self.steady_memory)
         if run.plan.frozen or not run.plan.lists.busy_count:
             self.steps = target
         else:
             budget_before = run.budget
             self.unconverged += not step(run, self.steps - self.upset_at)
-            run.choice.cost += budget_before - run.budget
+            run.choice.cost += (budget_before - run.budget) * (not run.steady.is_taken)
             self.steps += 1
         return True

@@ -31,6 +31,7 @@ cdef inline void prepare_flat(Run* run) noexcept nogil:
     update_ghost_cells(&run.society, 0, agents.cells)
     list_every_chunk(&run.plan.lists, CHUNK // 2)
     begin_flat(&run.flat)
+    run.steady.age = 0
     run.plan.begun = run.plan.frozen = False
     run.budget -= MOVE_COST * flat_blocks(&run.society)
 

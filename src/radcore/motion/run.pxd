@@ -12,6 +12,7 @@ from skipping.costs cimport FLIP_COST, STEP_COST
 from skipping.leeway cimport FlatPlan
 from skipping.marks cimport DIFFUSING, DUTY
 from skipping.planner cimport Plan, look_for_savings, note_exit, prepare, reserve_plan, watch
+from skipping.steadiness cimport FIRST_WAIT, SteadyPlan
 from skipping.worklists cimport refresh
 from societies.agents cimport RADICAL, Agents
 from societies.lattice cimport Links, links_of, note_dissent
@@ -35,6 +36,7 @@ cdef struct Run:
     Tally tally
     Plan plan
     FlatPlan flat
+    SteadyPlan steady
     Mover mover
     Alerts alerts
     IndexSet outdated  # agents whose stored dissent may be wrong
@@ -45,6 +47,7 @@ cdef struct Run:
 cdef inline void start_afresh(Run* run) noexcept nogil:
     """Drop all plans, which new rules make void."""
     run.plan.begun = run.flat.begun = False
+    run.steady.age, run.steady.wait, run.steady.is_retry = 0, FIRST_WAIT, False
     reset_choice(&run.choice)
 
 
@@ -97,6 +100,9 @@ cdef inline void move_beliefs_listed(Run* run, double dt) noexcept nogil:
     run.tally.listed += run.plan.lists.cost
     # Planning comes in bursts, and says little of the steps to come.
     run.choice.cost -= planning
+    run.steady.age += 1
+    if run.alerts.changed_sect.used_count:
+        run.steady.age, run.steady.is_retry = 0, False
     while (i := pop(&run.alerts.changed_sect)) >= 0:
         note_new_sect(run, i)
     while (i := pop(&run.alerts.left_zone)) >= 0:
@@ -127,7 +133,7 @@ cdef inline void note_edit(Run* run, Py_ssize_t i) noexcept nogil:
     update_ghost_cells(&run.society, i, i + 1)
     if run.plan.begun:
         note_exit(&run.plan, &run.society, i)
-    run.flat.begun = False
+    run.flat.begun, run.steady.age = False, 0
     add(&run.outdated, i)
     links_of(&run.society.lattice, i, &links)
     for k in range(links.count):

@@ -7,7 +7,6 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from model.tension cimport squared_gap, strain
-from networks.flags cimport flag_in
 from networks.stacks cimport Stack
 from networks.sums cimport (
     SUM_ERROR, Own, Packed, Sums, has_weights, load_own, store_drifts, topics_in, variant,
@@ -15,6 +14,7 @@ from networks.sums cimport (
 )
 from skipping.bounds cimport Parabola
 from societies.agents cimport traits_at
+from societies.flagged cimport flag_in
 from support.array cimport Array
 from support.pack cimport PACK, bits_in_either, greater, lanes, load, pack, scattered
 

@@ -9,7 +9,6 @@ from libc.stdint cimport int32_t
 
 from model.belief cimport moved, swayed
 from model.tension cimport squared_gap, strain
-from networks.flags cimport belief_in
 from networks.ordering cimport Member
 from networks.run cimport NetworkRun, outdated_stacks
 from networks.stacks cimport EMPTY, Stack, padding_cell
@@ -18,6 +17,7 @@ from networks.sums cimport (
 )
 from networks.visiting cimport outdate_in_neighbours
 from societies.agents cimport has_several_topics, traits_at
+from societies.flagged cimport belief_in
 from support.array cimport Array
 from support.bits cimport bits_set, lowest_bit
 from support.index_set cimport IndexSet, clear, pop_all

@@ -4,12 +4,12 @@ from libc.stdint cimport int32_t
 
 from model.assumptions cimport radicals_ignore_flags
 from model.reactions cimport reactions_under
-from networks.flags cimport has_flag, toggled_if
 from networks.run cimport LINK_COST, MARKS_FOR_STACK, STACK_COST, NetworkRun
 from networks.stacks cimport EMPTY, Stacks, padding_cell
 from networks.sums cimport Packed
 from skipping.bounds cimport ROUNDING, influence_as_parabola, size_of_influence
 from societies.agents cimport PRESENT, Agents, Trait, is_radical
+from societies.flagged cimport has_flag, toggled_if
 from support.array cimport Array
 from support.index_set cimport reserve_set
 from support.pack cimport PACK

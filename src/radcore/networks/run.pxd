@@ -5,11 +5,11 @@
 from libc.stdint cimport int64_t, uint8_t
 
 from model.rules cimport Rules
-from networks.flags cimport has_flag, toggled_if
 from networks.regions cimport Region, cut_regions, take_batch
 from networks.sums cimport Packed
 from networks.visiting cimport Findings, Route, move_stretch, visit_stretch
 from societies.agents cimport Agents
+from societies.flagged cimport has_flag, toggled_if
 from support.array cimport Array
 from support.bits cimport lowest_bit
 from support.index_set cimport IndexSet, clear, move_members, pop_all

@@ -7,10 +7,10 @@ from model.radicalization cimport flips
 from model.reactions cimport OwnReactions, Reactions, coupling_towards, look_up, rate_towards
 from model.rules cimport Rules
 from model.tension cimport squared_gap, strain, tension, tension_over_topics
-from networks.flags cimport belief_in, flag_in
 from networks.stacks cimport Stack, Stacks, padding_cell
 from skipping.bounds cimport Parabola
 from societies.agents cimport MOST_TOPICS, Agents, traits_at
+from societies.flagged cimport belief_in, flag_in
 from support.array cimport Array
 from support.bits cimport prefetch
 from support.pack cimport PACK, bit, lanes, load, pack, scattered, store, where

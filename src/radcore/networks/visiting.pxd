@@ -6,7 +6,6 @@ from libc.stdint cimport int64_t, uint8_t
 from model.belief cimport moved
 from model.rules cimport Rules
 from networks.calm cimport visit_while_calm
-from networks.flags cimport belief_in, has_flag, with_flag_of
 from networks.stacks cimport Neighbours, Stack, in_neighbours_of, padding_cell
 from networks.sums cimport (
     General, Hub, Own, Packed, Sums, Unweighted, Weighted, add_stack, load_own, store_drifts,
@@ -14,6 +13,7 @@ from networks.sums cimport (
 )
 from skipping.bounds cimport Parabola
 from societies.agents cimport Trait, has_several_topics, traits_at
+from societies.flagged cimport belief_in, has_flag, with_flag_of
 from support.array cimport Array
 from support.bits cimport lowest_bit
 from support.index_set cimport IndexSet, add, add_if

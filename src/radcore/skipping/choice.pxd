@@ -15,6 +15,7 @@ cdef enum:
     BY_COST
     ALWAYS_LISTED
     ALWAYS_FLAT
+    ALWAYS_STEADY  # wherever the listed path can hand over
     IN_TURNS
 
 cdef enum:
@@ -73,7 +74,7 @@ cdef inline bint choose_path(Choice* choice, const Society* society,
                              const Rules* rules) noexcept nogil:
     """Tell whether to take the flat path."""
     cdef double cost, flips
-    if choice.mode == ALWAYS_LISTED:
+    if choice.mode == ALWAYS_LISTED or choice.mode == ALWAYS_STEADY:
         choice.is_flat = False
     elif choice.mode == ALWAYS_FLAT:
         choice.is_flat = True

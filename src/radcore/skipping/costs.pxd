@@ -17,6 +17,9 @@ cdef enum:
     MOTION_COST = 13  # the usual mean for one that moves, since most of those are watched
     FLIP_COST = 100
     REVIEW_COST = 25  # in moves of a listed agent
+    # On the steady path:
+    MEMBER_COST = 12  # to visit one
+    ENTRY_COST = 16   # for each cell, at most, to take it and leave it again
     # On the flat path, for each block:
     MOVE_COST = 27
     SHORTLIST_COST = 25

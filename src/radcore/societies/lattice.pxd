@@ -157,6 +157,20 @@ cdef inline uint64_t note_flip(const Lattice* lattice, const Agents* agents, Py_
     return tolerant_neighbours
 
 
+cdef inline Py_ssize_t ghosts_of(const Lattice* lattice, Py_ssize_t i, int32_t* out) noexcept nogil:
+    """List the ghost cells that copy an agent, and return how many: up to three."""
+    cdef Py_ssize_t row = i // lattice.stride - MARGIN, col = i % lattice.stride - 1, count = 0
+    cdef Py_ssize_t across = lattice.cols * (<int>(col == 0) - <int>(col == lattice.cols - 1))
+    cdef Py_ssize_t down = lattice.rows * (<int>(row == 0) - <int>(row == lattice.rows - 1))
+    if across:
+        out[count], count = <int32_t>(i + across), count + 1
+    if down:
+        out[count], count = <int32_t>(i + down * lattice.stride), count + 1
+    if across and down:
+        out[count], count = <int32_t>(i + down * lattice.stride + across), count + 1
+    return count
+
+
 cdef inline void copy_row(const Lattice* lattice, Array[double] belief, Py_ssize_t source,
                           Py_ssize_t target, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
     """Copy the part of a row that lies in [first, stop), and both of its ends."""
