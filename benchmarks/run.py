@@ -9,6 +9,7 @@ SECTIONS = (
     "typical_study",
     "lattice",
     "restless",
+    "release",
     "variants",
     "topics",
     "patterns",
