@@ -17,7 +17,7 @@ from support.pack cimport PACK
 cdef enum:
     BLOCKS = CHUNK // BLOCK
     MIN_AGENTS_FOR_BLOCK = 5  # agents for which a block is cheaper whole than one by one
-    LONGEST_GAP = 8           # blocks without a calm agent that a run of diffusion passes over
+    LONGEST_GAP = PACK - 1    # blocks without a calm agent that a run of diffusion passes over
     MOST_APPENDED = 48        # agents that can join a chunk's lists before they are compiled anew
     LIST_ROOM = (MIN_AGENTS_FOR_BLOCK - 1) * BLOCKS + MOST_APPENDED + BLOCK
 
