@@ -97,6 +97,9 @@ cdef class Engine:
     cdef void start_afresh(self) noexcept:
         """Drop all plans, since the rules have changed."""
 
+    cdef void end_slice(self) noexcept nogil:
+        """Finish what needs the threads."""
+
     cdef double tension_at(self, const Agents* agents, const Rules* rules,
                            Py_ssize_t i) noexcept nogil:
         return NAN
@@ -283,5 +286,6 @@ cdef class Engine:
                         break
         finally:
             with nogil:
+                self.end_slice()
                 join_threads(self.team)
         return written

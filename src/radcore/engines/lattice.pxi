@@ -9,7 +9,11 @@ from motion.parts cimport Mover, reserve_mover
 from motion.paths cimport prepare_step
 from motion.run cimport Run, note_edit, renew_dissent, reserve_run, start_afresh
 from motion.steady_run cimport is_steady, leave_steady_path, set_flagged, take_steady_path
+from motion.strip_run cimport catch_up
+from skipping.choice cimport BY_COST
 from skipping.marks cimport DIFFUSING, DUTY
+from skipping.strips cimport FEWEST_ROWS, lay_out_strips
+from skipping.worklists cimport refresh
 from societies.agents cimport BLOCK, CHUNK, PRESENT, RADICAL, Agents
 from societies.lattice cimport MARGIN, Links, first_in_row, lay_out, links_of, note_dissent
 from societies.society cimport Society, tension_of as tension_on_lattice, update_ghost_cells
@@ -20,7 +24,7 @@ cdef class Lattice(Engine):
     """Bit k of `closed` removes an agent's link k, in reading order; None keeps them all."""
 
     cdef Run run
-    cdef list steady_memory
+    cdef list steady_memory, strips_memory
 
     def __cinit__(self, belief, radical, topic_weights, occupied, closed):
         cdef Society* society = &self.run.society
@@ -75,6 +79,11 @@ cdef class Lattice(Engine):
     def is_steady(self):
         return self.run.steady.is_taken
 
+    @property
+    def lagging(self):
+        """The number of agents in strips."""
+        return self.run.plan.strips.cells // self.run.society.lattice.stride * self.cols
+
     def duties(self):
         """Count the agents that are asleep, diffusing, moving and watched, on the listed path."""
         cdef const Agents* agents = &self.run.society.agents
@@ -83,7 +92,7 @@ cdef class Lattice(Engine):
         for i in range(agents.cells):
             if agents.state[i] & PRESENT:
                 counts[(agents.state[i] & DUTY) // DIFFUSING] += 1
-        return tuple(counts)
+        return counts[0] - self.lagging, counts[1] + self.lagging, counts[2], counts[3]
 
     def work_done(self):
         """Count each kind of work that has a cost in skipping/costs.pxd."""
@@ -93,7 +102,11 @@ cdef class Lattice(Engine):
         return first_in_row(&self.run.society.lattice, row)
 
     cdef void update_agents(self) noexcept nogil:
+        self.end_slice()
         set_flagged(&self.run, False)
+
+    cdef void end_slice(self) noexcept nogil:
+        catch_up(&self.run.plan, &self.run.mover, &self.run.rules)
 
     cdef void note_edit(self, Py_ssize_t i) noexcept:
         leave_steady_path(&self.run, False)
@@ -107,6 +120,20 @@ cdef class Lattice(Engine):
                            Py_ssize_t i) noexcept nogil:
         return tension_on_lattice(&self.run.society.lattice, agents, rules, i)
 
+    cdef int seek_strips(self) except -1 nogil:
+        cdef Run* run = &self.run
+        cdef Py_ssize_t threads = min(self.team.helpers.size + 1,
+                                      run.plan.lists.diffusing // run.mover.min_work)
+        if not (run.choice.is_flat or run.plan.strips.count
+                or run.plan.lists.diffusing < FEWEST_ROWS * self.cols):
+            with gil:
+                self.strips_memory = []
+                lay_out_strips(&run.plan.strips, &run.society, &run.plan.lists, max(threads, 1),
+                               run.choice.mode != BY_COST, self.strips_memory)
+            refresh(&run.plan.lists, &run.society.agents)
+        run.plan.strips.is_due = False
+        return 0
+
     cdef bint step_towards(self, int64_t target) except -1 nogil:
         cdef Run* run = &self.run
         cdef int64_t budget_before
@@ -118,10 +145,12 @@ cdef class Lattice(Engine):
                 with gil:
                     self.steady_memory = []
                     take_steady_path(run, self.steady_memory)
+            elif run.plan.strips.is_due:
+                self.seek_strips()
         if run.plan.frozen or not run.plan.lists.busy_count:
             self.steps = target
         else:
-            budget_before = run.budget
+            budget_before, run.steps_left = run.budget, target - self.steps
             self.unconverged += not step(run, self.steps - self.upset_at)
             run.choice.cost += (budget_before - run.budget) * (not run.steady.is_taken)
             self.steps += 1

@@ -30,7 +30,7 @@ ctypedef fused sleepers:
     NoneSleep
     SomeSleep
 
-# A thread's own room for two rows of sums, with a block to spare at each end.
+# A thread's own room for a row of sums, with a block to spare at each end.
 cdef enum:
     ROW_ROOM = CHUNK + 2 * BLOCK
 
@@ -50,9 +50,9 @@ cdef inline void begin_diffusing(const Stencil* stencil, Py_ssize_t first, Py_ss
 
 
 cdef inline pack diffused(variant kind, const Rules* rules, const Trait* openness, Py_ssize_t cell,
-                          pack old, const double* columns, pack* near) noexcept nogil:
+                          pack old, pack next_columns, pack* near) noexcept nogil:
     """`near` has the last three packs of columns, and moves on by one."""
-    near[0], near[1], near[2] = near[1], near[2], load(columns + PACK)
+    near[0], near[1], near[2] = near[1], near[2], next_columns
     cdef pack drift = calm_drift(near, old)
     if variant is Plain:
         return stepped(rules, old, drift, pack(1))
@@ -92,7 +92,7 @@ cdef inline void diffuse(variant kind, sleepers found, const Stencil* stencil, R
                 old = load(belief + i)
                 store(spare + i, column_at(belief + i + stride, stride))
                 store_unless_asleep(found, state, first + i, belief + i, old, diffused(
-                    kind, &rules, &openness, first + i, old, columns + i, near))
+                    kind, &rules, &openness, first + i, old, load(columns + i + PACK), near))
         if leading:
             store(spare + leading, column_at(belief + leading + stride, stride))
         for block in range(leading // BLOCK, min(lead, count) // BLOCK):
@@ -101,6 +101,6 @@ cdef inline void diffuse(variant kind, sleepers found, const Stencil* stencil, R
                 i = block * BLOCK + part * PACK
                 old = load(belief + i)
                 store_unless_asleep(found, state, first + i, belief + i, old, diffused(
-                    kind, &rules, &openness, first + i, old, columns + i, near))
+                    kind, &rules, &openness, first + i, old, load(columns + i + PACK), near))
         columns, spare = spare, columns
         first, belief, count = first + lead, belief + lead, count - lead

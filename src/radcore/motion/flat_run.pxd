@@ -3,6 +3,7 @@
 from motion.flipping cimport flip_in_bulk, flip_singly, renew_all_dissent
 from motion.mover cimport move_all, screen_all
 from motion.run cimport Run, renew_dissent
+from motion.strip_run cimport release_strips
 from skipping.costs cimport (
     BULK_COST, LISTED_COST, MOVE_COST, SHORTLIST_COST, SINGLE_FLIP_COST, STEP_COST, flat_blocks,
 )
@@ -21,6 +22,7 @@ cdef inline void prepare_flat(Run* run) noexcept nogil:
     cdef Py_ssize_t i, topic
     if run.flat.begun:
         return
+    release_strips(&run.plan, &run.mover, &run.rules)
     for i in range(agents.cells):
         if agents.state[i] & PRESENT:
             note_kind(&run.society.lattice, agents, i)

@@ -9,7 +9,7 @@
 from libc.string cimport memset
 
 from model.rules cimport Rules
-from motion.diffusing cimport ROW_ROOM, Extended, NoneSleep, Plain, begin_diffusing, diffuse
+from motion.diffusing cimport Extended, Plain
 from motion.edges cimport copy_edges_of_parts
 from motion.flat cimport move_everyone, sum_everyone
 from motion.groups cimport Slot
@@ -18,11 +18,10 @@ from motion.parts cimport Mover, Part, divide, first_cell, slot_of, task_at
 from motion.screening cimport screen_chunk
 from skipping.band cimport is_inside
 from skipping.shortlist cimport draw_up_shortlist
-from skipping.worklists cimport BLOCKS, Task, is_one_run
-from societies.agents cimport BLOCK, CHUNK, Agents, Trait, keep_to_topic
+from skipping.worklists cimport Task
+from societies.agents cimport CHUNK, Agents, Trait, keep_to_topic
 from societies.lattice cimport Lattice
 from societies.society cimport Society
-from societies.stencil cimport Stencil, stencil_of
 from support.index_set cimport register_marks
 from support.team cimport run_parallel
 
@@ -60,71 +59,25 @@ cdef inline void write(const Mover* mover, const Part* part, Py_ssize_t position
                               &mover.alerts.changed_sect)
     elif is_plain(mover) and is_inside(mover.band):
         alert = write_chunk(<Plain>0, mover.society, mover.rules, mover.band, first, task,
-                            slot, part.rows + ROW_ROOM, mover.alerts)
+                            slot, part.spare, mover.alerts)
     else:
         alert = write_chunk(<Extended>0, mover.society, mover.rules, mover.band, first, task,
-                            slot, part.rows + ROW_ROOM, mover.alerts)
+                            slot, part.spare, mover.alerts)
     if alert:
         mover.alerted[position] = True
-
-
-cdef inline Py_ssize_t end_of_long_run(const Mover* mover, const Part* part,
-                                       Py_ssize_t position) noexcept nogil:
-    """The position after the chunks that can be diffused together."""
-    # The next part may still read this one's last chunk.
-    cdef Py_ssize_t end = position + 1, stop = part.stop - (part.stop < mover.plan.lists.busy_count)
-    if (mover.flat or mover.society.reach > 1 or position < part.first + part.head
-            or not is_one_run(task_at(mover, position))):
-        return end
-    while (end < stop and first_cell(mover, end) == first_cell(mover, end - 1) + CHUNK
-           and task_at(mover, end - 1).runs[1] == BLOCKS and is_one_run(task_at(mover, end))
-           and task_at(mover, end).runs[0] == 0):
-        end += 1
-    return end
-
-
-cdef inline void move_long_run(const Mover* mover, Part* part, Py_ssize_t position,
-                               Py_ssize_t end) noexcept nogil:
-    """Write all before it, read the chunk after it, and diffuse it at one go."""
-    cdef const Agents* agents = &mover.society.agents
-    cdef Stencil stencil = stencil_of(&mover.society.lattice, agents)
-    cdef Py_ssize_t first = first_cell(mover, position) + task_at(mover, position).runs[0] * BLOCK
-    cdef Py_ssize_t stop = first_cell(mover, end - 1) + task_at(mover, end - 1).runs[1] * BLOCK
-    cdef Py_ssize_t k
-    # Rows side by side do not compete for a place in the cache.
-    cdef double* spare = part.rows + stencil.stride + 2 * BLOCK
-    begin_diffusing(&stencil, first, stop - first, stencil.stride, part.rows)
-    for k in range(part.written, position):
-        write(mover, part, k)
-    if end < part.stop:
-        read(mover, part, end)
-    if is_plain(mover) and is_inside(mover.band):
-        diffuse(<Plain>0, <NoneSleep>0, &stencil, mover.rules, agents.openness, first, stop - first,
-                stencil.stride, part.rows, spare)
-    else:
-        diffuse(<Extended>0, <NoneSleep>0, &stencil, mover.rules, agents.openness, first,
-                stop - first, stencil.stride, part.rows, spare)
-    part.written = end
 
 
 cdef inline void move_part(void* context, Py_ssize_t number) noexcept nogil:
     cdef Mover* mover = <Mover*>context
     cdef Part part = mover.parts[number]
-    cdef Py_ssize_t end, position = part.first, reach = mover.society.reach * CHUNK
-    part.written = part.first + part.head
-    while position < part.stop:
-        end = end_of_long_run(mover, &part, position)
-        if end > position + 1:
-            move_long_run(mover, &part, position, end)
-            position = end + 1
-            continue
+    cdef Py_ssize_t position, written = part.first + part.head, reach = mover.society.reach * CHUNK
+    for position in range(part.first, part.stop):
         read(mover, &part, position)
-        while (part.written <= position
-               and first_cell(mover, part.written) + reach <= first_cell(mover, position)):
-            write(mover, &part, part.written)
-            part.written += 1
-        position += 1
-    mover.parts[number].written = part.written
+        while (written <= position
+               and first_cell(mover, written) + reach <= first_cell(mover, position)):
+            write(mover, &part, written)
+            written += 1
+    mover.parts[number].written = written
 
 
 cdef inline void move_topic(Mover* mover) noexcept nogil:

@@ -24,7 +24,7 @@ cdef struct Part:
     Py_ssize_t head     # how many at its start the part before may still read
     Py_ssize_t written  # the end of those that it wrote itself
     Py_ssize_t slot     # its first slot
-    double* rows        # of sums, for its diffusion
+    double* spare       # a row of sums, for its diffusion
 
 cdef struct Mover:
     const Society* society
@@ -49,14 +49,15 @@ cdef inline int reserve_mover(Mover* mover, list owner, Py_ssize_t threads,
                               Py_ssize_t spins) except -1:
     mover.ring = mover.society.reach + 1
     mover.parts.reserve(owner, threads)
-    mover.rows.reserve(owner, threads * 2 * ROW_ROOM)
+    mover.rows.reserve(owner, threads * ROW_ROOM)
     mover.alerted.reserve(owner, mover.plan.lists.tasks.size)
     mover.slots.reserve(owner, min(mover.plan.lists.tasks.size, 2 * threads * mover.ring))
     return reserve_team(&mover.team, owner, threads, spins)
 
 
 cdef inline Py_ssize_t work_of(const Mover* mover) noexcept nogil:
-    return mover.plan.lists.diffusing + mover.plan.lists.cost * LISTED_COST
+    return (mover.plan.lists.diffusing + mover.plan.strips.cells
+            + mover.plan.lists.cost * LISTED_COST)
 
 
 cdef inline Py_ssize_t first_cell(const Mover* mover, Py_ssize_t position) noexcept nogil:
@@ -79,7 +80,7 @@ cdef inline void divide(Mover* mover, bint with_diffusing) noexcept nogil:
     for k in range(mover.part_count):
         part = &mover.parts[k]
         part.first, part.slot = position, slot
-        part.rows = mover.rows.span(k * 2 * ROW_ROOM, 2 * ROW_ROOM) + BLOCK
+        part.spare = mover.rows.span(k * ROW_ROOM, ROW_ROOM) + BLOCK
         if k == mover.part_count - 1:
             position = lists.busy_count
         else:

@@ -7,11 +7,14 @@ from motion.flipping cimport flip_watched
 from motion.mover cimport move_all, screen_all
 from motion.moving cimport Alerts
 from motion.parts cimport Mover, work_of
+from motion.strip_run cimport begin_lagging_step, end_lagging_step, release_strips
 from skipping.choice cimport Choice, reset_choice
 from skipping.costs cimport FLIP_COST, STEP_COST
 from skipping.leeway cimport FlatPlan
 from skipping.marks cimport DIFFUSING, DUTY
-from skipping.planner cimport Plan, look_for_savings, note_exit, prepare, reserve_plan, watch
+from skipping.planner cimport (
+    BAND_EVERY, Plan, look_for_savings, note_exit, prepare, reserve_plan, watch,
+)
 from skipping.steadiness cimport FIRST_WAIT, SteadyPlan
 from skipping.worklists cimport refresh
 from societies.agents cimport RADICAL, Agents
@@ -42,10 +45,12 @@ cdef struct Run:
     IndexSet outdated  # agents whose stored dissent may be wrong
     IndexSet provoked  # non-radicals beside a new radical
     int64_t budget     # the work that is left in this call, in diffusing agents
+    int64_t steps_left  # until someone may look at the beliefs
 
 
 cdef inline void start_afresh(Run* run) noexcept nogil:
     """Drop all plans, which new rules make void."""
+    release_strips(&run.plan, &run.mover, &run.rules)
     run.plan.begun = run.flat.begun = False
     run.steady.age, run.steady.wait, run.steady.is_retry = 0, FIRST_WAIT, False
     reset_choice(&run.choice)
@@ -90,13 +95,19 @@ cdef inline void note_new_sect(Run* run, Py_ssize_t i) noexcept nogil:
 cdef inline void move_beliefs_listed(Run* run, double dt) noexcept nogil:
     cdef int64_t planning, unlimited = 1LL << 62
     cdef Py_ssize_t i
+    if (run.plan.age + 1) % BAND_EVERY == 0:
+        release_strips(&run.plan, &run.mover, &run.rules)
     look_for_savings(&run.plan, &run.society, &run.rules)
     prepare(&run.plan, &run.society, &run.rules, &unlimited)
+    if run.plan.strips.count:
+        begin_lagging_step(&run.plan, &run.society, &run.rules, dt, run.steps_left)
     # The plan judges rest by a whole step: what that cannot move, no part of it can.
     move_all(&run.mover, &run.rules, dt)
+    if run.plan.strips.count:
+        end_lagging_step(&run.plan, &run.mover, &run.rules)
     planning = (1LL << 62) - unlimited
     run.budget -= STEP_COST + work_of(&run.mover) + planning
-    run.tally.diffusing += run.plan.lists.diffusing
+    run.tally.diffusing += run.plan.lists.diffusing + run.plan.strips.cells
     run.tally.listed += run.plan.lists.cost
     # Planning comes in bursts, and says little of the steps to come.
     run.choice.cost -= planning
@@ -107,6 +118,8 @@ cdef inline void move_beliefs_listed(Run* run, double dt) noexcept nogil:
         note_new_sect(run, i)
     while (i := pop(&run.alerts.left_zone)) >= 0:
         note_exit(&run.plan, &run.society, i)
+    if run.plan.strips.is_reached:
+        release_strips(&run.plan, &run.mover, &run.rules)
     renew_dissent(run)
 
 
@@ -122,6 +135,8 @@ cdef inline Py_ssize_t flip_listed(Run* run) noexcept nogil:
         return 0
     run.plan.frozen = False
     changed = flip_watched(&run.society, &run.plan, &run.alerts.flipping, &run.provoked)
+    if run.plan.strips.is_reached:
+        release_strips(&run.plan, &run.mover, &run.rules)
     run.budget -= changed * FLIP_COST
     return changed
 
@@ -130,6 +145,7 @@ cdef inline void note_edit(Run* run, Py_ssize_t i) noexcept nogil:
     """An agent has been set from outside. `renew_dissent` must follow."""
     cdef Links links
     cdef Py_ssize_t k
+    release_strips(&run.plan, &run.mover, &run.rules)
     update_ghost_cells(&run.society, i, i + 1)
     if run.plan.begun:
         note_exit(&run.plan, &run.society, i)

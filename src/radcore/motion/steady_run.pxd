@@ -63,8 +63,8 @@ cdef inline bint is_steady(const Run* run) noexcept nogil:
     """Whether the listed path has been left in peace for long enough to hand over."""
     cdef int mode = run.choice.mode
     cdef int64_t work = work_of(&run.mover)
-    if (run.choice.is_flat or run.plan.frozen or not work or not radicals_ignore_flags(&run.rules)
-            or has_several_topics(&run.society.agents)):
+    if (run.choice.is_flat or run.plan.frozen or not work or run.plan.strips.count
+            or not radicals_ignore_flags(&run.rules) or has_several_topics(&run.society.agents)):
         return False
     if mode != BY_COST:
         return mode != ALWAYS_LISTED and run.steady.age > 1

@@ -18,6 +18,7 @@ cdef enum:
 cdef enum:
     UNPROVEN = 8    # it is watched for want of a review
     DISTURBED = 16  # ... and something has happened since the last recheck
+    GUARD = 16      # for one who is diffusing: it is beside a strip
 
 # The duty: what a step must do for the agent.
 cdef enum:

@@ -10,9 +10,10 @@ from model.rules cimport Rules
 from skipping.band cimport BAND_LIFE, best_band
 from skipping.costs cimport LISTED_COST, REVIEW_COST
 from skipping.marks cimport (
-    DIFFUSING, DISTURBED, DUTY, FIXED, IN_BAND, MOVING, UNPROVEN, WATCHED, ZONE, Interval,
+    DIFFUSING, DISTURBED, DUTY, FIXED, GUARD, IN_BAND, MOVING, UNPROVEN, WATCHED, ZONE, Interval,
 )
 from skipping.proofs cimport Zones, duty_of, held_radical_by_institutions, is_calm_block, tabulate
+from skipping.strips cimport Strips
 from skipping.worklists cimport BLOCKS, WorkLists, append_to_lists, refresh, reserve_lists
 from societies.agents cimport BLOCK, CHUNK, MOST_TOPICS, PRESENT, RADICAL, Agents, is_radical
 from societies.lattice cimport Links, links_of
@@ -21,12 +22,14 @@ from support.bits cimport eight_bytes, marks_of, pop_mark
 from support.index_set cimport IndexSet, add, pop, reserve_set
 
 cdef enum:
+    FIRST_RECHECK = 2   # steps in which a rough start's outliers enter the band
     RECHECK_EVERY = 64  # steps between rechecks
     STILL_EVERY = 512   # ... between looks for agents that have stopped short of a bound
     BAND_EVERY = 1024   # ... for a better band, and for a society that has stopped altogether
 
 cdef struct Plan:
     WorkLists lists
+    Strips strips
     IndexSet to_review
     Interval[MOST_TOPICS] bands
     Zones[MOST_TOPICS] zones
@@ -47,6 +50,7 @@ cdef inline void raise_duty(Plan* plan, const Agents* agents, Py_ssize_t i,
     cdef uint8_t state = agents.state[i]
     if duty & ~state:
         append_to_lists(&plan.lists, i, state, duty)
+        plan.strips.is_reached |= state & (MOVING | GUARD) == GUARD
     agents.state[i] = state | duty | UNPROVEN | DISTURBED
 
 
@@ -208,8 +212,9 @@ cdef inline void look_for_savings(Plan* plan, const Society* society,
     """Call this after each step, or part of one."""
     cdef Py_ssize_t position, chunk
     plan.age += 1
-    if plan.age % RECHECK_EVERY:
+    if plan.age % RECHECK_EVERY and plan.age != FIRST_RECHECK:
         return
+    plan.strips.is_due = True
     refresh(&plan.lists, &society.agents)
     for position in range(plan.lists.busy_count):
         chunk = plan.lists.busy[position]

@@ -109,12 +109,6 @@ cdef inline Py_ssize_t cost_of(const Listing* listing) noexcept nogil:
     return listing.agent_count + MIN_AGENTS_FOR_BLOCK * listing.block_count
 
 
-cdef inline bint is_one_run(const Task* task) noexcept nogil:
-    """Whether one run of diffusion is all that moves in a chunk, and passes over no sleeper."""
-    return task.run_count == 1 and not (
-        task.moved.agent_count or task.moved.block_count or task.spares_sleepers)
-
-
 cdef inline void compile_chunk(Task* task, const uint8_t* state) noexcept nogil:
     cdef uint64_t states, low, high, sleepers = 0, spared = 0
     cdef Py_ssize_t block, edges = 0
