@@ -1,7 +1,7 @@
 """Seeded random societies, each beside the links that the oracle needs for it."""
 
 import os
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import partial
 
 import networkx as nx
@@ -52,6 +52,26 @@ def random_rules(rng, dt=None):
         "tol": pick(rng, 0, 0, 0, 0.02),
         "max_iter": pick(rng, None, None, None, 1, 2),
     }
+
+
+def random_reactions(rng):
+    """One change to the paper's table, or any table; and often a cut-off that ties can meet."""
+    table = vars(rc.Reactions()).copy()
+    names = list(table)[:8]
+    for name in pick(rng, [], [pick(rng, *names)], [pick(rng, *names)], names[2:], names):
+        table[name] = pick(rng, -1, 0, 1, rng.uniform(-1, 1))
+    for name in ("ignore_beyond", "repel_beyond"):
+        table[name] = pick(rng, np.inf, np.inf, pick(rng, 0, 1, 2), rng.uniform(0, 2))
+    return rc.Reactions(**table)
+
+
+def change_rules(rng, sim):
+    """Give a simulation other reactions and another j_exposed, or now and then the paper's."""
+    low, high = sim.rules["j_minus"], sim.rules["j_plus"]
+    sim.configure(
+        reactions=None if rng.random() < 0.15 else random_reactions(rng),
+        j_exposed=pick(rng, None, low, rng.uniform(low, high)),
+    )
 
 
 def random_traits(rng, shape):
@@ -146,6 +166,8 @@ class Case:
         for name in ("threads", "method", "turnover", "rewiring", "event_every"):
             del rules[name]
         rules |= {k: each[self.agents] for k, each in rules.items() if isinstance(each, np.ndarray)}
+        *k, ignored, repelled = astuple(rules.pop("reactions", rc.Reactions()))
+        rules |= {"k": tuple(k), "ignore_beyond": ignored, "repel_beyond": repelled}
         links = tuple(end[self.open] for end in self.links)
         return links, oracle.Rules(**rules, institutions=acting), self.weight[self.open]
 
@@ -169,10 +191,11 @@ class Case:
         felt = self.tension(*self.state(), *self.oracle_arguments())
         np.testing.assert_allclose(self.sim.tension[self.agents], felt, rtol=1e-12, atol=1e-12)
 
-    def disturb(self, rng):
+    def disturb(self, rng, *more_actions):
         """Do one of the things that users can do between steps."""
         before = self.all_that_acts()
-        self.act(rng, pick(rng, "plant", "edit", "configure", "separate", "reconnect", "traits"))
+        actions = "plant", "edit", "configure", "separate", "reconnect", "traits"
+        self.act(rng, pick(rng, *actions, *more_actions))
         if self.all_that_acts() != before:
             self.upset_at = self.sim.steps
 
@@ -201,7 +224,9 @@ class Case:
         elif action == "configure":
             rules = with_stances(rng, random_rules(rng, self.sim.dt) | {"topics": self.topics})
             del rules["topics"]
-            self.sim.configure(**rules)
+            self.sim.configure(**rules, j_exposed=None)
+        elif action == "reactions":
+            change_rules(rng, self.sim)
         elif action == "separate":
             sect = np.sign(self.sim.belief[self.agents])
             self.open &= sect[self.links[0]] * sect[self.links[1]] >= 0

@@ -18,6 +18,7 @@ from ._places.territory import Territory as Territory
 from ._simulation import ConvergenceWarning as ConvergenceWarning
 from ._simulation import Institution as Institution
 from ._simulation import Observables as Observables
+from ._simulation import Reactions as Reactions
 from ._simulation import Simulation as Simulation
 from ._store.export import save_sweep as save_sweep
 from ._support.kernels import info as info

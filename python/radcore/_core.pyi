@@ -27,6 +27,8 @@ class Engine:
         self,
         j_minus: float,
         j_plus: float,
+        j_exposed: float,
+        reactions: Sequence[float],
         dt: float,
         tol: float,
         max_iter: int,

@@ -72,6 +72,11 @@ _RULES = (
         "J₊", "sensitivity with a radical",
     ),
     Parameter(
+        "j_exposed", None, Number(0),
+        "How much tension a difference from a radical causes in a non-radical; None stands for J₊.",
+        label="sensitivity of non-radicals to radicals", may_be_none=True,
+    ),
+    Parameter(
         "pacify_below", 0.1, Number(),
         "A radical whose tension falls below this stops being one.",
         "D", "pacification threshold", by_agent=True,
@@ -85,6 +90,11 @@ _RULES = (
         "openness", 1.0, Number(0, 1),
         "How readily a belief moves; at 0 it never does.",
         by_agent=True,
+    ),
+    Parameter(
+        "reactions", None, Other("a Reactions"),
+        "How agents move towards or away from their neighbours; None stands for the paper's way.",
+        may_be_none=True,
     ),
     Parameter(
         "turnover", 0.0, Number(0),
@@ -149,6 +159,35 @@ _INSTITUTION = (
     Parameter("sway", 0.0, Number(0), "How strongly it pulls beliefs towards its stance."),
 )  # fmt: skip
 
+# Who reacts and to whom, for each entry of the table of k. The order is the kernel's.
+ENTRIES_OF_K = {
+    f"{agent}_to_{other.removeprefix('tolerant ').replace(' ', '_')}": (agent, other)
+    for agent in ("tolerant", "radical")
+    for other in ("tolerant ally", "tolerant opponent", "radical ally", "radical opponent")
+}
+_PAPERS_K = (1.0, 1.0, -1.0, -1.0, 1.0, -1.0, 1.0, -1.0)
+
+_REACTIONS = (
+    *(
+        Parameter(
+            name, k, Number(-1, 1),
+            f"How fast a {agent} agent moves towards a {other}; below 0 it moves away.",
+            label=f"rate k of a {agent} agent towards a {other}",
+        )
+        for (name, (agent, other)), k in zip(ENTRIES_OF_K.items(), _PAPERS_K, strict=True)
+    ),
+    Parameter(
+        "ignore_beyond", math.inf, Number(0, math.inf),
+        "The distance in belief beyond which nobody moves towards a neighbour.",
+        label="distance beyond which neighbours do not attract",
+    ),
+    Parameter(
+        "repel_beyond", math.inf, Number(0, math.inf),
+        "The distance in belief beyond which everybody moves away from a neighbour.",
+        label="distance beyond which neighbours repel",
+    ),
+)  # fmt: skip
+
 _RUN = (
     Parameter(
         "rng", None, Other("a whole number, a SeedSequence or a Generator"),
@@ -197,6 +236,7 @@ GROUPS = {
     "start": _START,
     "rules": _RULES,
     "institution": _INSTITUTION,
+    "reactions": _REACTIONS,
     "run": _RUN,
     "study": _STUDY,
 }
@@ -208,6 +248,10 @@ TRAITS = tuple(name for name, each in PARAMETERS.items() if each.by_agent)
 def defaults_of(*groups: str) -> dict[str, Any]:
     """Return the parameters of some groups, each with its default."""
     return {each.name: each.default for group in groups for each in GROUPS[group]}
+
+
+# All that a study can hold fixed or vary, if it has no `build`.
+MODEL_DEFAULTS = defaults_of("start", "rules", "institution", "reactions")
 
 
 def checked(name: str, value: object) -> Any:
@@ -224,6 +268,10 @@ ALWAYS_LISTED = frozenset((
     "radicalize_above", "openness", "turnover", "rewiring", "event_every", "institution", "method",
     "dt", "tol", "max_iter", "threads", "strength", "stance", "breadth", "start", "stop", "sway",
 ))  # fmt: skip
+
+
+# The hooks of programs from release 0.3 or before may have parameters of these names.
+LATER_NAMES = frozenset(MODEL_DEFAULTS.keys() - ALWAYS_LISTED - {"topics", "overlap"})
 
 
 def without_later_defaults(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -18,8 +18,8 @@ from . import node_labels
 
 _Result = TypeVar("_Result")
 FORMAT = "radcore checkpoint"
-# A state that needs nothing of version 3 is written as version 2, which older releases read.
-VERSION, ONE_TOPIC_VERSION = 3, 2
+# A state is written in the earliest of these versions that can hold it, which older releases read.
+VERSION, TOPICS_VERSION, ONE_TOPIC_VERSION = 4, 3, 2
 
 
 class _NewerFormatError(ValueError):

@@ -1,14 +1,26 @@
 """Reads the rules, and the keywords of the paper's random start."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from .._parameters import TRAITS, checked, defaults_of
 from .._society.grid import Grid
 from .._society.starts import RandomStart
 from .._society.topology import Topology
+from .._support import checks
 from .by_agent import by_agent, is_by_agent
 from .topic_values import read_on_each_topic, read_topics
+
+
+def require_known(keywords: Mapping[str, Any], valid: Collection[str]) -> None:
+    """Refuse a misspelt keyword, or a field of `Reactions` that is given as one."""
+    for name, value in keywords.items():
+        if name not in valid and name in defaults_of("reactions"):
+            raise TypeError(
+                f"{name} is a field of Reactions, so here it must be given as "
+                f"reactions=Reactions({name}={checks.short_repr(value)})"
+            )
+    checks.keywords(keywords, valid)
 
 
 def read_rules(keywords: Mapping[str, Any], topology: Topology) -> dict[str, Any]:

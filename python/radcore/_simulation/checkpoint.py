@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from .. import _parameters
-from .._adapters.checkpoint_file import FORMAT, ONE_TOPIC_VERSION, VERSION, require_known_format
-from .._parameters import TRAITS, without_later_defaults
+from .._adapters import checkpoint_file
+from .._parameters import LATER_NAMES, TRAITS, without_later_defaults
 from .._society.graph import Graph
 from .._society.grid import Axis, Grid
 from .._society.topics import ONE_TOPIC, Topics
@@ -24,6 +24,7 @@ from .model.clock import MAX_STEPS
 from .model.random_streams import KEY_LIMIT, RandomStreams
 from .model.rules import DEFAULT_RULES, RULE_NAMES, Rules
 from .old_releases import upgraded_state
+from .reactions import Reactions, changed_fields
 from .run.runner import Runner
 
 _LABELS = ("row_labels", "col_labels")
@@ -64,6 +65,15 @@ def _with_coordinates(grid: Grid, state: dict[str, Any]) -> Grid:
     return replace(grid, axes=axes or None, crs=state["crs"], units=state["units"])
 
 
+def _version_for(rules: dict[str, Any], topics: Topics) -> int:
+    if LATER_NAMES & rules.keys():
+        return checkpoint_file.VERSION
+    stances = (each["stance"] for each in rules["institution"])
+    if topics.are_several or not all(isinstance(each, float) for each in stances):
+        return checkpoint_file.TOPICS_VERSION
+    return checkpoint_file.ONE_TOPIC_VERSION
+
+
 def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
     """Return plain data and arrays: all that a bit-identical continuation needs."""
     topology, rules = runner.topology, without_later_defaults(vars(runner.rules))
@@ -71,13 +81,12 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
         without_later_defaults(asdict(each)) for each in runner.rules.institution
     )
     topics, belief = runner.topics, runner.belief_by_topic()
-    is_by_topic = topics.are_several or not all(
-        isinstance(each.stance, float) for each in runner.rules.institution
-    )
+    if "reactions" in rules:
+        rules["reactions"] = changed_fields(rules["reactions"])
     traits = {name: rules.pop(name) for name in TRAITS if isinstance(rules.get(name), np.ndarray)}
     state = traits | {
-        "format": FORMAT,
-        "version": VERSION if is_by_topic else ONE_TOPIC_VERSION,
+        "format": checkpoint_file.FORMAT,
+        "version": _version_for(rules, topics),
         "radcore_version": __version__,
         "steps": runner.engine.steps,
         "age": runner.age(),
@@ -174,13 +183,14 @@ def _graph_of(state: dict[str, Any]) -> Graph:
 
 def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
     """Undo `to_state`, checking everything as if a user had typed it."""
-    require_known_format(state)
+    checkpoint_file.require_known_format(state)
     state = upgraded_state(state) if state["version"] == 1 else state
     topics = _topics_of(state)
     topology = _graph_of(state) if "nodes" in state else _grid_of(state, topics)
     keywords = dict(state["rules"])
     checks.keywords(keywords, RULE_NAMES)
     keywords["institution"] = [_institution_of(each, topics) for each in keywords["institution"]]
+    keywords["reactions"] = Reactions(**keywords.get("reactions", {}))
     if state["version"] > 1:
         stored = (name for name in TRAITS if name in _parameters.ALWAYS_LISTED or name in state)
         keywords |= {name: state[name] for name in stored if name not in keywords}

@@ -20,6 +20,7 @@ from .model import clock
 from .model.clock import step_at, time_labels
 from .model.random_streams import RandomStreams
 from .observables import TOPIC_NAMES, Observables
+from .reactions import changed_fields, reactions_in
 from .run.constructors import stable_rules
 from .run.recording import OBSERVABLE_NAMES
 from .run.runner import INTERRUPT_CHECK
@@ -29,8 +30,8 @@ from .simulation import Simulation
 __all__ = [  # noqa: RUF022
     # A study lays out its result before any run has shown its names and times.
     "OBSERVABLE_NAMES", "TOPIC_NAMES", "step_at", "time_labels",
-    # It must take `institution` in the same forms as a simulation does.
-    "institutions_in",
+    # It must take `institution` and `reactions` as a simulation does, and name what they hold.
+    "institutions_in", "reactions_in", "changed_fields",
     # It checks every point, without the cost of drawing a start.
     "check_random_start",
     # It records at its own times, and needs t80 to the step.

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._adapters.hook_results import Tracker
-from .._adapters.keywords import read_random_start, read_rules
+from .._adapters.keywords import read_random_start, read_rules, require_known
 from .._adapters.labelled_values import joined
 from .._adapters.topic_values import read_on_each_topic
 from .._parameters import checked, defaults_of
@@ -32,6 +32,7 @@ from .institution import Institution
 from .model import clock
 from .model.rules import RULE_NAMES
 from .observables import RESERVED_NAMES, TOPIC_NAMES, Observables
+from .reactions import Reactions
 from .run import constructors
 from .run.recording import Recording
 from .run.runner import Act, ConvergenceWarning, Runner
@@ -45,9 +46,9 @@ class Simulation:
     """Agents with a belief φ in [-1, 1] and a radical flag, on a lattice, a map or a network.
 
     An agent is red if φ > 0 and blue if φ < 0. Each step moves beliefs by ``dt · Σ k (φ_j − φ_i)``,
-    with k = ±1. It then sets the flag where the tension ``Σ J (φ_i − φ_j)² + G(φ_i)`` is above E,
-    and clears it where that is below D. This constructor draws the paper's random start on a
-    lattice whose opposite edges are joined; see also `from_state`, `from_graph` and `load`.
+    with k from `Reactions`. It then sets the flag where the tension ``Σ J (φ_i − φ_j)² + G(φ_i)``
+    is above E, and clears it where that is below D. This constructor draws the paper's random start
+    on a lattice whose opposite edges are joined; see also `from_state`, `from_graph` and `load`.
 
     Parameters
     ----------
@@ -70,12 +71,16 @@ class Simulation:
         J₋, how much tension a difference in belief causes between two non-radicals.
     j_plus : float, default 0.6
         J₊, the same where either agent is radical; at least `j_minus`.
+    j_exposed : float, optional
+        The J of a non-radical towards a radical, from `j_minus` to `j_plus`. By default `j_plus`.
     pacify_below : float or values by agent, default 0.1
         D. A radical whose tension falls below this stops being one.
     radicalize_above : float or values by agent, default 1.0
         E, at least D. An agent whose tension rises above this becomes radical.
     openness : float or values by agent, default 1.0
         From 0 to 1: multiplies an agent's change of belief. At 0 it never moves.
+    reactions : Reactions, optional
+        The rates k, at which agents move towards their neighbours. By default the paper's.
     turnover : float, default 0.0
         The rate at which an agent is replaced by a non-radical of random belief.
     rewiring : float, default 0.0
@@ -121,9 +126,11 @@ class Simulation:
         rng: Rng = None,
         j_minus: float = 0.03,
         j_plus: float = 0.6,
+        j_exposed: float | None = None,
         pacify_below: Any = 0.1,
         radicalize_above: Any = 1.0,
         openness: Any = 1.0,
+        reactions: Reactions | None = None,
         turnover: float = 0.0,
         rewiring: float = 0.0,
         event_every: float = 0.1,
@@ -136,7 +143,7 @@ class Simulation:
         **misspelt: Never,
     ) -> None:
         given = locals()
-        checks.keywords(misspelt, (*defaults_of("start"), "rng", *RULE_NAMES))
+        require_known(misspelt, (*defaults_of("start"), "rng", *RULE_NAMES))
         start = read_random_start(given)
         self._initialize(*constructors.from_random_start(start, read_rules(given, start.grid), rng))
 
@@ -195,7 +202,7 @@ class Simulation:
         """
         from .._adapters.starts import read_map
 
-        checks.keywords(rules, (*RULE_NAMES, "radical", "occupied", "periodic", "topics", "rng"))
+        require_known(rules, (*RULE_NAMES, "radical", "occupied", "periodic", "topics", "rng"))
         start = read_map(belief, radical, occupied, periodic, topics)
         setup = constructors.from_given_start(start, read_rules(rules, start.topology), rng)
         return cls.__new__(cls)._initialize(*setup)
@@ -260,7 +267,7 @@ class Simulation:
 
         drawing = {"ratio": ratio, "overlap": overlap}
         others = ("belief", "radical", "weight", "normalize", "topics", *drawing, "rng")
-        checks.keywords(rules, RULE_NAMES + others)
+        require_known(rules, RULE_NAMES + others)
         start = read_network(graph, belief, radical, weight, normalize, topics, drawing)
         rules = read_rules(with_traits_from(graph, rules), start.topology)
         is_unsaid = isinstance(normalize, checks.Default)
@@ -414,7 +421,7 @@ class Simulation:
         0.3
         """
         with self._state_lock:
-            checks.keywords(rules, RULE_NAMES)
+            require_known(rules, RULE_NAMES)
             topology = self._runner.topology
             self._runner.set_rules(
                 self._runner.rules.changed(read_rules(rules, topology), topology)

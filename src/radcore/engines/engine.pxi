@@ -6,12 +6,9 @@ from libc.math cimport NAN
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from model.assumptions cimport (
-    radicals_ignore_flags, radicals_only_add_tension, rates_are_plus_or_minus_one,
-    tolerant_agents_only_average, tolerant_dissent_marks_radicals,
-)
+from model.assumptions cimport radicals_only_add_tension
 from model.observables cimport alignment, measure, observable_count
-from model.rules cimport Institution, Rules
+from model.rules cimport Institution, Reactions, Rules
 from skipping.choice cimport ALWAYS_FLAT, ALWAYS_LISTED, ALWAYS_STEADY, BY_COST, IN_TURNS
 from societies.agents cimport (
     MOST_TOPICS, PRESENT, RADICAL, Agents, Trait, keep_to_topic, mean_beliefs, set_agent,
@@ -45,18 +42,19 @@ cdef Array[double] weights_in(topic_weights) except *:
     return weights
 
 
-cdef require_a_path_for(const Rules* rules):
-    """Refuse rules that break an assumption which no path can yet do without."""
-    holds = {
-        "rates_are_plus_or_minus_one": rates_are_plus_or_minus_one(rules),
-        "tolerant_agents_only_average": tolerant_agents_only_average(rules),
-        "tolerant_dissent_marks_radicals": tolerant_dissent_marks_radicals(rules),
-        "radicals_ignore_flags": radicals_ignore_flags(rules),
-        "radicals_only_add_tension": radicals_only_add_tension(rules),
-    }
-    for name in holds:
-        if not holds[name]:
-            raise ValueError(f"the kernel has no path for rules under which {name} fails")
+cdef Reactions reactions_in(values) except *:
+    """From the eight entries of k, and the two cut-offs."""
+    cdef Reactions table
+    cdef double ignore_beyond, repel_beyond
+    cdef int k
+    *rates, ignore_beyond, repel_beyond = values
+    if len(rates) != 8 or not all([-1 <= each <= 1 for each in rates]):
+        raise ValueError("k must have eight entries, from -1 to 1")
+    for k in range(8):
+        table.rate[k >> 2][k >> 1 & 1][k & 1] = rates[k]
+    table.ignore_beyond = ignore_beyond * ignore_beyond
+    table.repel_beyond = repel_beyond * repel_beyond
+    return table
 
 
 @cython.no_gc
@@ -129,14 +127,17 @@ cdef class Engine:
         if not agents.count:
             raise ValueError("a society needs an agent")
 
-    def set_rules(self, double j_minus, double j_plus, double dt, double tol, int64_t max_iter,
-                  bint graded, institutions):
+    def set_rules(self, double j_minus, double j_plus, double j_exposed, reactions, double dt,
+                  double tol, int64_t max_iter, bint graded, institutions):
         """Each institution is (strength, its stance on each topic, breadth, sway)."""
         cdef Array[Institution] acting
         cdef Array[Rules] by_topic
+        cdef Array[Reactions] table
         cdef double strength, stance, breadth, sway, sways, pull
         cdef Py_ssize_t k, topic
         memory = []
+        table.reserve(memory, 1)
+        table[0] = reactions_in(reactions)
         by_topic.reserve(memory, self.everyone.topics.size)
         for topic in range(by_topic.size):
             acting.reserve(memory, len(institutions))
@@ -147,9 +148,10 @@ cdef class Engine:
                 acting[k] = Institution(strength, stance, breadth)
                 sways, pull = sways + sway, pull + sway * stance
             by_topic[topic] = Rules(
-                j_minus, j_plus, acting.items, acting.size, sways, pull / sways if sways > 0 else 0,
-                dt, graded, tol, max_iter, by_topic.items)
-        require_a_path_for(&by_topic[0])
+                j_minus, j_plus, j_exposed, table.items, acting.items, acting.size, sways,
+                pull / sways if sways > 0 else 0, dt, graded, tol, max_iter, by_topic.items)
+        if not radicals_only_add_tension(&by_topic[0]):
+            raise ValueError("the kernel has no path where radicals_only_add_tension fails")
         self.rules[0] = by_topic[0]
         self.rules_memory, self.upset_at = memory, self.steps
         self.start_afresh()

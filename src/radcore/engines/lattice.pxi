@@ -7,7 +7,10 @@ from model.rules cimport Rules
 from model.step cimport step
 from motion.parts cimport Mover, reserve_mover
 from motion.paths cimport prepare_step
-from motion.run cimport Run, note_edit, renew_dissent, reserve_run, start_afresh
+from motion.reacting cimport lacks_drifts, reserve_drifts
+from motion.run cimport (
+    Run, fit_dissent_to_rules, note_edit, renew_dissent, reserve_run, start_afresh,
+)
 from motion.steady_run cimport is_steady, leave_steady_path, set_flagged, take_steady_path
 from motion.strip_run cimport catch_up
 from skipping.choice cimport BY_COST
@@ -115,6 +118,8 @@ cdef class Lattice(Engine):
     cdef void start_afresh(self) noexcept:
         leave_steady_path(&self.run, False)
         start_afresh(&self.run)
+        if self.run.rules.reactions:
+            fit_dissent_to_rules(&self.run)
 
     cdef double tension_at(self, const Agents* agents, const Rules* rules,
                            Py_ssize_t i) noexcept nogil:
@@ -137,6 +142,9 @@ cdef class Lattice(Engine):
     cdef bint step_towards(self, int64_t target) except -1 nogil:
         cdef Run* run = &self.run
         cdef int64_t budget_before
+        if lacks_drifts(&run.society):
+            with gil:
+                reserve_drifts(&run.society.agents, self.memory)
         if not run.steady.is_taken:
             renew_dissent(run)
             if not prepare_step(run):

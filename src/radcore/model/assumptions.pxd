@@ -1,18 +1,11 @@
 # What the fast paths assume of the rules, each as a test of the equations in this folder.
 # docs/architecture.md says which path needs which. A path stands aside where its test fails,
 # and rules are refused where no other path could serve.
-#
-# The loops run over whether an agent is radical, whether its neighbour is, and their agreement.
-
-from libc.math cimport fabs
 
 from model.belief cimport dissents, rate
+from model.reactions cimport has_cut_offs
 from model.rules cimport Rules
 from model.tension cimport coupling
-
-
-cdef inline double rate_between(int radical, int other_radical, int agreement) noexcept nogil:
-    return rate(<double>dissents(radical, other_radical, agreement))
 
 
 cdef inline double coupling_between(const Rules* rules, int radical,
@@ -20,41 +13,28 @@ cdef inline double coupling_between(const Rules* rules, int radical,
     return coupling(rules, <double>radical, <double>other_radical)
 
 
-cdef inline bint rates_are_plus_or_minus_one(const Rules* rules) noexcept nogil:
-    """So that one bit can hold a link's k."""
-    cdef int radical, other, agreement
+cdef inline bint rates_follow_dissent(const Rules* rules) noexcept nogil:
+    """k is the paper's, so that one bit can hold it until a flag or a sect changes."""
+    cdef int radical, other, opposed
     for radical in range(2):
         for other in range(2):
-            for agreement in range(-1, 2):
-                if fabs(rate_between(radical, other, agreement)) != 1:
+            for opposed in range(2):
+                if rules.reactions.rate[radical][other][opposed] != rate(
+                        <double>dissents(radical, other, 1 - 2 * opposed)):
                     return False
-    return True
+    return not has_cut_offs(rules.reactions)
 
 
 cdef inline bint tolerant_agents_only_average(const Rules* rules) noexcept nogil:
-    """Between two non-radicals k is 1, whatever their sects."""
-    cdef int agreement
-    for agreement in range(-1, 2):
-        if rate_between(False, False, agreement) != 1:
-            return False
-    return True
-
-
-cdef inline bint tolerant_dissent_marks_radicals(const Rules* rules) noexcept nogil:
-    """A non-radical has k = −1 towards every radical, and towards nobody else."""
-    cdef int other, agreement
-    for other in range(2):
-        for agreement in range(-1, 2):
-            if (rate_between(False, other, agreement) < 0) != other:
-                return False
-    return True
+    """Between two non-radicals within the cut-offs k is 1, whatever their sects."""
+    return rules.reactions.rate[0][0][0] == 1 and rules.reactions.rate[0][0][1] == 1
 
 
 cdef inline bint radicals_ignore_flags(const Rules* rules) noexcept nogil:
     """Neither a radical's k nor its J depends on whether its neighbour is radical."""
-    cdef int agreement
-    for agreement in range(-1, 2):
-        if rate_between(True, False, agreement) != rate_between(True, True, agreement):
+    cdef int opposed
+    for opposed in range(2):
+        if rules.reactions.rate[1][0][opposed] != rules.reactions.rate[1][1][opposed]:
             return False
     return coupling_between(rules, True, False) == coupling_between(rules, True, True)
 

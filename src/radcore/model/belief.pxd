@@ -3,7 +3,8 @@
 #     dφᵢ/dt = Σⱼ kᵢⱼ (φⱼ − φᵢ)
 #
 # Our extensions add sway · (target − φᵢ), and multiply the whole by the agent's openness. Several
-# topics each follow this equation, with the same k.
+# topics each follow this equation, with the same k. The paper's k is here, and any other is in
+# reactions.pxd.
 
 from libc.stdint cimport uint8_t
 
@@ -11,7 +12,7 @@ from model.rules cimport Rules
 from support.bits cimport if_any
 from support.pack cimport greater, lesser, pack, real, where
 
-# All that k depends on, as the bits of an agent's kind.
+# All that the paper's k depends on, as the bits of an agent's kind.
 cdef enum:
     IS_RADICAL = 1
     IS_RED = 2

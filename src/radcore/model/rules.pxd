@@ -7,9 +7,17 @@ cdef struct Institution:
     double stance    # φ₀
     double breadth   # ℓ
 
+cdef struct Reactions:
+    double[2][2][2] rate  # k, by the agent's flag, its neighbour's, and whether they are opponents
+    # The cut-offs, as squared gaps:
+    double ignore_beyond
+    double repel_beyond
+
 cdef struct Rules:
     double j_minus
     double j_plus
+    double j_exposed
+    const Reactions* reactions
     const Institution* institutions
     Py_ssize_t institution_count
     double sway    # of all institutions together

@@ -11,8 +11,9 @@ from support.pack cimport real, where
 
 
 cdef inline real coupling(const Rules* rules, real radical, real other_radical) noexcept nogil:
-    """Jᵢⱼ: J₊ if either is radical, and otherwise J₋."""
-    return where(other_radical, rules.j_plus, where(radical, rules.j_plus, rules.j_minus))
+    """Jᵢⱼ: J₊ for a radical, `j_exposed` towards one, and otherwise J₋."""
+    return where(other_radical, where(radical, rules.j_plus, rules.j_exposed),
+                 where(radical, rules.j_plus, rules.j_minus))
 
 
 cdef inline real squared_gap(real belief, real other_belief) noexcept nogil:

@@ -60,7 +60,7 @@ cdef inline bint move_everyone(variant kind, const Lattice* lattice, Agents agen
     cdef pack new, product, rise = pack(0), fall = pack(0)
     cdef pack[BLOCK] old
     cdef unsigned changed
-    cdef bint alert = False
+    cdef bint alert = False, follows_sects = not lattice.looks_up_rates
     if variant is Plain:
         rules.sway, agents.openness.usual, agents.openness.by_cell.size = 0, 1, 0
     for block in range(count // BLOCK):
@@ -73,7 +73,7 @@ cdef inline bint move_everyone(variant kind, const Lattice* lattice, Agents agen
             store(belief + at, new)
             rise, fall = greater(rise, new - old[part]), lesser(fall, new - old[part])
             product = lesser(product, old[part] * new) if part else old[part] * new
-        if lanes(product <= pack(0)):
+        if follows_sects and lanes(product <= pack(0)):
             for part in range(BLOCK // PACK):
                 at = block * BLOCK + part * PACK
                 changed = lanes(changes_sect(old[part], load(belief + at)))

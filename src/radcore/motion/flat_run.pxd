@@ -49,7 +49,7 @@ cdef inline bint is_cheaper_in_bulk(Run* run, Py_ssize_t changes) noexcept nogil
 
 
 cdef inline void note_new_sects(Run* run) noexcept nogil:
-    """Only a radical's k depends on a sect (`tolerant_dissent_marks_radicals`)."""
+    """Only a radical's dissent depends on a sect."""
     cdef const Agents* agents = &run.society.agents
     cdef bint in_bulk = is_cheaper_in_bulk(run, size_of(&run.alerts.changed_sect))
     cdef Links links

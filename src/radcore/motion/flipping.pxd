@@ -1,9 +1,7 @@
 # Changes the flags of a set of agents, and renews the dissent that depends on them.
 #
-# Invariant: afterwards each stored sign of k fits the flags, and each non-radical who can flip in
-# the next pass is `provoked`.
-#
-# Only non-radicals need this when a neighbour flips (`radicals_ignore_flags`).
+# Invariant: afterwards the dissent of all who heed flags fits them, and each non-radical who can
+# flip in the next pass is `provoked`.
 
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
@@ -31,21 +29,21 @@ cdef inline Py_ssize_t flip_watched(Society* society, Plan* plan, IndexSet* flip
     cdef Lattice lattice = society.lattice
     cdef IndexSet waiting = flipping[0]
     cdef int32_t[8] to
-    cdef uint64_t states, tolerant_neighbours, marks
+    cdef uint64_t states, concerned, marks
     cdef Py_ssize_t i, changed = 0
     while (i := pop(&waiting)) >= 0:
         changed += 1
         toggle(&agents, i)
         around(&lattice, i, to)
         states = states_around(&agents, to)
-        tolerant_neighbours = note_flip(&lattice, &agents, i, to, states)
+        concerned = note_flip(&lattice, &agents, i, to, states)
         # Where flags chatter, these duties were raised a moment ago.
-        if (tolerant_neighbours * JUST_RAISED & ~states) | (JUST_RAISED & ~agents.state[i]):
+        if (concerned * JUST_RAISED & ~states) | (JUST_RAISED & ~agents.state[i]):
             raise_duty(plan, &society.agents, i, WATCHED)
-            marks = tolerant_neighbours
+            marks = concerned
             while marks:
                 raise_duty(plan, &society.agents, to[7 - pop_mark(&marks)], WATCHED)
-        marks = tolerant_neighbours * <uint8_t>is_radical(&agents, i)
+        marks = concerned * <uint8_t>is_radical(&agents, i)
         while marks:
             add(provoked, to[7 - pop_mark(&marks)])
     flipping.used_count, society.agents.radicals = 0, agents.radicals

@@ -15,11 +15,12 @@ from motion.flat cimport move_everyone, sum_everyone
 from motion.groups cimport Slot
 from motion.moving cimport read_chunk, write_chunk
 from motion.parts cimport Mover, Part, divide, first_cell, slot_of, task_at
+from motion.reacting cimport sum_all_topics, sum_by_table
 from motion.screening cimport screen_chunk
 from skipping.band cimport is_inside
 from skipping.shortlist cimport draw_up_shortlist
-from skipping.worklists cimport Task
-from societies.agents cimport CHUNK, Agents, Trait, keep_to_topic
+from skipping.worklists cimport Listing, Task
+from societies.agents cimport CHUNK, Agents, Trait, has_several_topics, keep_to_topic
 from societies.lattice cimport Lattice
 from societies.society cimport Society
 from support.index_set cimport register_marks
@@ -32,7 +33,9 @@ cdef inline void read(const Mover* mover, const Part* part, Py_ssize_t position)
     cdef Task* task = task_at(mover, position)
     cdef Slot* slot = slot_of(mover, part, position)
     if not mover.flat:
-        read_chunk(society, first, task, slot, position >= part.first + part.head)
+        read_chunk(society, &mover.rules, first, task, slot, position >= part.first + part.head)
+    elif society.lattice.looks_up_rates:
+        sum_by_table(society, mover.rules.reactions, first, NULL, slot)
     elif society.lattice.closed.size:
         sum_everyone(<Extended>0, &society.lattice, &society.agents, first, slot)
     else:
@@ -93,6 +96,14 @@ cdef inline void move_topic(Mover* mover) noexcept nogil:
     copy_edges_of_parts(mover)
 
 
+cdef inline void sum_topics_of_part(void* context, Py_ssize_t number) noexcept nogil:
+    cdef Mover* mover = <Mover*>context
+    cdef Py_ssize_t position
+    for position in range(mover.parts[number].first, mover.parts[number].stop):
+        sum_all_topics(mover.society, mover.rules.reactions[0], first_cell(mover, position),
+                       <Listing*>NULL if mover.flat else &task_at(mover, position).moved)
+
+
 cdef inline void move_all(Mover* mover, const Rules* rules, double dt) noexcept nogil:
     """Move every belief, and alert the agents that changed a sign or left their zone."""
     cdef const Society* society = mover.society
@@ -100,6 +111,9 @@ cdef inline void move_all(Mover* mover, const Rules* rules, double dt) noexcept 
     cdef Py_ssize_t topic, position
     divide(mover, True)
     memset(mover.alerted.items, 0, mover.plan.lists.busy_count)
+    if society.lattice.looks_up_rates and has_several_topics(&society.agents):
+        mover.rules = rules[0]
+        run_parallel(&mover.team, sum_topics_of_part, mover, mover.part_count)
     # The first topic is moved last. It needs no view, and leaves the mover ready for screening.
     for topic in reversed(range(society.agents.topics.size)):
         if topic:

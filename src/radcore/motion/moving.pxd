@@ -13,6 +13,7 @@ from motion.diffusing cimport (
     Extended, NoneSleep, Plain, SomeSleep, begin_diffusing, diffuse, variant,
 )
 from motion.groups cimport Slot, listed_at, mark_lanes, packs_in
+from motion.reacting cimport sum_by_table
 from skipping.marks cimport Interval, changes_sect, leaves_zone, may_alert
 from skipping.worklists cimport Listing, Task
 from societies.agents cimport BLOCK, CHUNK, Agents, traits_at
@@ -44,8 +45,8 @@ cdef inline void sum_listed(variant kind, Stencil stencil, Py_ssize_t first,
         store(slot.listed + k * PACK, drift_in(&near))
 
 
-cdef inline void read_chunk(const Society* society, Py_ssize_t first, const Task* task, Slot* slot,
-                            bint in_turn) noexcept nogil:
+cdef inline void read_chunk(const Society* society, const Rules* rules, Py_ssize_t first,
+                            const Task* task, Slot* slot, bint in_turn) noexcept nogil:
     """Put a chunk's sums in a slot. One that is `in_turn` will be written before those after it."""
     cdef Stencil stencil = stencil_of(&society.lattice, &society.agents)
     cdef Py_ssize_t k, start, count
@@ -53,7 +54,9 @@ cdef inline void read_chunk(const Society* society, Py_ssize_t first, const Task
     for k in range(task.run_count):
         start, count = task.runs[2 * k] * BLOCK, (task.runs[2 * k + 1] - task.runs[2 * k]) * BLOCK
         begin_diffusing(&stencil, first + start, count, slot.lead, slot.columns + BLOCK + start)
-    if stencil.closed.size:
+    if society.lattice.looks_up_rates:
+        sum_by_table(society, rules.reactions, first, &task.moved, slot)
+    elif stencil.closed.size:
         sum_listed(<Extended>0, stencil, first, &task.moved, slot)
     else:
         sum_listed(<Plain>0, stencil, first, &task.moved, slot)

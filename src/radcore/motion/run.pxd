@@ -2,6 +2,7 @@
 
 from libc.stdint cimport int64_t
 
+from model.assumptions cimport radicals_ignore_flags, rates_follow_dissent
 from model.rules cimport Rules
 from motion.flipping cimport flip_watched
 from motion.mover cimport move_all, screen_all
@@ -9,7 +10,7 @@ from motion.moving cimport Alerts
 from motion.parts cimport Mover, work_of
 from motion.strip_run cimport begin_lagging_step, end_lagging_step, release_strips
 from skipping.choice cimport Choice, reset_choice
-from skipping.costs cimport FLIP_COST, STEP_COST
+from skipping.costs cimport FLIP_COST, SECT_COST, STEP_COST
 from skipping.leeway cimport FlatPlan
 from skipping.marks cimport DIFFUSING, DUTY
 from skipping.planner cimport (
@@ -17,8 +18,8 @@ from skipping.planner cimport (
 )
 from skipping.steadiness cimport FIRST_WAIT, SteadyPlan
 from skipping.worklists cimport refresh
-from societies.agents cimport RADICAL, Agents
-from societies.lattice cimport Links, links_of, note_dissent
+from societies.agents cimport PRESENT, RADICAL, Agents
+from societies.lattice cimport Lattice, Links, links_of, note_dissent
 from societies.society cimport Society, update_ghost_cells
 from support.index_set cimport IndexSet, add, clear, pop, reserve_set
 
@@ -67,6 +68,18 @@ cdef inline int reserve_run(Run* run, list owner) except -1:
     return reserve_plan(&run.plan, owner, cells)
 
 
+cdef inline void fit_dissent_to_rules(Run* run) noexcept nogil:
+    """What a radical's dissent marks depends on k. `renew_dissent` must follow."""
+    cdef Lattice* lattice = &run.society.lattice
+    cdef bint looks_up_rates = not rates_follow_dissent(&run.rules)
+    cdef Py_ssize_t i
+    for i in range(run.society.agents.cells if looks_up_rates or lattice.looks_up_rates else 0):
+        if run.society.agents.state[i] & (PRESENT | RADICAL) == PRESENT | RADICAL:
+            add(&run.outdated, i)
+    lattice.looks_up_rates = looks_up_rates
+    lattice.radicals_heed_flags = not radicals_ignore_flags(&run.rules)
+
+
 cdef inline void disturb(Run* run, Py_ssize_t i) noexcept nogil:
     watch(&run.plan, &run.society.agents, i)
     add(&run.outdated, i)
@@ -79,7 +92,7 @@ cdef inline void renew_dissent(Run* run) noexcept nogil:
 
 
 cdef inline void note_new_sect(Run* run, Py_ssize_t i) noexcept nogil:
-    """Since `tolerant_agents_only_average`, a sect matters only on links with a radical."""
+    """Dissent and proofs rest on a sect only across links with a radical."""
     cdef const Agents* agents = &run.society.agents
     cdef Links links
     cdef Py_ssize_t k
@@ -116,6 +129,7 @@ cdef inline void move_beliefs_listed(Run* run, double dt) noexcept nogil:
         run.steady.age, run.steady.is_retry = 0, False
     while (i := pop(&run.alerts.changed_sect)) >= 0:
         note_new_sect(run, i)
+        run.budget -= SECT_COST * run.society.lattice.looks_up_rates
     while (i := pop(&run.alerts.left_zone)) >= 0:
         note_exit(&run.plan, &run.society, i)
     if run.plan.strips.is_reached:

@@ -3,16 +3,20 @@
 # As on a network, beliefs carry their flags, and one load of a neighbourhood gives both who would
 # flip and the next drift. So a flip leaves no dissent to renew.
 
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 from model.belief cimport moved, sign
 from model.radicalization cimport flips
-from model.reactions cimport OwnReactions, Reactions, coupling_towards, look_up, rate_towards
-from model.rules cimport Rules
+from model.reactions cimport (
+    OwnReactions, coupling_towards, look_up_couplings, look_up_rates, rate_towards,
+)
+from model.rules cimport Reactions, Rules
 from model.tension cimport tension
 from motion.diffusing cimport Plain, variant
 from societies.agents cimport Agents, traits_at
 from societies.flagged cimport belief_in, flag_in, with_flag_of
+from societies.rates cimport finish_rates
 from societies.stencil cimport Neighbourhood, Stencil, drift_by, gaps_in, if_open, strains_by
 from support.array cimport Array
 from support.bits cimport bits_set, lowest_bit
@@ -44,12 +48,12 @@ cdef inline void react(pack* other, int link, const Neighbourhood* near, const O
     """Find one link's k and J, and take the flag off the belief at its far end."""
     cdef pack other_radical = flag_in(other[0])
     other[0] = belief_in(other[0])
-    k[link] = if_open(near, link, rate_towards(own, other_radical, own_sign * other[0]))
+    k[link] = rate_towards(own, other_radical, own_sign * other[0])
     j[link] = if_open(near, link, coupling_towards(own, other_radical))
 
 
-cdef inline pack sum_pack(const Stencil* stencil, const Reactions* reactions, scattered cells,
-                          double* flagged, double* drifts) noexcept nogil:
+cdef inline pack sum_pack(const Stencil* stencil, const Rules* rules, const Reactions* reactions,
+                          scattered cells, double* flagged, double* drifts) noexcept nogil:
     """Store the agents' beliefs and drifts, and return the strains."""
     cdef Neighbourhood near
     cdef OwnReactions own
@@ -62,7 +66,8 @@ cdef inline pack sum_pack(const Stencil* stencil, const Reactions* reactions, sc
     if near.has_closed:
         near.closed = load(stencil.closed, cells)
     store(flagged, near.level[1])
-    look_up(reactions, flag_in(near.level[1]), &own)
+    look_up_rates(reactions, flag_in(near.level[1]), &own)
+    look_up_couplings(rules, flag_in(near.level[1]), &own)
     near.level[1] = belief_in(near.level[1])
     cdef pack own_sign = sign(near.level[1])
     for across in range(3):
@@ -70,18 +75,20 @@ cdef inline pack sum_pack(const Stencil* stencil, const Reactions* reactions, sc
         react(&near.below[across], 5 + across, &near, &own, own_sign, k, j)
     react(&near.level[0], 3, &near, &own, own_sign, k, j)
     react(&near.level[2], 4, &near, &own, own_sign, k, j)
+    finish_rates(&near, reactions, k)
     store(drifts, drift_by(&near, k))
     gaps_in(&near, gaps)
     return strains_by(j, gaps)
 
 
 cdef inline Py_ssize_t visit_cells(variant kind, Stencil stencil, Agents agents, Rules rules,
-                                   Reactions reactions, Array[int32_t] cell, Py_ssize_t count,
-                                   Array[double] drifts, int32_t* flipping) noexcept nogil:
+                                   Array[int32_t] cell, Py_ssize_t count, Array[double] drifts,
+                                   int32_t* flipping) noexcept nogil:
     """Store the drifts of the first `count` cells, and list the positions of those who would flip.
 
     Return how many they are. The last pack of `cell` is filled with repeats.
     """
+    cdef Reactions reactions = rules.reactions[0]
     cdef double[64] beliefs, strains
     cdef Py_ssize_t k, packs, first = 0, found = 0
     cdef scattered cells
@@ -90,11 +97,12 @@ cdef inline Py_ssize_t visit_cells(variant kind, Stencil stencil, Agents agents,
     if variant is Plain:
         stencil.closed.size = agents.pacify_below.by_cell.size = 0
         agents.radicalize_above.by_cell.size = 0
+        reactions.ignore_beyond = reactions.repel_beyond = INFINITY
     while first < count:
         packs, chosen = (min(count - first, 64) + PACK - 1) // PACK, 0
         for k in range(packs):
             store(strains + k * PACK, sum_pack(
-                &stencil, &reactions, cells_at(cell, first + k * PACK), beliefs + k * PACK,
+                &stencil, &rules, &reactions, cells_at(cell, first + k * PACK), beliefs + k * PACK,
                 drifts.span(first + k * PACK, PACK)))
         for k in range(packs):
             cells, flagged = cells_at(cell, first + k * PACK), load(beliefs + k * PACK)

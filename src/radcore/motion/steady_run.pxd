@@ -5,7 +5,7 @@
 from libc.stdint cimport int32_t, int64_t
 
 from model.assumptions cimport radicals_ignore_flags
-from model.reactions cimport reactions_under
+from model.reactions cimport has_cut_offs
 from model.rules cimport Rules
 from motion.diffusing cimport Extended, Plain
 from motion.parts cimport work_of
@@ -92,7 +92,7 @@ cdef inline int take_steady_path(Run* run, list owner) except -1:
     for k in range(steady.members.count):
         if not is_radical(&run.society.agents, steady.members.cell[k]):
             raise_duty(&run.plan, &run.society.agents, steady.members.cell[k], WATCHED)
-    steady.reactions, steady.age = reactions_under(&run.rules), 0
+    steady.age = 0
     steady.is_taken = steady.is_all_outdated = True
     return 0
 
@@ -129,14 +129,12 @@ cdef inline void visit_members(Run* run, Array[int32_t] cell, Py_ssize_t count,
     cdef const Agents* agents = &run.society.agents
     cdef Stencil stencil = stencil_of(&run.society.lattice, agents)
     if (stencil.closed.size or agents.pacify_below.by_cell.size
-            or agents.radicalize_above.by_cell.size):
-        steady.flipping_count = visit_cells(<Extended>0, stencil, agents[0], run.rules,
-                                            steady.reactions, cell, count, drifts,
-                                            steady.flipping.items)
+            or agents.radicalize_above.by_cell.size or has_cut_offs(run.rules.reactions)):
+        steady.flipping_count = visit_cells(<Extended>0, stencil, agents[0], run.rules, cell, count,
+                                            drifts, steady.flipping.items)
     else:
-        steady.flipping_count = visit_cells(<Plain>0, stencil, agents[0], run.rules,
-                                            steady.reactions, cell, count, drifts,
-                                            steady.flipping.items)
+        steady.flipping_count = visit_cells(<Plain>0, stencil, agents[0], run.rules, cell, count,
+                                            drifts, steady.flipping.items)
     run.budget -= MEMBER_COST * count
 
 

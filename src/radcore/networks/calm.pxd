@@ -22,7 +22,7 @@ from support.pack cimport PACK, bits_in_either, greater, lanes, load, pack, scat
 cdef inline bint is_safe(variant kind, const Packed* packed, const Own* own,
                          Py_ssize_t at) noexcept nogil:
     """Whether all are non-radicals, and stay so whatever non-radical neighbours believe."""
-    cdef pack j = packed.reactions.coupling[0][0] * (1 + SUM_ERROR) * own.scale * own.weight_sum
+    cdef pack j = packed.rules.j_minus * (1 + SUM_ERROR) * own.scale * own.weight_sum
     cdef pack belief, on_topic, most = pack(0)
     cdef const Parabola* influence
     cdef Py_ssize_t topic

@@ -45,7 +45,7 @@ cdef inline Py_ssize_t count_moving(const Packed* packed) noexcept nogil:
 
 
 cdef inline double strongest_pull(const Packed* packed, int radical) noexcept nogil:
-    """The most that any neighbour can draw an agent away from −1 or 1."""
+    """The most that any neighbour can draw an agent away from −1 or 1. Cut-offs only lower k."""
     cdef double strongest = 0, to_ally = 2 if has_several_topics(&packed.agents) else 1
     cdef int other
     for other in range(2):
@@ -76,7 +76,7 @@ cdef inline unsigned unproven_lanes(const Packed* packed, Py_ssize_t at) noexcep
     cdef Sums sums
     load_own(<General>0, packed, at, &own)
     add_stack(<General>0, packed, &own, &stack, True, &sums)
-    cdef double j = max(packed.reactions.coupling[0][0], packed.reactions.coupling[0][1])
+    cdef double j = max(packed.rules.j_minus, packed.rules.j_exposed)
     cdef pack is_exposed = pack(0) < sums.left_out
     cdef pack most = (1 + SUM_ERROR) * (sums.strains + strain(
         j * own.scale * sums.left_out, squared_gap(pack(-1), pack(1))))

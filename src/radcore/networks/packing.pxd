@@ -3,7 +3,6 @@
 from libc.stdint cimport int32_t
 
 from model.assumptions cimport radicals_ignore_flags
-from model.reactions cimport reactions_under
 from networks.run cimport LINK_COST, MARKS_FOR_STACK, STACK_COST, NetworkRun
 from networks.stacks cimport EMPTY, Stacks, padding_cell
 from networks.sums cimport Packed
@@ -23,7 +22,7 @@ cdef inline int reserve_packing(NetworkRun* run, const Stacks* links, list owner
     cdef Packed* packed = &run.packed
     cdef Agents* agents = &packed.agents
     cdef Py_ssize_t k, cells = padding_cell(links), stacks = links.stacks.size
-    packed.links, packed.rules, packed.reactions = links[0], run.rules, reactions_under(&run.rules)
+    packed.links, packed.rules, packed.reactions = links[0], run.rules, run.rules.reactions[0]
     agents[0] = run.agents
     agents.topics.reserve(owner, run.agents.topics.size)
     for k in range(agents.topics.size):

@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from model.assumptions cimport tolerant_agents_only_average
+from model.reactions cimport has_cut_offs
 from networks.holding cimport count_moving, find_awake
 from networks.run cimport NetworkRun, update_drifts
 from skipping.choice cimport ALWAYS_FLAT, BY_COST
@@ -35,7 +36,9 @@ cdef inline Py_ssize_t review(Reviews* reviews, NetworkRun* run) noexcept nogil:
     if reviews.mode == ALWAYS_FLAT or reviews.mode == BY_COST and age % REVIEW_EVERY:
         return -1
     cdef Py_ssize_t hubs = run.packed.links.hubs, others = run.seems_calm.size - hubs
-    memset(run.seems_calm.span(hubs, others), tolerant_agents_only_average(&run.rules), others)
+    memset(run.seems_calm.span(hubs, others),
+           tolerant_agents_only_average(&run.rules) and not has_cut_offs(run.rules.reactions),
+           others)
     if age < reviews.due:
         return -1
     cdef Py_ssize_t awake, too_many = run.packed.links.agents

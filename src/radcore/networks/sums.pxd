@@ -4,8 +4,11 @@ from libc.stdint cimport int32_t
 
 from model.belief cimport agreement, drift, sign
 from model.radicalization cimport flips
-from model.reactions cimport OwnReactions, Reactions, coupling_towards, look_up, rate_towards
-from model.rules cimport Rules
+from model.reactions cimport (
+    OwnReactions, coupling_towards, cut_off, has_cut_offs, look_up_couplings, look_up_rates,
+    rate_towards,
+)
+from model.rules cimport Reactions, Rules
 from model.tension cimport squared_gap, strain, tension, tension_over_topics
 from networks.stacks cimport Stack, Stacks, padding_cell
 from skipping.bounds cimport Parabola
@@ -40,7 +43,7 @@ cdef struct Packed:
     Agents agents        # their beliefs carry their flags
     Array[double] drift  # for each topic in turn
     Rules rules
-    Reactions reactions
+    Reactions reactions  # a copy, which a loop can keep in registers
     Array[Parabola] influence  # by topic: at least G
 
 # What a stack's agents bring to each of their links.
@@ -136,7 +139,7 @@ cdef inline pack links_before(const Own* own, Py_ssize_t level) noexcept nogil:
 
 
 cdef inline void add_links(variant kind, const Packed* packed, const Own* own, const Stack* stack,
-                           Py_ssize_t level, bint is_padded, bint leaves_out_awake,
+                           Py_ssize_t level, bint is_padded, bint cuts_off, bint leaves_out_awake,
                            Sums* sums) noexcept nogil:
     """Add the pack of links at one level of a stack."""
     cdef Py_ssize_t topic, link = stack.start + level * PACK
@@ -158,6 +161,8 @@ cdef inline void add_links(variant kind, const Packed* packed, const Own* own, c
     cdef pack k = rate_towards(&own.reactions, flag_in(flagged), agreements)
     cdef pack j = coupling_towards(&own.reactions, flag_in(flagged))
     cdef pack weight = pack(1)
+    if cuts_off:
+        k = cut_off(&packed.reactions, k, gap)
     if has_weights(kind, packed):
         weight = weights_at(packed, link)
         k, j = weight * k, own.scale * weight * j
@@ -178,16 +183,21 @@ cdef inline void add_stack(variant kind, const Packed* packed, Own* own, const S
                            bint leaves_out_awake, Sums* sums) noexcept nogil:
     cdef Py_ssize_t topic, other, level
     own.sign = sign(own.belief[0])
-    look_up(&packed.reactions, own.radical, &own.reactions)
+    look_up_rates(&packed.reactions, own.radical, &own.reactions)
+    look_up_couplings(&packed.rules, own.radical, &own.reactions)
     for other in range(0 if has_weights(kind, packed) else 2):
         own.reactions.coupling[other] = own.scale * own.reactions.coupling[other]
     for topic in range(topics_in(kind, packed)):
         sums.pull[topic] = pack(0)
     sums.rates = sums.strains = sums.left_out = pack(0)
+    if has_cut_offs(&packed.reactions):
+        for level in range(stack.height):
+            add_links(kind, packed, own, stack, level, True, True, leaves_out_awake, sums)
+        return
     for level in range(stack.full):
-        add_links(kind, packed, own, stack, level, False, leaves_out_awake, sums)
+        add_links(kind, packed, own, stack, level, False, False, leaves_out_awake, sums)
     for level in range(stack.full, stack.height):
-        add_links(kind, packed, own, stack, level, True, leaves_out_awake, sums)
+        add_links(kind, packed, own, stack, level, True, False, leaves_out_awake, sums)
 
 
 cdef inline pack drift_from(const Own* own, const Sums* sums, Py_ssize_t topic) noexcept nogil:

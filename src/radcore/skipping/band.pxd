@@ -1,4 +1,5 @@
-# The calm band: beliefs so close together that non-radicals who hold them cannot radicalize.
+# The calm band: beliefs so close together that non-radicals who hold them cannot radicalize, and
+# lie within any cut-off.
 #
 # Diffusion averages, so an agent whose whole neighbourhood is in the band is still in it a step
 # later and needs no check. Rounding can carry it out by 1e-15 a step, hence ROUNDING_MARGIN.
@@ -8,6 +9,7 @@
 from libc.math cimport fabs
 
 from model.assumptions cimport tolerant_agents_only_average
+from model.reactions cimport nearest_cut_off
 from model.rules cimport Rules
 from model.tension cimport squared_gap, strain
 from skipping.bounds cimport ROUNDING, influence_over
@@ -47,7 +49,8 @@ cdef inline bint is_calm(const Society* society, const Rules* rules, Interval ba
     cdef double widest = squared_gap(held.low, held.high)
     cdef double strains = strain(8 * rules.j_minus, widest)
     cdef double most = strains * (1 + ROUNDING) + influence_over(rules, held).high
-    return most <= society.agents.radicalize_above.usual
+    return (most <= society.agents.radicalize_above.usual
+            and widest * (1 + ROUNDING) <= nearest_cut_off(rules.reactions))
 
 
 cdef inline Py_ssize_t sample_spacing(const Society* society, Py_ssize_t count) noexcept nogil:

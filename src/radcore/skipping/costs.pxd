@@ -16,6 +16,7 @@ cdef enum:
     LISTED_COST = 9   # to move it, or to screen it, which costs the same on the flat path
     MOTION_COST = 13  # the usual mean for one that moves, since most of those are watched
     FLIP_COST = 100
+    SECT_COST = 400   # to change it, where rates are looked up and the flat path pays nothing
     REVIEW_COST = 25  # in moves of a listed agent
     # On the steady path:
     MEMBER_COST = 12  # to visit one

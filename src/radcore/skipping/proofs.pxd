@@ -6,13 +6,14 @@
 from libc.math cimport fabs
 from libc.stdint cimport uint8_t, uint64_t
 
-from model.belief cimport agreement, dissents, rate, swayed
+from model.belief cimport agreement, swayed
+from model.reactions cimport cut_off
 from model.rules cimport Rules
-from model.tension cimport coupling
+from model.tension cimport coupling, squared_gap
 from skipping.band cimport with_margin
 from skipping.bounds cimport ROUNDING, influence_over
 from skipping.marks cimport ASLEEP, DIFFUSING, FIXED, IN_BAND, MOVING, WATCHED, Interval
-from societies.agents cimport BLOCK, PRESENT, RADICAL, Agents, is_radical, trait_at
+from societies.agents cimport BLOCK, PRESENT, RADICAL, Agents, Topic, is_radical, trait_at
 from societies.lattice cimport Links, links_of
 from societies.society cimport Society, at_rest, would_flip
 from support.array cimport Array
@@ -114,20 +115,27 @@ cdef inline bint held_radical_by_institutions(const Zones* zones, const Agents* 
     return is_radical(agents, i) & (trait_at(&agents.pacify_below, i) <= bound)
 
 
-cdef inline bint dissents_from(const Agents* agents, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+cdef inline double highest_rate(const Agents* agents, const Rules* rules, Py_ssize_t i,
+                                Py_ssize_t j) noexcept nogil:
+    """Before any cut-off. Two non-radicals may become allies or opponents unnoticed."""
+    cdef const double* entries = rules.reactions.rate[<int>is_radical(agents, i)][
+        <int>is_radical(agents, j)]
     cdef Array[double] belief
     cdef double agreements = 0
     cdef Py_ssize_t topic
+    if not (is_radical(agents, i) or is_radical(agents, j)):
+        return max(entries[0], entries[1])
     for topic in range(agents.topics.size):
         belief = agents.topics[topic].belief
         agreements += agreement(agents.topics[topic].weight, belief[i], belief[j])
-    return dissents(is_radical(agents, i), is_radical(agents, j), agreements)
+    return entries[<int>(agreements < 0)]
 
 
-cdef inline bint is_pressed(const Zones* zones, const Agents* agents, Array[double] beliefs,
+cdef inline bint is_pressed(const Zones* zones, const Agents* agents, const Topic* topic,
                             const Rules* rules, Py_ssize_t i, const Links* links) noexcept nogil:
     """Whether one belief is pressed against −1 or 1, wherever its neighbours go."""
-    cdef double belief = beliefs[i], outward
+    cdef Array[double] beliefs = topic.belief
+    cdef double belief = beliefs[i], least_gap, outward
     if fabs(belief) != 1:
         return False
     cdef double push = belief * swayed(rules, belief, <double>0)
@@ -137,7 +145,8 @@ cdef inline bint is_pressed(const Zones* zones, const Agents* agents, Array[doub
     for k in range(links.count):
         j = links.to[k]
         other = beliefs_of(zones, agents.state[j], beliefs[j], radical | is_radical(agents, j))
-        outward = belief * rate(<double>dissents_from(agents, i, j))
+        least_gap = topic.share * squared_gap(belief, other.high if belief > 0 else other.low)
+        outward = belief * cut_off(rules.reactions, highest_rate(agents, rules, i, j), least_gap)
         push += lesser(outward * (other.low - belief), outward * (other.high - belief))
     return push > ROUNDING * (8 + rules.sway)
 
@@ -147,8 +156,7 @@ cdef inline bint is_pinned(const Zones* zones, const Agents* agents, const Rules
     cdef Py_ssize_t topic
     for topic in range(agents.topics.size):
         if not (agents.state[i] & FIXED and is_pressed(
-                &zones[topic], agents, agents.topics[topic].belief, &rules.by_topic[topic], i,
-                links)):
+                &zones[topic], agents, &agents.topics[topic], &rules.by_topic[topic], i, links)):
             return False
     return True
 

@@ -5,7 +5,6 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from model.reactions cimport Reactions
 from model.rules cimport Rules
 from motion.steady cimport Members
 from skipping.marks cimport DISTURBED, DUTY, FIXED, IN_BAND, UNPROVEN, WATCHED, Interval
@@ -33,7 +32,6 @@ cdef struct SteadyPlan:
     Array[int32_t] near      # eight for each member: its neighbours among them, or else itself
     Array[uint8_t] confined  # whether it is beside a non-radical who is asleep
     Array[Ghost] ghosts
-    Reactions reactions
     Array[int32_t] flipping  # members
     Py_ssize_t flipping_count
     IndexSet outdated        # members whose drifts do not fit the flags

@@ -23,6 +23,7 @@ cdef struct Trait:
 
 cdef struct Topic:
     Array[double] belief
+    Array[double] drift  # only where motion/reacting.pxd needs it
     double weight
     double share  # of all the weights
 

@@ -61,10 +61,10 @@ cdef inline void find_dissent(const Lattice* lattice, const Agents* agents, Py_s
     cdef const uint8_t* below = agents.state.span(first + lattice.stride - 1, count + 2)
     cdef const uint8_t* closed
     cdef const uint8_t* opponents
-    cdef uint8_t repelling_kinds
+    cdef uint8_t repelling_kinds, own_kind = 0 if lattice.looks_up_rates else KIND
     cdef Py_ssize_t k
     for k in range(count):
-        repelling_kinds = if_any(level[k + 1], PRESENT, repelled_by(level[k + 1]))
+        repelling_kinds = if_any(level[k + 1], PRESENT, repelled_by(level[k + 1] & own_kind))
         out[k] = (
             if_any(repelling_kinds, above[k], 1)
             | if_any(repelling_kinds, above[k + 1], 2)
@@ -75,7 +75,7 @@ cdef inline void find_dissent(const Lattice* lattice, const Agents* agents, Py_s
             | if_any(repelling_kinds, below[k + 1], 64)
             | if_any(repelling_kinds, below[k + 2], 128)
         )
-    if has_several_topics(agents):
+    if has_several_topics(agents) and not lattice.looks_up_rates:
         opponents = lattice.opponents.span(first, count)
         for k in range(count):
             out[k] |= if_any(level[k + 1], IS_RADICAL, opponents[k])

@@ -3,6 +3,9 @@
 # An agent's links are numbered in reading order, and have a bit each in a byte:   0 1 2
 #                                                                                  3 . 4
 #                                                                                  5 6 7
+#
+# An agent's *dissent* marks the links on which the paper's k is −1: for a non-radical those to
+# radicals, and for a radical those to opponents. Under any other k it marks radicals for both.
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
@@ -18,12 +21,14 @@ cdef enum:
     MARGIN = 2
 
 cdef struct Lattice:
-    Array[uint8_t] dissent    # the links with k = −1
+    Array[uint8_t] dissent
     Array[uint8_t] closed     # the links that a map or a wall removes; empty on a whole torus
     Array[uint8_t] opponents  # the links to those; kept on the flat path, with several topics
     Py_ssize_t rows
     Py_ssize_t cols
     Py_ssize_t stride
+    bint looks_up_rates       # unless `rates_follow_dissent`
+    bint radicals_heed_flags  # unless `radicals_ignore_flags`
 
 # The far ends of one agent's open links, each of which leads back too.
 cdef struct Links:
@@ -119,8 +124,10 @@ cdef inline uint8_t opponents_of(const Agents* agents, Py_ssize_t i,
     return <uint8_t>found
 
 
-cdef inline uint8_t dissent_from(const Agents* agents, Py_ssize_t i, const int32_t* to,
-                                 uint64_t states) noexcept nogil:
+cdef inline uint8_t dissent_from(const Lattice* lattice, const Agents* agents, Py_ssize_t i,
+                                 const int32_t* to, uint64_t states) noexcept nogil:
+    if lattice.looks_up_rates:
+        return bits_from(marks_of(states, RADICAL))
     if has_several_topics(agents) and is_radical(agents, i):
         return opponents_of(agents, i, to)
     cdef uint8_t repelling_kinds = repelled_by(kind_of(is_radical(agents, i), agents.belief[i]))
@@ -136,25 +143,26 @@ cdef inline uint8_t dissent_from(const Agents* agents, Py_ssize_t i, const int32
 
 
 cdef inline void note_dissent(Lattice* lattice, const Agents* agents, Py_ssize_t i) noexcept nogil:
-    """Store the signs of i's rates, which hold until a flag or a sect changes nearby."""
+    """Store i's dissent, which holds until a flag or a sect changes nearby."""
     cdef int32_t[8] to
     around(lattice, i, to)
     lattice.dissent[i] = <uint8_t>(
-        dissent_from(agents, i, to, states_around(agents, to)) & ~closed_at(lattice, i))
+        dissent_from(lattice, agents, i, to, states_around(agents, to)) & ~closed_at(lattice, i))
 
 
 cdef inline uint64_t note_flip(const Lattice* lattice, const Agents* agents, Py_ssize_t i,
                                const int32_t* to, uint64_t states) noexcept nogil:
-    """Renew an agent's dissent, and that of the non-radicals around it. Return their marks."""
+    """Renew an agent's dissent, and that of the neighbours who heed its flag. Mark those."""
     cdef uint8_t closed = <uint8_t>closed_at(lattice, i)
-    cdef uint64_t tolerant_neighbours = marks_of(~states, RADICAL) & ~marks_from(closed)
+    cdef uint64_t concerned = marks_of(
+        ~states | -<uint64_t>lattice.radicals_heed_flags, RADICAL) & ~marks_from(closed)
     # Link k, seen from its far end, is link 7 − k.
-    cdef uint64_t toggled = tolerant_neighbours * 255 & 0x0102040810204080ULL
+    cdef uint64_t toggled = concerned * 255 & 0x0102040810204080ULL
     cdef Py_ssize_t k
-    lattice.dissent[i] = dissent_from(agents, i, to, states) & ~closed
+    lattice.dissent[i] = dissent_from(lattice, agents, i, to, states) & ~closed
     for k in range(8):
         lattice.dissent[to[7 - k]] = lattice.dissent[to[7 - k]] ^ <uint8_t>(toggled >> 8 * k)
-    return tolerant_neighbours
+    return concerned
 
 
 cdef inline Py_ssize_t ghosts_of(const Lattice* lattice, Py_ssize_t i, int32_t* out) noexcept nogil:

@@ -3,12 +3,15 @@
 from model.belief cimport moved
 from model.radicalization cimport flips
 from model.rules cimport Rules
-from societies.agents cimport Agents, is_radical, trait_at
+from societies.agents cimport Agents, has_several_topics, is_radical, trait_at
 from societies.lattice cimport Lattice, Links, copy_edges, links_of
-from societies.stencil cimport Neighbourhood, Stencil, drift_in, load_neighbourhood, stencil_of
+from societies.rates cimport find_rates, find_rates_over_topics, finish_rates
+from societies.stencil cimport (
+    Neighbourhood, Stencil, drift_by, drift_in, load_neighbourhood, stencil_of,
+)
 from societies.tensions cimport strain_between, tension_from
 from support.array cimport Array
-from support.pack cimport PACK, store
+from support.pack cimport PACK, pack, store
 
 cdef struct Society:
     Agents agents
@@ -24,14 +27,23 @@ cdef inline void update_ghost_cells(const Society* society, Py_ssize_t first,
         copy_edges(&society.lattice, society.agents.topics[topic].belief, first, stop)
 
 
-cdef inline double drift_of(const Society* society, Array[double] belief,
+cdef inline double drift_of(const Society* society, const Rules* rules, Array[double] belief,
                             Py_ssize_t i) noexcept nogil:
     cdef Stencil stencil = stencil_of(&society.lattice, &society.agents)
     stencil.belief = belief
     cdef Neighbourhood near
+    cdef pack[8] k
     cdef double[PACK] drifts
     load_neighbourhood(&stencil, i, &near)
-    store(drifts, drift_in(&near))
+    if not society.lattice.looks_up_rates:
+        store(drifts, drift_in(&near))
+        return drifts[0]
+    if has_several_topics(&society.agents):
+        find_rates_over_topics(stencil, society.agents.topics, rules.reactions, i, k)
+    else:
+        find_rates(&near, rules.reactions, k)
+        finish_rates(&near, rules.reactions, k)
+    store(drifts, drift_by(&near, k))
     return drifts[0]
 
 
@@ -59,7 +71,7 @@ cdef inline bint stays(const Society* society, const Rules* rules, Py_ssize_t i)
     for topic in range(society.agents.topics.size):
         belief = society.agents.topics[topic].belief
         if belief[i] != moved(
-                &rules.by_topic[topic], belief[i], drift_of(society, belief, i), openness):
+                &rules.by_topic[topic], belief[i], drift_of(society, rules, belief, i), openness):
             return False
     return True
 

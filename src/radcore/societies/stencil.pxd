@@ -115,8 +115,7 @@ cdef inline pack strains_from(const Neighbourhood* near, const Rules* rules,
                               const pack* gaps) noexcept nogil:
     cdef pack[8] j
     cdef int link
-    # The sign of k stands in for the neighbour's flag: see `tolerant_dissent_marks_radicals` and
-    # `radicals_ignore_flags`.
+    # A non-radical's dissent marks the radicals, and a radical has one J for all.
     for link in range(8):
         j[link] = if_open(near, link, coupling(rules, near.radical, bit(near.dissent, link)))
     return strains_by(j, gaps)

@@ -3,7 +3,8 @@
 import math
 from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import astuple, dataclass, fields
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..._society.grid import Grid
 from ..._society.topics import Topics
 from ..._society.topology import Topology
 from ..institution import Institution, institutions_in
+from ..reactions import PAPERS_REACTIONS, Reactions, reactions_in
 from .clock import MAX_STEPS, require_whole_steps, step_at
 from .traits import Trait, checked_traits
 
@@ -25,6 +27,8 @@ class StepRules(NamedTuple):
 
     j_minus: float
     j_plus: float
+    j_exposed: float
+    reactions: tuple[float, ...]
     dt: float
     tol: float
     max_iter: int
@@ -53,11 +57,18 @@ class Rules:
     turnover: float
     rewiring: float
     event_every: float
+    reactions: Reactions | None  # None for the paper's
+    j_exposed: float | None
 
     def __post_init__(self) -> None:
         """Check the limits that involve more than one rule."""
         if self.j_plus < self.j_minus:
             raise ValueError(f"j_plus must be at least j_minus ({self.j_minus}), not {self.j_plus}")
+        if self.j_exposed is not None and not self.j_minus <= self.j_exposed <= self.j_plus:
+            raise ValueError(
+                f"j_exposed must be from j_minus ({self.j_minus}) to j_plus ({self.j_plus}), or "
+                f"None, not {self.j_exposed}"
+            )
         # Thresholds by agent give an array here, and `checked_traits` has checked those.
         if (self.pacify_below > self.radicalize_above) is True:
             raise ValueError(
@@ -85,6 +96,8 @@ class Rules:
         values |= {name: checked(name, each) for name, each in values.items() if name not in TRAITS}
         values["dt"] = values["dt"] or DEFAULT_DT[values["method"]]
         values["institution"] = institutions_in(values["institution"])
+        if reactions_in(values["reactions"]) == PAPERS_REACTIONS:
+            values["reactions"] = None
         values |= checked_traits(values, topology)
         rules = cls(**values)
         if rules.rewiring and topology.nodes is None:
@@ -154,11 +167,18 @@ class Rules:
         }
 
 
+@lru_cache(16)
+def _in_order(reactions: Reactions | None) -> tuple[float, ...]:
+    return astuple(reactions_in(reactions))
+
+
 class Schedule:
     """When each institution acts. It is worked out once, since there may be thousands in turn."""
 
     def __init__(self, rules: Rules, topics: Topics) -> None:
         self._rules = rules
+        j_exposed = rules.j_plus if rules.j_exposed is None else rules.j_exposed
+        self._j_and_k = rules.j_minus, rules.j_plus, j_exposed, _in_order(rules.reactions)
         self._institutions = [
             (each.strength, stances, each.breadth, each.sway)
             for each, stances in zip(rules.institution, rules.stances_on(topics), strict=True)
@@ -174,7 +194,7 @@ class Schedule:
         acting = [self._institutions[at] for at in is_acting.nonzero()[0]]
         passes, graded = min(rules.max_iter or 0, MAX_STEPS), rules.method == "graded"
         return (
-            StepRules(rules.j_minus, rules.j_plus, rules.dt, rules.tol, passes, graded, acting),
+            StepRules(*self._j_and_k, rules.dt, rules.tol, passes, graded, acting),
             self._changes[bisect_right(self._changes, step)],
         )
 
