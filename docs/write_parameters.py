@@ -6,15 +6,16 @@ from radcore._parameters import GROUPS, Parameter
 
 INTRODUCTION = """# Parameters
 
-The symbols are those of the paper. A sweep can vary any parameter of the start, the rules or an
-institution. Besides the ranges below, `j_plus` must be at least `j_minus`, `radicalize_above` at
-least `pacify_below`, and `stop` at least `start`. [The equations](model.md) give their exact
-meaning, and the limits on `dt` and on rates.
+The symbols are those of the paper. A sweep can vary any parameter of the start, the rules, an
+institution or [reactions](rules.md). Besides the ranges below, `j_plus` must be at least `j_minus`,
+`j_exposed` between the two, `radicalize_above` at least `pacify_below`, and `stop` at least
+`start`. [The equations](model.md) give their exact meaning, and the limits on `dt` and on rates.
 """
 TITLES = {
     "start": "The start",
     "rules": "The rules",
     "institution": "An institution",
+    "reactions": "Reactions",
     "run": "A run",
     "study": "A study",
 }

@@ -74,6 +74,19 @@ def test_the_script_repeats_any_play(kind, seed):
     assert_same_state(twin, controller.sim)
 
 
+@pytest.mark.parametrize("steps", [0, 5])
+def test_other_rules_are_shown_kept_on_a_reset_and_written_into_the_script(steps):
+    rules = {"reactions": rc.Reactions(radical_to_ally=-0.5, ignore_beyond=0.7), "j_exposed": 0.3}
+    (sim := rc.Simulation(8, rng=1, **rules)).step(steps)
+    given = ask(controller := Controller(sim), hello=True, steps=9)["offer"]["given"]
+    assert f"with reactions = {rules['reactions']!r} and j_exposed = 0.3" in given
+    assert "j_exposed must be from" in ask(controller, values={"j_plus": 0.2})["error"]
+    ask(controller, reset={}, steps=40)
+    ask(controller, values={"j_plus": 0.5}, steps=40)
+    assert rules.items() <= sim.rules.items()
+    assert_same_state(replayed(controller), sim)
+
+
 def test_a_paused_drag_is_short_in_the_script_and_still_an_upset():
     controller = Controller()
     ask(controller, reset={"size": 10}, steps=40)

@@ -121,9 +121,12 @@ class Controller:
             return None
         size = " × ".join(f"{side:,}" for side in sim.shape)
         society = f"a lattice of {size}" if sim.nodes is None else f"a network of {size} agents"
+        rules = sim.rules
+        changed = [f"{k} = {rules[k]!r}" for k in ("reactions", "j_exposed") if k in rules]
         return (
-            f"This is your own simulation: {society}, by the {sim.rules['method']} method. Reset "
-            f"returns it to t = {sim.t:g}, when {int(sim.radical.sum()):,} were radical."
+            f"This is your own simulation: {society}, by the {rules['method']} method"
+            f"{', with ' * bool(changed)}{' and '.join(changed)}. Reset returns it to "
+            f"t = {sim.t:g}, when {int(sim.radical.sum()):,} were radical."
         )
 
     def _state(self) -> dict[str, Any]:

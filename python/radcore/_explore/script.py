@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation import Institution, Simulation
+from .._simulation import Institution, Reactions, Simulation
 from .._society.topics import ONE_TOPIC
 from .._study.fingerprint import start_digest
 
@@ -28,6 +28,8 @@ def _as_python(value: Any) -> str:
         defaults = vars(Institution(math.pi))
         fields = {name: each for name, each in vars(value).items() if each != defaults[name]}
         return f"rc.Institution({_keywords({'strength': value.strength} | fields)})"
+    if isinstance(value, Reactions):
+        return f"rc.{value!r}"
     return 'float("inf")' if value == math.inf else repr(value)
 
 
