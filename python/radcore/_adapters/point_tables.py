@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._parameters import PARAMETERS, defaults_of
+from .._parameters import LATER_NAMES, PARAMETERS, defaults_of
 from .._support.warn import warn
 from . import polars_frames
 
@@ -17,7 +17,8 @@ def _column_values(column: "pd.Series[Any]", ours: Collection[str]) -> list[Any]
     """List a column's values. pandas writes None as nan or NA, so those are turned back."""
     values, is_missing = column.tolist(), column.isna().tolist()
     is_of_floats = isinstance(column.dtype, np.dtype) and column.dtype.kind == "f"
-    if not any(is_missing) or not is_of_floats or column.name in _MAY_BE_NONE:
+    is_own = column.name in LATER_NAMES and column.name not in ours
+    if not any(is_missing) or not is_of_floats or (column.name in _MAY_BE_NONE and not is_own):
         return [None if gap else each for each, gap in zip(values, is_missing, strict=True)]
     # The model refuses nan, with an error of its own.
     if column.name not in ours:

@@ -34,7 +34,7 @@ _INTERVALS = 128
 # Every seed is first run at these five positions.
 _SCAN = np.arange(0, _INTERVALS + 1, _INTERVALS // 4)
 _LOWERS_RISK = ("strength", "pacify_below", "radicalize_above")
-_RAISES_RISK = ("j_minus", "j_plus")
+_RAISES_RISK = ("j_minus", "j_plus", "j_exposed")
 
 
 class Thresholds(NamedTuple):

@@ -12,6 +12,7 @@ import xarray as xr
 
 from .._simulation import Institution, Simulation
 from .._simulation.internal_api import institutions_in
+from .._study.fields import with_reactions
 from .._study.input_copies import restore, snapshot, snapshot_function
 from .._study.layout import require_run_limit
 from .._study.options import SweepOptions
@@ -70,7 +71,7 @@ def _institution_for(budget: float, stance: float, breadth: float) -> Institutio
 
 
 def _random_start(rng: np.random.Generator, **keywords: Any) -> Simulation:
-    return Simulation(rng=rng, **keywords)
+    return Simulation(rng=rng, **with_reactions(keywords))
 
 
 def _with_institution(
@@ -149,7 +150,8 @@ def best_institution(
     build : callable, optional
         ``build(rng, **fixed)`` returns the society: a network or a map, say.
     **fixed
-        Without `build`, the society as keywords of `Simulation`. Institutions that it has remain.
+        Without `build`, the society as keywords of `Simulation` and fields of `Reactions`.
+        Institutions that it has remain.
 
     Returns
     -------

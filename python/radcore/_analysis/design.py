@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .._adapters.hook_results import index_name
-from .._parameters import defaults_of
+from .._parameters import LATER_NAMES, MODEL_DEFAULTS, defaults_of
 from .._study import origins
 from .._study.frames import PREFIX, without_frames
 from .._study.replicates import replicate_seeds
@@ -17,10 +17,9 @@ from .._support.seeds import SEED_LIMIT
 from .wording import INSTITUTION_FIELDS, is_none
 
 FUNCTIONS = ("build", "act", "track", "measure")
-_OF_THE_MODEL = defaults_of("start", "rules", "institution")
 _OF_THE_STUDY = (
     *("until", "every", "rng", "radcore_version", "format_version", "Conventions"),
-    *(origins.SOCIETIES, origins.UNRECORDED, origins.CONTENTS),
+    *(origins.SOCIETIES, origins.UNRECORDED, origins.CONTENTS, origins.KEPT_BY_HOOKS),
 )
 _OF_A_SEARCH = ("searched", "searched_from", "searched_to", "takeoff", "runs")
 _RESULTS = ("t", "t_stop", "seed", "replicate", "point", "recorded", "monotone", "takes_off")
@@ -66,9 +65,11 @@ def _axes_of(dataset: xr.Dataset) -> dict[str, list[Any]]:
 
 def _own_names(dataset: xr.Dataset, values: dict[str, list[Any]], has_build: bool) -> set[str]:
     """Return the names that mean something else than the model's parameter, or that it lacks."""
-    own = {name for name in values if name.removeprefix(PREFIX) not in _OF_THE_MODEL}
+    own = {name for name in values if name.removeprefix(PREFIX) not in MODEL_DEFAULTS}
+    if dataset.attrs["radcore_version"].startswith(("0.1.", "0.2.", "0.3.")):
+        own |= LATER_NAMES
     if not has_build:
-        return own
+        return own | set(dataset.attrs.get(origins.KEPT_BY_HOOKS, "").split())
     # A rule whose name the user has taken is there with a prefix.
     own |= {name for name in values if PREFIX + name in values}
     own |= defaults_of("start").keys() - {"topics"}
@@ -89,7 +90,7 @@ def design_of(dataset: xr.Dataset) -> Design:
     own = _own_names(dataset, values, "build" in functions)
     ours = {name.removeprefix(PREFIX): each for name, each in values.items() if name not in own}
     return Design(
-        {name: ours[name] for name in _OF_THE_MODEL if name in ours and name != "threads"},
+        {name: ours[name] for name in MODEL_DEFAULTS if name in ours and name != "threads"},
         {name: each for name, each in values.items() if name in own},
         list(axes),
         functions,

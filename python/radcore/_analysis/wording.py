@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._parameters import ALWAYS_LISTED, PARAMETERS, defaults_of
+from .._parameters import ALWAYS_LISTED, ENTRIES_OF_K, PARAMETERS, defaults_of
 from .._study.values import as_typed
 from .._support import checks
 
@@ -29,6 +29,8 @@ _NOUNS = {
     "stop": "stopping time",
     "sway": "sway over beliefs",
     "method": "method of time stepping",
+    "ignore_beyond": "distance in belief beyond which neighbours did not attract each other",
+    "repel_beyond": "distance in belief beyond which neighbours repelled each other",
 }
 # Each is in use where its parameter is not at its default.
 _EXTENSIONS = {
@@ -39,6 +41,10 @@ _EXTENSIONS = {
     "sway": "an institution that sways beliefs",
     "start": "an institution that acts for a limited time",
     "stop": "an institution that acts for a limited time",
+    "j_exposed": "a separate sensitivity of non-radicals to radicals",
+    "ignore_beyond": "bounded confidence",
+    "repel_beyond": "repulsion between distant beliefs",
+    **dict.fromkeys(("reactions", *ENTRIES_OF_K), "other reactions between agents"),
 }
 # Any other parameter, such as one that is added later, is named as an extension when it is in use.
 _NO_EXTENSIONS = {*ALWAYS_LISTED, "topics", "overlap"} - _EXTENSIONS.keys()
@@ -48,6 +54,7 @@ _FEATURES = {
     "traits": "agents who differ in their traits",
 }
 INSTITUTION_FIELDS = tuple(defaults_of("institution"))
+REACTIONS_FIELDS = tuple(defaults_of("reactions"))
 _LONGEST_LIST = 12
 
 
@@ -152,6 +159,11 @@ def institution_words(fields: Mapping[str, Any]) -> str:
     return listed(parts) if parts else ""
 
 
+def changes_words(values: Mapping[str, Any]) -> str:
+    """Give some of the model's parameters, as in "the rate of turnover at 0.1"."""
+    return listed(f"{noun(name)} at {value_words(value)}" for name, value in values.items())
+
+
 def topics_words(weights: Mapping[Any, float]) -> str:
     """Count some topics, with any names and unequal weights."""
     words = "one topic" if len(weights) == 1 else f"{len(weights)} topics"
@@ -194,6 +206,8 @@ def extensions_in(values: Mapping[str, Iterable[Any]], summary: Mapping[str, Any
                 "a network in place of the lattice" if "network" in kind else "a lattice with edges"
             )
     yield from (words for name, words in _FEATURES.items() if name in summary.get("features", ()))
+    unknown = (name for name in summary.get("features", ()) if name not in values)
+    yield from (_EXTENSIONS[name] for name in unknown if name in _EXTENSIONS)
     for name, given in values.items():
         if name not in _NO_EXTENSIONS and any(is_worth_saying(name, each) for each in given):
             yield _EXTENSIONS.get(name) or noun(name)

@@ -9,7 +9,7 @@ from .._adapters.csv_files import write_csv
 from .._parameters import PARAMETERS, checked, defaults_of
 from .._simulation import Observables, Simulation
 from .._simulation.internal_api import OBSERVABLE_NAMES, time_labels
-from .._study.runs import simulation_keywords
+from .._study.fields import simulation_keywords
 from .._support import kernels
 from .._support.files import atomic_write, path_of, require_writable
 from .._support.parsing import parse_value
@@ -18,12 +18,14 @@ from .paths import require_distinct
 HELP = "run one simulation"
 
 _START = (*defaults_of("start"), "rng")
-_RULES = tuple(name for name in defaults_of("rules") if name != "institution")
-_INSTITUTION, _RUN = tuple(defaults_of("institution")), ("until", "every", "stop_at")
+_RULES = tuple(name for name in defaults_of("rules") if name not in ("institution", "reactions"))
+_INSTITUTION, _REACTIONS = tuple(defaults_of("institution")), tuple(defaults_of("reactions"))
+_RUN = ("until", "every", "stop_at")
 _GROUPS = {
     "the start": _START,
     "the rules": _RULES,
     "an institution": _INSTITUTION,
+    "reactions": _REACTIONS,
     "the run": _RUN,
 }
 # These are added to the help where the command line differs from Python.
@@ -73,7 +75,7 @@ def _given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
 
 def _simulation(args: argparse.Namespace) -> Simulation:
     start = _given(args, _START)
-    rules = _given(args, _RULES + _INSTITUTION)
+    rules = _given(args, _RULES + _INSTITUTION + _REACTIONS)
     if args.resume is None:
         return Simulation(**start, **simulation_keywords(rules))
     if start:

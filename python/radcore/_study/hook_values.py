@@ -1,6 +1,7 @@
 """Decides which of a study's values go to its hooks: `act`, `track` and `measure`.
 
-A hook gets a value if it has no default for it, or if nothing else takes that name.
+A hook gets a value if it has no default for it, or if nothing else takes that name. The model does
+not take one of its LATER_NAMES from a hook.
 """
 
 import inspect
@@ -8,6 +9,7 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
+from .._parameters import LATER_NAMES, MODEL_DEFAULTS
 from .._support.warn import warn
 from .input_copies import restore
 
@@ -58,6 +60,36 @@ def _warn_if_also_the_models(hook: str, required: list[str], model_names: Collec
             )
 
 
+def _keywords_by_hook(functions: Mapping[str, Any]) -> dict[str, _Keywords]:
+    # A decorator may supply arguments of its own, so only the outer function counts.
+    return {
+        hook: _keywords_of(functions[hook], len(arguments), follow_wrapped=False)
+        for hook, arguments in _ARGUMENTS.items()
+        if functions[hook] is not None
+    }
+
+
+def names_for_the_model(functions: Mapping[str, Any]) -> list[str]:
+    """List the model's parameters, but for those that a hook keeps."""
+    hooks = _keywords_by_hook(functions).values()
+    return [
+        name
+        for name in MODEL_DEFAULTS
+        if name not in LATER_NAMES or not any(k.takes_any or name in k.named for k in hooks)
+    ]
+
+
+def _warn_if_kept_from_the_model(hook: str, keywords: _Keywords, kept: Collection[str]) -> None:
+    for name in kept:
+        # A name of one word is likely to be the hook's own.
+        if name in LATER_NAMES and ("_" in name or name not in keywords.named):
+            how = "has a parameter of that name" if name in keywords.named else "takes any keyword"
+            warn(
+                f"{name} goes to {hook}, which {how}, and not to the model. If it is meant for the "
+                f"model, {hook} must not take it, and can read sim.rules instead"
+            )
+
+
 class HookValues(NamedTuple):
     """The names that each hook gets, and those of them that the start of a run does not get."""
 
@@ -66,16 +98,9 @@ class HookValues(NamedTuple):
     offered: list[str]  # every name that a hook could take, for messages
 
     @classmethod
-    def of(
-        cls, functions: Mapping[str, Any], given: Collection[str], model_names: Collection[str]
-    ) -> "HookValues":
+    def of(cls, functions: Mapping[str, Any], given: Collection[str]) -> "HookValues":
         """Share out the `given` names. `functions` has `build` and the hooks."""
-        # A decorator may supply arguments of its own, so only the outer function counts.
-        hooks = {
-            hook: _keywords_of(functions[hook], len(arguments), follow_wrapped=False)
-            for hook, arguments in _ARGUMENTS.items()
-            if functions[hook] is not None
-        }
+        hooks, model_names = _keywords_by_hook(functions), names_for_the_model(functions)
         required = {name for each in hooks.values() for name in each.required}
         taken, unasked = set(model_names), set(model_names)
         if functions["build"] is not None:
@@ -96,6 +121,8 @@ class HookValues(NamedTuple):
             free = [name for name in given if isinstance(name, str) and name not in taken]
             accepted = [name for name in free if each.takes_any or name in each.named]
             by_hook[hook] = list(dict.fromkeys(each.required + accepted))
+            if functions["build"] is None:
+                _warn_if_kept_from_the_model(hook, each, accepted)
         used = {name for names in by_hook.values() for name in names}
         offered = [name for each in hooks.values() for name in each.named]
         return cls(by_hook, frozenset(used - taken), offered)

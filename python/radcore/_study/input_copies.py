@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation import Institution, Simulation
+from .._simulation import Institution, Reactions, Simulation
 from .fingerprint import is_graph
 
-_IMMUTABLE = type(None), int, float, str, bytes, np.generic, Institution
+_IMMUTABLE = type(None), int, float, str, bytes, np.generic, Institution, Reactions
 _BY_IDENTITY: tuple[object, ...] = (object.__hash__,)
 
 

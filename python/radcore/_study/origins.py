@@ -13,24 +13,28 @@ import numpy as np
 import xarray as xr
 
 from .._adapters.topic_values import read_topics
-from .._parameters import without_later_defaults
+from .._parameters import LATER_NAMES, without_later_defaults
 from .._simulation import Simulation
-from .._simulation.internal_api import institutions_in, topology_of
+from .._simulation.internal_api import changed_fields, institutions_in, topology_of
 from .._society.grid import Grid
 from .frames import PREFIX
 from .values import Label, label
 
 SOCIETIES, UNRECORDED = f"{PREFIX}societies", f"{PREFIX}societies_unrecorded"
+KEPT_BY_HOOKS = f"{PREFIX}kept_by_hooks"
 _AXES, CONTENTS = f"{PREFIX}axes", f"{PREFIX}contents"
+_WITH_CONTENTS = ("institution", "reactions", "topics")
 
 
 def contents_of(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Return, by their labels, the fields of any institutions and the weights of any topics."""
+    """Return, by their labels, the fields of institutions and reactions, and topics' weights."""
     contents: dict[str, Any] = {}
     if institutions := institutions_in(values.get("institution")):
         contents[f"institution {label(values['institution'])}"] = [
             without_later_defaults(vars(each)) for each in institutions
         ]
+    if (reactions := values.get("reactions")) is not None:
+        contents[f"reactions {label(reactions)}"] = changed_fields(reactions)
     if isinstance(text := label(values.get("topics")), str):
         contents[f"topics {text}"] = list(read_topics(values["topics"]).as_dict().items())
     return contents
@@ -52,6 +56,7 @@ def society_of(sim: Simulation) -> dict[str, Any]:
         links = len(weights) // (1 if is_directed else 2)
         features["weights"] = bool((weights != 1).any())
         features["normalized"] = topology.links.is_normalized
+    features |= dict.fromkeys(sorted(LATER_NAMES & sim.rules.keys()), True)
     present = [name for name, is_present in features.items() if is_present]
     return {"kind": kind, "agents": agents, "links": links, "features": present}
 
@@ -76,11 +81,13 @@ class Origins:
         self._contents: dict[str, Any] = {}
         self._societies: dict[str, Any] = {}
         self._own_names: set[str] = set()
+        self._kept_by_hooks: set[str] = set()
         self._unrecorded = 0
 
     def add(self, rules: dict[str, Any], given: Mapping[str, Label] | None) -> None:
         """Take it out of a run's rules. `given` has the values that any `build` got."""
         self._contents |= rules.pop("contents", {})
+        self._kept_by_hooks.update(rules.pop("kept by hooks", ()))
         if society := rules.pop("society", None):
             self._societies = summary_of(society, self._societies)
         if given is not None:
@@ -91,9 +98,11 @@ class Origins:
         """Add it to the study's dataset."""
         dataset.encoding[_AXES] = {name: dataset[name].to_numpy() for name in axes}
         dataset.encoding[CONTENTS] = self._contents
-        fixed = (f"{name} {dataset.attrs.get(name)}" for name in ("institution", "topics"))
+        fixed = (f"{name} {dataset.attrs.get(name)}" for name in _WITH_CONTENTS)
         if contents := {key: self._contents[key] for key in fixed if key in self._contents}:
             dataset.attrs.setdefault(CONTENTS, json.dumps(contents))
+        if self._kept_by_hooks:
+            dataset.attrs.setdefault(KEPT_BY_HOOKS, " ".join(sorted(self._kept_by_hooks)))
         if self._societies:
             summary = self._societies | {"own names": sorted(self._own_names)}
             dataset.attrs.setdefault(SOCIETIES, json.dumps(summary))
@@ -107,7 +116,7 @@ def societies_in(dataset: xr.Dataset) -> dict[str, Any]:
 
 
 def content_in(dataset: xr.Dataset, name: str, text: object) -> Any:
-    """Return what a label of `institution` or `topics` stands for; None if that is not known."""
+    """Return what a label, as of `institution`, stands for; None if that is not known."""
     contents = dataset.encoding.get(CONTENTS) or json.loads(dataset.attrs.get(CONTENTS, "{}"))
     return contents.get(f"{name} {text}")
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._adapters.topic_values import plain_by_topic, read_topics
-from .._parameters import ALWAYS_LISTED, DEFAULT_DT, PARAMETERS, defaults_of
+from .._parameters import ALWAYS_LISTED, DEFAULT_DT, MODEL_DEFAULTS, PARAMETERS, defaults_of
 from .._simulation.internal_api import check_random_start
 from .._society.grid import bytes_per_cell
 from .._society.shared_links import SharedLinks
@@ -21,18 +21,19 @@ from .._support.machine import require_memory
 from .._support.warn import warn
 from . import variations
 from .axes import read_axes
+from .fields import simulation_keywords
 from .fingerprint import GENERATORS
-from .hook_values import HookValues
+from .hook_values import HookValues, names_for_the_model
 from .input_copies import snapshot, snapshot_function, snapshot_together
 from .layout import Layout, require_run_limit
 from .options import FUNCTION_NAMES, OPTION_NAMES, SweepOptions
 from .rng_checks import shared_generator_warning
-from .runs import RESERVED, Build, Job, Order, extra_result_names, simulation_keywords
+from .runs import RESERVED, Build, Job, Order, extra_result_names
 from .shared_state import SharedState
 from .values import as_typed, token
 
 # What a study without `build` can vary.
-AXIS_NAMES = tuple(defaults_of("start", "rules", "institution"))
+AXIS_NAMES = tuple(MODEL_DEFAULTS)
 BY_TOPIC_NAMES = ("topics", *(name for name, each in PARAMETERS.items() if each.by_topic))
 # Any other parameter is not stored while it is at its default, so that stores from before it was
 # added still match.
@@ -121,11 +122,14 @@ class Plan:
         if has_strength and "institution" not in self.axes and values["institution"] is None:
             del values["institution"]
             values = defaults_of("institution") | values
-        defaults = defaults_of("start", "rules", "institution")
+        stored = _ALWAYS_STORED | (self.job.hook_values.for_hooks_alone & self.fixed.keys())
+        if "reactions" in self.axes or values["reactions"] is not None:
+            # A field at its default then undoes what `reactions` says.
+            stored |= defaults_of("reactions").keys()
         unstored = [
             name
-            for name in defaults.keys() & values.keys() - set(_ALWAYS_STORED)
-            if token(values[name]) == token(defaults[name])
+            for name in MODEL_DEFAULTS.keys() & values.keys() - stored
+            if token(values[name]) == token(MODEL_DEFAULTS[name])
         ]
         return {k: v for k, v in values.items() if k not in (*self.axes, *unstored, "threads")}
 
@@ -268,11 +272,11 @@ def make_plan(axes: object, fixed: dict[str, Any], options: SweepOptions) -> Pla
         is_ours = options.build is None and name in BY_TOPIC_NAMES
         return plain_by_topic(name, value) if is_ours else value
 
-    ours = AXIS_NAMES if options.build is None else ()
+    functions = {name: getattr(options, name) for name in FUNCTION_NAMES}
+    ours = names_for_the_model(functions) if options.build is None else ()
     values, layout = read_axes(axes, options.replicates, readable, ours)
     fixed = {name: readable(name, value) for name, value in fixed.items()}
-    functions = {name: getattr(options, name) for name in FUNCTION_NAMES}
-    hook_values = HookValues.of(functions, [*values, *fixed], AXIS_NAMES)
+    hook_values = HookValues.of(functions, [*values, *fixed])
     _check_names(values, fixed, options.build, hook_values)
     if clashes := (values.keys() | fixed.keys()) & set(extra_result_names(options.of_each_run())):
         raise ValueError(f"a parameter must not be named {clashes.pop()!r}, which the result needs")

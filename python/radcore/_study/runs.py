@@ -3,7 +3,6 @@
 import json
 import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,13 +10,14 @@ import numpy as np
 
 from .._adapters.hook_results import index_name, measured_numbers, names_with_a_dimension
 from .._adapters.labelled_values import name_of
-from .._parameters import defaults_of, without_later_defaults
-from .._simulation import Institution, Simulation
+from .._parameters import LATER_NAMES, without_later_defaults
+from .._simulation import Simulation
 from .._simulation.internal_api import (
     OBSERVABLE_NAMES,
     START_PARTS,
     TOPIC_NAMES,
     RunOptions,
+    changed_fields,
     check_random_start,
     institutions_in,
     run_at_times,
@@ -31,6 +31,7 @@ from .._society.topics import ONE_TOPIC, ByName
 from .._support import checks
 from .._support.checks import Floats
 from . import variations
+from .fields import simulation_keywords
 from .fingerprint import start_digest
 from .frames import Frames
 from .hook_values import HookValues
@@ -49,7 +50,6 @@ RESERVED = (
     *("t80", "done", "t", "replicate", "seed", "point"),
     *("until", "every", "rng", "build", "measure", "radcore_version", "format_version"),
 )
-_INSTITUTION_FIELDS = defaults_of("institution")
 
 
 class Job(NamedTuple):
@@ -126,24 +126,6 @@ def record_times(until: float, every: float | None) -> Floats:
     return np.append(time_labels(earlier), until)
 
 
-def simulation_keywords(point: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the keywords of `Simulation`, with `strength` and so on put into `institution`."""
-    keywords = {name: value for name, value in point.items() if name not in _INSTITUTION_FIELDS}
-    if fields := {name: point[name] for name in _INSTITUTION_FIELDS if name in point}:
-        institutions = institutions_in(keywords.get("institution"))
-        if len(institutions) > 1:
-            raise ValueError(
-                f"{', '.join(fields)} cannot say which of {len(institutions)} institutions it "
-                "sets; make institution an axis of lists"
-            )
-        if not institutions and "strength" not in fields:
-            raise ValueError(f"{', '.join(fields)} needs an institution: give strength as well")
-        keywords["institution"] = (
-            replace(institutions[0], **fields) if institutions else Institution(**fields)
-        )
-    return keywords
-
-
 def extra_result_names(options: RunOptions) -> list[str]:
     """List the names that these options add to a result's variables and attributes."""
     names = []
@@ -182,12 +164,16 @@ def _is_raised_by_radcore(error: Exception) -> bool:
     return str(frame.f_globals.get("__name__")).startswith("radcore.")
 
 
-def _rules_as_json(sim: Simulation, given: Mapping[str, Any] | None) -> str:
-    """Return what `Outcome.rules` holds. `given` has a start's keywords, unless `build` made it."""
+def _rules_as_json(job: Job, sim: Simulation, point: Mapping[str, Any]) -> str:
+    """Return what `Outcome.rules` holds."""
     labels: dict[str, Any] = {}
-    if given is None:
+    given = job.hook_values.for_start(point)
+    if job.build is None and (kept := LATER_NAMES & job.hook_values.for_hooks_alone):
+        labels["kept by hooks"] = sorted(kept)
+    if job.build is not None:
         values = sim.rules
-        given = {"institution": values["institution"]}
+        given = {name: values.get(name) for name in ("institution", "reactions")}
+        values |= changed_fields(given["reactions"])
         if len(sim.topics) > 1:
             given = {**given, "topics": ByName(sim.topics)}
         if len(institutions := institutions_in(values["institution"])) == 1:
@@ -235,7 +221,7 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     method = sim.rules["method"]
     topology = topology_of(sim)
     axes, crs = topology.coordinates() if options.fields else {}, getattr(topology, "crs", None)
-    rules = _rules_as_json(sim, point if job.build is None else None)
+    rules = _rules_as_json(job, sim, point)
     topic_names = _topic_result_names(sim, options.fields)
     if clashes := point.keys() & topic_names:
         raise ValueError(

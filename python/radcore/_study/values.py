@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._parameters import without_later_defaults
-from .._simulation import Institution
+from .._simulation import Institution, Reactions
 from .._society.topics import ByName
 from .._support.checks import to_python
 from .fingerprint import Fingerprint, PathStyle, is_frozen_distribution, is_graph, portable
@@ -45,9 +45,10 @@ def token(value: Any, path_style: PathStyle = portable) -> str:
         )
     if isinstance(value, str):
         return json.dumps(value)
-    if isinstance(value, Institution):
+    if isinstance(value, Institution | Reactions):
         fields = without_later_defaults(asdict(value))
-        return f"Institution({', '.join(f'{k}={token(each)}' for k, each in fields.items())})"
+        kind = "Institution" if isinstance(value, Institution) else "Reactions"
+        return f"{kind}({', '.join(f'{k}={token(each)}' for k, each in fields.items())})"
     if isinstance(value, ByName):
         return f"{{{', '.join(f'{token(k)}: {token(each)}' for k, each in value.items())}}}"
     if isinstance(value, list | tuple) and len(value) <= 100:
@@ -111,7 +112,7 @@ def label(value: Any) -> Label:
         return value
     if isinstance(value, numbers.Real):
         return float(value)
-    if isinstance(value, Institution | ByName):
+    if isinstance(value, Institution | Reactions | ByName):
         return repr(value)
     if isinstance(value, list | tuple) and len(value) <= 100:
         return f"[{', '.join(str(label(each)) for each in value)}]"

@@ -9,8 +9,8 @@ import numpy as np
 from .._parameters import PARAMETERS
 from .._simulation import Simulation
 from .._simulation.internal_api import step_at
+from .._study.fields import simulation_keywords
 from .._study.plan import Plan, result_bytes
-from .._study.runs import simulation_keywords
 
 _TRIALS = 8
 _TRIAL_SECONDS = 0.4

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from .._parameters import defaults_of
-from .._simulation import Institution
+from .._simulation import Institution, Reactions
 from .._study.plan import AXIS_NAMES, BY_TOPIC_NAMES
 from .._support import checks
 from .._support.parsing import parse_number, parse_value
@@ -65,6 +65,9 @@ def _value(name: str, value: Any) -> Any:
         )
     if isinstance(value, str):
         return parse_value(name, value)
+    if name == "reactions":
+        fields = _table("reactions", value, defaults_of("reactions"))
+        return Reactions(**{key: _value(key, each) for key, each in fields.items()})
     if name in BY_TOPIC_NAMES and isinstance(value, dict):
         return {topic: _number(f"{name}[{topic!r}]", each) for topic, each in value.items()}
     if name in BY_TOPIC_NAMES and name != "topics" and isinstance(value, list):

@@ -49,8 +49,9 @@ def sweep(
     Parameters
     ----------
     axes : dict of lists, or DataFrame, optional
-        The values to try, for any keywords of `Simulation` or fields of `Institution`. Each
-        combination is a point; a DataFrame has a point in each row. By default there is one point.
+        The values to try, for any keywords of `Simulation`, or fields of `Institution` or
+        `Reactions`. Each combination is a point; a DataFrame has a point in each row. By default
+        there is one point.
     replicates : int, default 10
         The runs at each point. Replicate r has the same seed at every point.
     until : float, default 50

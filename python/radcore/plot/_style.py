@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
-from .._parameters import PARAMETERS, defaults_of
+from .._parameters import LATER_NAMES, PARAMETERS, defaults_of
 from .._support import checks
 from .._support.checks import Floats
 
@@ -38,11 +38,12 @@ _SYMBOLS = {
     name: f"${each.symbol.translate(_TEX)}$" for name, each in PARAMETERS.items() if each.symbol
 }
 _SYMBOLS |= {"t": "$t$", "t80": "$T_{80}$"}
-# A rule with a symbol is labelled by that alone, since its words are too long for an axis.
+# A rule with a symbol is labelled by that alone, since its words are too long for an axis. A later
+# parameter is labelled by its name, which may also be that of a hook's own.
 _NAMES = {
     name: f"{each.label} {_SYMBOLS.get(name, '')}".strip()
     for name, each in PARAMETERS.items()
-    if each.label and not (each.symbol and name in defaults_of("rules"))
+    if each.label and not (each.symbol and name in defaults_of("rules")) and name not in LATER_NAMES
 }
 _NAMES |= {
     "t": "time $t$",

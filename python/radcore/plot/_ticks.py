@@ -35,7 +35,8 @@ def texts(values: list[Any]) -> list[str]:
         ("None" if np.isnan(v) else f"{v:.4g}") if isinstance(v, float) else str(v) for v in values
     ]
     brief = [
-        re.sub(r"^Institution\((.*)\)$", r"\1", _DEFAULT_FIELDS.sub("", each)) for each in full
+        re.sub(r"^(?:Institution|Reactions)\((.+)\)$", r"\1", _DEFAULT_FIELDS.sub("", each))
+        for each in full
     ]
     cut = [
         each if len(each) <= 2 * _LONGEST else f"{each[:_LONGEST]}…{each[-20:]}" for each in brief
