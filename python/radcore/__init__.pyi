@@ -7,6 +7,7 @@ from ._analysis.intervals import Estimate as Estimate
 from ._analysis.methods import describe as describe
 from ._analysis.patterns import clusters as clusters
 from ._analysis.patterns import patterns as patterns
+from ._analysis.rule_checks import check_rules as check_rules
 from ._analysis.sample_size import replicates_needed as replicates_needed
 from ._analysis.summary import summarize as summarize
 from ._analysis.tipping import TippingPoint as TippingPoint

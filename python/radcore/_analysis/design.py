@@ -12,6 +12,7 @@ from .._parameters import LATER_NAMES, MODEL_DEFAULTS, defaults_of
 from .._study import origins
 from .._study.frames import PREFIX, without_frames
 from .._study.replicates import replicate_seeds
+from .._study.variants import DEFAULT_VARIANTS
 from .._study.variations import AXIS, GIVEN, WORDS
 from .._support.seeds import SEED_LIMIT
 from .wording import INSTITUTION_FIELDS, is_none
@@ -32,7 +33,7 @@ class Design(NamedTuple):
     own: dict[str, list[Any]]  # those of the user's functions
     axes: list[str]
     functions: list[str]
-    checks: list[str]  # of `check_convergence`
+    checks: dict[str, str]  # of `check_convergence` or `check_rules`, each with its words
 
     def fixed(self, *names: str) -> dict[str, Any]:
         """Return those of the model's parameters, among these, that have a single value."""
@@ -77,10 +78,18 @@ def _own_names(dataset: xr.Dataset, values: dict[str, list[Any]], has_build: boo
     return own | set(origins.societies_in(dataset).get("own names", ())) - {"method"}
 
 
+def _checks_among(names: list[Any], dataset: xr.Dataset) -> dict[str, str]:
+    """Return the words for each check; or nothing, if the axis is the user's own."""
+    known = {GIVEN: GIVEN} | WORDS | {k: each.words for k, each in DEFAULT_VARIANTS.items()}
+    words = {name: origins.content_in(dataset, AXIS, name) or known.get(name, "") for name in names}
+    return words if all(words.values()) else {}
+
+
 def design_of(dataset: xr.Dataset) -> Design:
     """Sort a dataset's attributes and axes."""
     attrs, axes = dict(dataset.attrs), _axes_of(dataset)
-    checks = axes.pop(AXIS) if {*axes.get(AXIS, [""])} <= {GIVEN, *WORDS} else []
+    if checks := _checks_among(axes.get(AXIS, []), dataset):
+        del axes[AXIS]
     functions = [name for name in FUNCTIONS if str(attrs.get(name)) == "given"]
     options = ["act_every"] * ("act" in functions) + ["stop_at"] * ("t_stop" in dataset.coords)
     options += ["fields"] * (str(attrs.get("fields")) == "True")

@@ -8,9 +8,9 @@ from typing import Any
 
 import xarray as xr
 
-from .._parameters import ALWAYS_LISTED, DEFAULT_DT, defaults_of
+from .._parameters import ALWAYS_LISTED, DEFAULT_DT, MODEL_DEFAULTS, defaults_of
 from .._simulation import Simulation
-from .._simulation.internal_api import institutions_in
+from .._simulation.internal_api import changed_fields, institutions_in
 from .._study import origins
 from .._study.origins import society_of
 from .._study.variations import GIVEN, WORDS
@@ -19,7 +19,7 @@ from .._version import __version__
 from . import wording
 from .design import Design, design_of, has_its_own_seeds, is_a_selection, is_joined, runs_of
 from .tables import columns_of
-from .wording import INSTITUTION_FIELDS, listed, value_words
+from .wording import INSTITUTION_FIELDS, REACTIONS_FIELDS, listed, value_words
 
 _MODEL = (
     "We simulated the bistable belief and radicalization model of Chuang, D'Orsogna and Chou "
@@ -41,13 +41,13 @@ _PAPERS_RULES = ("j_minus", "j_plus", "pacify_below", "radicalize_above")
 _FURTHER_RULES = tuple(
     name
     for name in defaults_of("rules")
-    if name not in (*_PAPERS_RULES, "institution", "method", "dt", "threads")
+    if name not in (*_PAPERS_RULES, "institution", "reactions", "method", "dt", "threads")
 )
 _SEVERAL_TOPICS = "beliefs on several topics"
 
 
 def _rules(values: Mapping[str, Any]) -> Iterator[str]:
-    for names in (_PAPERS_RULES, _FURTHER_RULES):
+    for names in (_PAPERS_RULES, _FURTHER_RULES, REACTIONS_FIELDS):
         yield wording.settings_sentence({name: values[name] for name in names if name in values})
 
 
@@ -87,14 +87,16 @@ def _stepping(methods: list[str], steps: list[float], until: float) -> str:
 def _of_simulation(sim: Simulation) -> Iterator[str]:
     rules, society = sim.rules, origins.summary_of(society_of(sim))
     institutions = list(map(vars, institutions_in(rules["institution"])))
+    rules |= changed_fields(rules.get("reactions"))
     yield _MODEL.format(__version__)
     yield from wording.society_sentences(society, "The society", " × ".join(map(str, sim.shape)))
     if has_topics := len(sim.topics) > 1:
         yield f"Each agent held a belief on {wording.topics_words(sim.topics)}."
     yield from _rules(rules)
     yield _institutions_sentence(institutions)
+    further = {k: [v] for k, v in rules.items() if k in (*_FURTHER_RULES, *REACTIONS_FIELDS)}
     extensions = [
-        *wording.extensions_in({k: [v] for k, v in rules.items() if k in _FURTHER_RULES}, society),
+        *wording.extensions_in(further | {"reactions": []}, society),
         *[_SEVERAL_TOPICS] * has_topics,
         *_extensions_of(institutions),
     ]
@@ -120,6 +122,27 @@ class _Study:
             text: [] if text is None else origins.content_in(dataset, "institution", text)
             for text in self.design.ours.get("institution", ())
         }
+
+    def _changes_in(self, reactions: Any) -> Any:
+        """Return the fields in which one value of `reactions` is not the paper's, if known."""
+        is_papers = reactions in (None, "Reactions()")
+        return {} if is_papers else origins.content_in(self.dataset, "reactions", reactions)
+
+    def _fixed_rules(self) -> Iterator[str]:
+        given = self.design.fixed("reactions").get("reactions")
+        changes = self._changes_in(given)
+        replaced = {*self.design.ours, self.attrs.get("searched")}
+        kept = {name: each for name, each in (changes or {}).items() if name not in replaced}
+        yield from _rules(
+            kept | self.design.fixed(*_PAPERS_RULES, *_FURTHER_RULES, *REACTIONS_FIELDS)
+        )
+        if changes is None:
+            yield f"The reactions were given as {given}."
+
+    def _reactions(self, given: Any) -> str:
+        if (changes := self._changes_in(given)) is None:
+            return str(given)
+        return "the paper's" + (f" but with {wording.changes_words(changes)}" if changes else "")
 
     def _topics(self, given: Any) -> str:
         if not isinstance(given, str):
@@ -185,9 +208,12 @@ class _Study:
             return listed(map(self._topics, values))
         if name == "dt":
             return wording.values_words(self._steps())
-        if name != "institution":
+        if name == "reactions":
+            cases = list(map(self._reactions, values))
+        elif name == "institution":
+            cases = [k if v is None else _institutions(v) for k, v in self.institutions.items()]
+        else:
             return wording.values_words(values)
-        cases = (k if v is None else _institutions(v) for k, v in self.institutions.items())
         return listed((f"({number}) {each}" for number, each in enumerate(cases, 1)), "; ")
 
     def _varied(self) -> Iterator[str]:
@@ -216,7 +242,14 @@ class _Study:
         return [each for each in self.design.ours.get("method", ()) if each in _METHODS]
 
     def _extensions(self) -> str:
-        extensions = list(wording.extensions_in(self.design.ours, self.societies))
+        values = dict(self.design.ours)
+        for given in values.get("reactions", ()):
+            for name, value in (self._changes_in(given) or {}).items():
+                values[name] = self.design.ours.get(name, [value])
+        if "reactions" in values:
+            # Those whose fields are known have been named by them.
+            values["reactions"] = [k for k in values["reactions"] if self._changes_in(k) is None]
+        extensions = list(wording.extensions_in(values, self.societies))
         extensions += [_SEVERAL_TOPICS] * self._has_several_topics()
         for each in self.institutions.values():
             extensions += _extensions_of(each or [])
@@ -232,13 +265,18 @@ class _Study:
         if "t_stop" in self.dataset.coords:
             share = value_words(self.attrs["stop_at"])
             yield f"A run was ended once the radical fraction reached {share}."
-        if changes := [WORDS[each] for each in self.design.checks if each != GIVEN]:
-            also = "also " * (GIVEN in self.design.checks)
+        also = "also " * (GIVEN in self.design.checks)
+        if changes := [each for name, each in self.design.checks.items() if name in WORDS]:
             yield f"To check convergence, each point was {also}run with {listed(changes)}, in turn."
+        if changes := [v for k, v in self.design.checks.items() if k not in (GIVEN, *WORDS)]:
+            yield (
+                f"To check which rules the results rest on, each point was {also}run with each of "
+                f"these in turn: {listed(changes, '; ')}."
+            )
 
     def _search(self) -> str:
         name, attrs = self.attrs["searched"], self.attrs
-        is_ours = name in defaults_of("start", "rules", "institution") and not self.is_built
+        is_ours = name in MODEL_DEFAULTS and not self.is_built
         return (
             f"For each replicate we found by bisection the value of "
             f"{wording.noun(name) if is_ours else f'the parameter {name}'}, between "
@@ -281,9 +319,8 @@ class _Study:
             yield f"[Give the value of {listed(sorted(lost))}, which a selection has dropped.]"
         known = {*self.design.ours, "threads", self.attrs.get("searched")}
         known |= {"institution"} if "strength" in known else set()
-        unknown = [
-            wording.noun(name) for name in defaults_of("rules") if name in ALWAYS_LISTED - known
-        ]
+        in_use = {*ALWAYS_LISTED, *self.societies.get("features", ())}
+        unknown = [wording.noun(name) for name in defaults_of("rules") if name in in_use - known]
         if unknown and self.is_built:
             yield f"[Give {listed(unknown)}, which differed between runs or went unrecorded.]"
 
@@ -296,7 +333,7 @@ class _Study:
             )
         yield _MODEL.format(self.attrs["radcore_version"])
         yield from self._society()
-        yield from _rules(self.design.fixed(*_PAPERS_RULES, *_FURTHER_RULES))
+        yield from self._fixed_rules()
         yield self._institution()
         yield from self._varied()
         yield self._extensions()

@@ -1,77 +1,89 @@
-"""Puts the verdicts of `check_convergence` into sentences, with their numbers."""
+"""Puts the verdicts of a check into sentences, with their numbers."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from .._study.variations import WORDS
+from .._study.variations import GIVEN
+from .intervals import Estimate
 from .verdicts import Change, Verdict
 
 
-def _numbers(change: Change, digits: int = 2) -> str:
-    return f"{change.checked:.{digits}g}, against {change.given:.{digits}g} as given"
+class Wording(NamedTuple):
+    """Knows the words for each check and each point, and where to find any intervals."""
 
+    checks: Mapping[str, str]
+    points: Sequence[str]
+    estimate: Callable[[str, int, int | None], Estimate] | None
 
-def _difference(change: Change, name_of: Callable[[int], str]) -> str:
-    return f"the value at {name_of(change.above)} minus that at {name_of(change.below or 0)}"
+    def _number(self, check: str, change: Change) -> str:
+        digits = 3 if change.below is None else 2
+        text = f"{change.given if check == GIVEN else change.checked:.{digits}g}"
+        if self.estimate is None:
+            return text
+        _, low, high = self.estimate(check, change.above, change.below)
+        return f"{text} ({low:.{digits}g} to {high:.{digits}g})"
 
+    def _numbers(self, check: str, change: Change) -> str:
+        return f"{self._number(check, change)}, against {self._number(GIVEN, change)} as given"
 
-def _of_a_value(verdict: Verdict, change: Change) -> str:
-    if verdict.lost:
-        meaning = "So it shifts by more than half."
-    elif verdict.kept:
-        meaning = "So it shifts by less than half, or by next to nothing."
-    else:
-        meaning = "It would take more replicates to rule out a shift of more than half."
-    return f"the value is {_numbers(change, 3)}. {meaning}"
+    def _difference(self, change: Change) -> str:
+        above, below = self.points[change.above], self.points[change.below or 0]
+        return f"the value at {above} minus that at {below}"
 
+    def _of_a_value(self, check: str, verdict: Verdict, change: Change) -> str:
+        if verdict.lost:
+            meaning = "So it shifts by more than half."
+        elif verdict.kept:
+            meaning = "So it shifts by less than half, or by next to nothing."
+        else:
+            meaning = "It would take more replicates to rule out a shift of more than half."
+        return f"the value is {self._numbers(check, change)}. {meaning}"
 
-def _of_one_difference(verdict: Verdict, change: Change) -> str:
-    meaning = "it would take more replicates to show that half is kept"
-    if verdict.lost or verdict.kept:
-        meaning = f"more than half is {'lost' if verdict.lost else 'kept'}"
-    return f"{meaning}. The difference is {_numbers(change)}."
+    def _of_one_difference(self, check: str, verdict: Verdict, change: Change) -> str:
+        meaning = "it would take more replicates to show that half is kept"
+        if verdict.lost or verdict.kept:
+            meaning = f"more than half is {'lost' if verdict.lost else 'kept'}"
+        return f"{meaning}. The difference is {self._numbers(check, change)}."
 
-
-def _of_several(verdict: Verdict, change: Change, name_of: Callable[[int], str]) -> str:
-    count = verdict.conclusions
-    if verdict.lost:
-        meaning = f"more than half is lost in {verdict.lost:,} of the {count:,} clear differences."
-    elif verdict.kept == count:
-        meaning = f"more than half is kept in each of the {count:,} clear differences."
-    else:
-        meaning = (
-            f"none of the {count:,} clear differences is shown to be lost, but confirming "
-            f"{count - verdict.kept:,} of them would take more replicates."
+    def _of_several(self, check: str, verdict: Verdict, change: Change) -> str:
+        differences = f"the {verdict.conclusions:,} clear differences"
+        if verdict.lost:
+            meaning = f"more than half is lost in {verdict.lost:,} of {differences}."
+        elif verdict.kept == verdict.conclusions:
+            meaning = f"more than half is kept in each of {differences}."
+        else:
+            meaning = (
+                f"none of {differences} is shown to be lost, but confirming "
+                f"{verdict.conclusions - verdict.kept:,} of them would take more replicates."
+            )
+        return (
+            f"{meaning} The largest change is in {self._difference(change)}, which is "
+            f"{self._numbers(check, change)}."
         )
-    return (
-        f"{meaning} The largest change is in {_difference(change, name_of)}, which is "
-        f"{_numbers(change)}."
-    )
 
+    def _paragraph(self, check: str, verdict: Verdict) -> str:
+        text = f"{check} {'fails' if verdict.lost else 'holds'}: with {self.checks[check]}, "
+        if (change := verdict.shown) is None:
+            text = f"{check} has nothing to test, since no two points clearly differ as given."
+        elif change.below is None:
+            text += self._of_a_value(check, verdict, change)
+        elif verdict.conclusions == 1:
+            text += self._of_one_difference(check, verdict, change)
+        else:
+            text += self._of_several(check, verdict, change)
+        if verdict.new and not verdict.lost:
+            text += (
+                f" One difference is clear only with {self.checks[check]}: "
+                f"{self._difference(verdict.new)} is {self._numbers(check, verdict.new)}."
+            )
+        return text
 
-def _paragraph(check: str, verdict: Verdict, name_of: Callable[[int], str]) -> str:
-    text = f"{check} {'fails' if verdict.lost else 'holds'}: with {WORDS[check]}, "
-    if (change := verdict.shown) is None:
-        text = f"{check} has nothing to test, since no two points clearly differ as given."
-    elif change.below is None:
-        text += _of_a_value(verdict, change)
-    elif verdict.conclusions == 1:
-        text += _of_one_difference(verdict, change)
-    else:
-        text += _of_several(verdict, change, name_of)
-    if verdict.new and not verdict.lost:
-        text += (
-            f" One difference is clear only with {WORDS[check]}: "
-            f"{_difference(verdict.new, name_of)} is {_numbers(verdict.new)}."
-        )
-    return text
-
-
-def paragraphs_for(verdicts: Mapping[str, Verdict], name_of: Callable[[int], str]) -> Iterator[str]:
-    """Yield a paragraph for each check. `name_of` describes the point with some number."""
-    first = next(iter(verdicts.values()))
-    if first.conclusions == 1 and (change := first.shown) and change.below is not None:
-        yield (
-            f"As given, the value at {name_of(change.above)} is {change.given:.2g} above that at "
-            f"{name_of(change.below)}."
-        )
-    yield from (_paragraph(check, verdict, name_of) for check, verdict in verdicts.items())
+    def paragraphs(self, verdicts: Mapping[str, Verdict]) -> Iterator[str]:
+        """Yield a paragraph for each check."""
+        for first in list(verdicts.values())[:1]:
+            if first.conclusions == 1 and (change := first.shown) and change.below is not None:
+                yield (
+                    f"As given, the value at {self.points[change.above]} is "
+                    f"{self._number(GIVEN, change)} above that at {self.points[change.below]}."
+                )
+        yield from (self._paragraph(check, verdict) for check, verdict in verdicts.items())

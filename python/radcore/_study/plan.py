@@ -4,7 +4,7 @@ import inspect
 import itertools
 import math
 import numbers
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -24,13 +24,14 @@ from .axes import read_axes
 from .fields import simulation_keywords
 from .fingerprint import GENERATORS
 from .hook_values import HookValues, names_for_the_model
-from .input_copies import snapshot, snapshot_function, snapshot_together
+from .input_copies import restore, snapshot, snapshot_function, snapshot_together
 from .layout import Layout, require_run_limit
 from .options import FUNCTION_NAMES, OPTION_NAMES, SweepOptions
 from .rng_checks import shared_generator_warning
 from .runs import RESERVED, Build, Job, Order, extra_result_names
 from .shared_state import SharedState
 from .values import as_typed, token
+from .variants import Variant
 
 # What a study without `build` can vary.
 AXIS_NAMES = tuple(MODEL_DEFAULTS)
@@ -47,6 +48,14 @@ def _largest(measure: Callable[[Any], int], values: list[Any]) -> int:
         with suppress(ValueError):
             largest = max(largest, measure(value))
     return largest
+
+
+def _token_of_check(check: str | Variant) -> str:
+    """Return a token that covers a variant's values too, since its name may be used again."""
+    if isinstance(check, str):
+        return token(check)
+    changes = sorted((check.values | check.rules).items())
+    return f"{token(check.name)}({', '.join(f'{k}={token(restore(v))}' for k, v in changes)})"
 
 
 @dataclass(frozen=True)
@@ -68,9 +77,10 @@ class Plan:
             {name: self.axis_snapshots[name][at] for name, at in positions}, seed, run_to_end
         )
 
-    def with_checks(self, names: list[str]) -> "Plan":
-        """Return a plan that has each point once for each of these `variations`."""
-        layout, tokens = self.layout, list(map(token, names))
+    def with_checks(self, values: Sequence[str | Variant]) -> "Plan":
+        """Return a plan that has each point once for each of these `variations` or `variants`."""
+        names = [each if isinstance(each, str) else each.name for each in values]
+        layout, tokens = self.layout, list(map(_token_of_check, values))
         require_run_limit(layout.points * len(names), layout.replicates)
         rows: Any = layout.rows and [f"{row}, {name}" for row in layout.rows for name in names]
 
@@ -83,7 +93,7 @@ class Plan:
         return replace(
             self,
             axes=extended(self.axes, names),
-            axis_snapshots=extended(self.axis_snapshots, names),
+            axis_snapshots=extended(self.axis_snapshots, list(values)),
             layout=Layout(
                 extended(layout.tokens, tokens),
                 extended(layout.labels, names),

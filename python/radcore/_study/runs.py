@@ -40,6 +40,7 @@ from .origins import contents_of, society_of
 from .rng_checks import call_checking_rng
 from .shared_state import SharedState
 from .values import label
+from .variants import DEFAULT_VARIANTS, Variant, apply_rules, variant_in
 
 Build: TypeAlias = Callable[..., Simulation]
 Measure: TypeAlias = Callable[..., Mapping[str, Any]]
@@ -140,13 +141,13 @@ def extra_result_names(options: RunOptions) -> list[str]:
     return names
 
 
-def _start_simulation(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Simulation, str, str]:
-    """Return a run's simulation and, if `build` made it, its start digest and any warning."""
+def _start_simulation(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Simulation, str]:
+    """Return a run's simulation, and any warning about `build`."""
     if job.build is None:
         keywords = simulation_keywords(point)
         if job.errors == "skip":
             check_random_start(keywords, job.until, job.run_options)
-        return Simulation(rng=seed, **keywords), "", ""
+        return Simulation(rng=seed, **keywords), ""
     rng = np.random.Generator(np.random.PCG64(seed))
     with job.shared_links.in_use():
         arguments = {name: restore(value) for name, value in point.items()}
@@ -156,7 +157,7 @@ def _start_simulation(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Si
     # Copy it, since build may return the same object every time.
     sim = built.copy()
     seed_if_unseeded(sim, seed)
-    return sim, start_digest(sim, job.run_options.act is not None), warning
+    return sim, warning
 
 
 def _is_raised_by_radcore(error: Exception) -> bool:
@@ -164,7 +165,9 @@ def _is_raised_by_radcore(error: Exception) -> bool:
     return str(frame.f_globals.get("__name__")).startswith("radcore.")
 
 
-def _rules_as_json(job: Job, sim: Simulation, point: Mapping[str, Any]) -> str:
+def _rules_as_json(
+    job: Job, sim: Simulation, point: Mapping[str, Any], variant: Variant | None
+) -> str:
     """Return what `Outcome.rules` holds."""
     labels: dict[str, Any] = {}
     given = job.hook_values.for_start(point)
@@ -182,7 +185,10 @@ def _rules_as_json(job: Job, sim: Simulation, point: Mapping[str, Any]) -> str:
         labels["society"] = society_of(sim)
     if sim.topics != ONE_TOPIC.as_dict():
         labels["topics"] = list(sim.topics.items())
-    if contents := contents_of(given):
+    contents = contents_of(given)
+    if variant and variant is not DEFAULT_VARIANTS.get(variant.name):
+        contents[f"{variations.AXIS} {variant.name}"] = variant.words
+    if contents:
         labels["contents"] = contents
     return json.dumps(labels) if labels else ""
 
@@ -201,27 +207,50 @@ def _padded_with_nan(values: Floats, first: int, times: Floats) -> Floats:
     return padded
 
 
+class _Start(NamedTuple):
+    """A run's simulation, and what its outcome says of how it began."""
+
+    sim: Simulation
+    digest: str
+    warning: str
+    rules: str
+
+
+def _start_under(check: str | Variant, job: Job, point: dict[str, Any], order: Order) -> _Start:
+    """Make a run's simulation. The point gets the values that its check changes."""
+    variant, changed = variant_in(check), {}
+    if variant:
+        point |= {k: v if job.build else restore(v) for k, v in variant.values.items()}
+    elif check != variations.GIVEN:
+        values = {name: restore(point[name]) for name in point.keys() & {"size", "dt", "method"}}
+        point |= (changed := variations.varied_values(str(check), values, job.build))
+    sim, warning = _start_simulation(job, job.hook_values.for_start(point), order.seed)
+    varied = sim if variant else variations.varied_simulation(str(check), sim, changed)
+    # A variant is described apart from the rules as given.
+    rules = _rules_as_json(job, varied, point, variant)
+    if variant and variant.rules:
+        apply_rules(variant, sim)
+    has_digest = job.build is not None or (job.has_checks and not order.run_to_end)
+    digest = start_digest(sim, job.run_options.act is not None) if has_digest else ""
+    return _Start(varied, digest, warning, rules)
+
+
 def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     """Carry out one order: build the simulation, run it and measure it."""
     job = job.for_one_run()
-    point, options, changed = {**job.fixed, **order.point}, job.run_options, {}
+    point, options = {**job.fixed, **order.point}, job.run_options
     check = point.pop(variations.AXIS) if job.has_checks else variations.GIVEN
-    if check != variations.GIVEN:
-        values = {name: restore(point[name]) for name in point.keys() & {"size", "dt", "method"}}
-        point |= (changed := variations.varied_values(check, values, job.build))
-        times = 2 * times if check == variations.LONGER else times
+    times = 2 * times if check == variations.LONGER else times
     try:
-        sim, start, warning = _start_simulation(job, job.hook_values.for_start(point), order.seed)
+        sim, start, warning, rules = _start_under(check, job, point, order)
     except ValueError as error:
         # An error in the user's own code is a failure, and not a refusal.
         if job.errors == "skip" and _is_raised_by_radcore(error):
             raise RefusedError(str(error)) from error
         raise
-    sim = variations.varied_simulation(check, sim, changed)
     method = sim.rules["method"]
     topology = topology_of(sim)
     axes, crs = topology.coordinates() if options.fields else {}, getattr(topology, "crs", None)
-    rules = _rules_as_json(job, sim, point)
     topic_names = _topic_result_names(sim, options.fields)
     if clashes := point.keys() & topic_names:
         raise ValueError(

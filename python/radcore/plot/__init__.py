@@ -5,6 +5,7 @@ changes a global setting.
 """
 
 from ._animation import animate
+from ._checks import checks
 from ._maps import belief, network, radical, snapshots, tension
 from ._rules import hysteresis, influence
 from ._series import series
@@ -15,6 +16,7 @@ from ._topics import topics
 __all__ = [
     "animate",
     "belief",
+    "checks",
     "curve",
     "heatmap",
     "hysteresis",
