@@ -11,6 +11,7 @@ SECTIONS = (
     "restless",
     "release",
     "variants",
+    "reactions",
     "topics",
     "patterns",
     "places",
