@@ -116,8 +116,51 @@ def test_a_rule_that_the_study_varies_is_not_overwritten():
     assert "ignore_beyond=0.5 is left out, since the study varies" in text_of(
         rc.check_rules(axes, **SMALL)
     )
-    with pytest.raises(ValueError, match="must not set ignore_beyond, which is an axis"):
+    with pytest.raises(
+        ValueError, match="must not set ignore_beyond, since ignore_beyond is an axis"
+    ):
         rc.check_rules(axes, variants={"a": {"ignore_beyond": 1}}, **SMALL)
+
+
+def with_cut_off(rng, cut_off):
+    return rc.Simulation(5, reactions=rc.Reactions(ignore_beyond=cut_off), rng=rng)
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        {"axes": {"reactions": [rc.Reactions(ignore_beyond=0.3), None]}, "size": 5},
+        {"axes": {"cut_off": [0.3, 2]}, "build": with_cut_off},
+    ],
+)
+def test_nor_is_one_that_it_varies_in_another_way(study):
+    found = rc.check_rules(until=0.1, replicates=2, **study)
+    assert set(DEFAULTS) - found.holds.keys() == {"ignore_beyond=0.5"}
+    assert "left out, since it overrides what the study varies" in text_of(found)
+
+
+@pytest.mark.parametrize(
+    ("fields", "whole"),
+    [
+        ({"ignore_beyond": 0.3}, {"reactions": None}),
+        ({"ignore_beyond": 0.3}, {"reactions": rc.Reactions(radical_to_ally=0)}),
+        ({"strength": 2, "breadth": 0.5}, {"institution": None}),
+        ({"strength": 2, "breadth": 0.5}, {"institution": rc.Institution(4), "stance": 0.5}),
+    ],
+)
+def test_a_whole_object_replaces_the_fields_that_the_study_gives(fields, whole):
+    found = rc.check_rules(AXES, variants={"a": whole}, **SMALL, **fields)
+    assert np.array_equal(found.dataset.polarity[:, 1], last_polarity(AXES, **SMALL, **whole))
+    with pytest.raises(ValueError, match=f"since {next(iter(fields))} is an axis"):
+        rc.check_rules({next(iter(fields)): [1, 2]}, variants={"a": whole}, **SMALL)
+
+
+@pytest.mark.parametrize("axes", [None, {"j_plus": [0.5, 2]}])
+def test_a_variant_that_leaves_nothing_to_compare_does_not_hold(axes):
+    study = SMALL | {"until": 10, "replicates": 20}
+    found = rc.check_rules(axes, "t80", variants={"shielded": {"j_exposed": 0.03}}, **study)
+    assert found.holds == {"shielded": False}
+    assert "shielded cannot be confirmed" in text_of(found)
 
 
 def ring(rng, strength, degree=4):
@@ -176,6 +219,9 @@ def test_both_checks_share_a_store_which_knows_a_variant_by_its_values(how, tmp_
         found = rc.check_rules(AXES, variants={"mine": {"ignore_beyond": cut_off}}, **study)
         expected = last_polarity(AXES, ignore_beyond=cut_off, **SMALL)
         assert np.array_equal(found.dataset.polarity.sel(check="mine"), expected)
+    text = rc.describe(rc.load_sweep(study["store"]))
+    assert "[your variant mine #2]" in text
+    assert "No extension" not in text
     monkeypatch.setattr(runs, "run_at_times", None)
     assert rc.check_rules(AXES, **study).dataset.equals(first.dataset)
 

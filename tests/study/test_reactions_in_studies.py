@@ -192,4 +192,14 @@ def test_a_hook_that_may_keep_one_by_accident_gets_a_warning(measure):
     with pytest.warns(UserWarning, match="ignore_beyond goes to measure, .* not to the model"):
         ds = rc.sweep(ignore_beyond=0.5, measure=measure, **SMALL)
     assert ds.polarity.isel(t=-1).to_numpy().tolist() == polarities()
-    assert "In all runs we set ignore_beyond = 0.5" in rc.describe(ds)
+    assert "did with ignore_beyond, which the model did not get" in rc.describe(ds)
+
+
+def test_describe_tells_whether_build_passed_a_value_on():
+    def passes_on(rng, ignore_beyond):
+        return built(rng, ignore_beyond)
+
+    study = {"axes": {"ignore_beyond": [0.5, math.inf]}, "until": 0.1}
+    assert "did not get" not in rc.describe(rc.sweep(build=passes_on, **study))
+    assert "did not get" in rc.describe(rc.sweep(build=lambda rng, **_: built(rng), **study))
+    assert "over J₊ itself and 0.2" in rc.describe(rc.sweep({"j_exposed": [None, 0.2]}, **SMALL))

@@ -199,5 +199,5 @@ def run_checks(
         *wording.paragraphs(verdicts),
         *(f"{check} is left out, since {why}." for check, why in left_out.items()),
     )
-    holds = {check: not verdict.lost for check, verdict in verdicts.items()}
+    holds = {check: verdict.holds for check, verdict in verdicts.items()}
     return Findings(holds, _table(dataset, array, variable), dataset, paragraphs, estimates)

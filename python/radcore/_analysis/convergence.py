@@ -16,8 +16,9 @@ from .._study.variations import LARGER, WORDS
 from .._support import checks
 from .checking import Findings, plan_to_check, run_checks
 
-# Pickles from release 0.3 look for it under this name.
-Convergence = Findings
+
+class Convergence(Findings):
+    """What `check_convergence` found."""
 
 
 def _why_not_larger(plan: Plan) -> str:
@@ -46,7 +47,7 @@ def check_convergence(
     axes: Mapping[str, Any] | pd.DataFrame | None = None,
     variable: str = "radical_fraction",
     **as_in_sweep: Any,
-) -> Findings:
+) -> Convergence:
     """Test whether a study's conclusions depend on its time step, its size or its length.
 
     The study is run as given, and again with a quarter of the time step ("dt/4"), twice the side of
@@ -85,4 +86,5 @@ def check_convergence(
     plan = plan_to_check(axes, variable, as_in_sweep)
     left_out = {LARGER: reason} if (reason := _why_not_larger(plan)) else {}
     words = {check: each for check, each in WORDS.items() if check not in left_out}
-    return run_checks(plan, variable, list(words), words, left_out, has_intervals=False)
+    found = run_checks(plan, variable, list(words), words, left_out, has_intervals=False)
+    return Convergence(**vars(found))

@@ -21,6 +21,7 @@ FUNCTIONS = ("build", "act", "track", "measure")
 _OF_THE_STUDY = (
     *("until", "every", "rng", "radcore_version", "format_version", "Conventions"),
     *(origins.SOCIETIES, origins.UNRECORDED, origins.CONTENTS, origins.KEPT_BY_HOOKS),
+    origins.HAS_VARIANTS,
 )
 _OF_A_SEARCH = ("searched", "searched_from", "searched_to", "takeoff", "runs")
 _RESULTS = ("t", "t_stop", "seed", "replicate", "point", "recorded", "monotone", "takes_off")
@@ -82,7 +83,10 @@ def _checks_among(names: list[Any], dataset: xr.Dataset) -> dict[str, str]:
     """Return the words for each check; or nothing, if the axis is the user's own."""
     known = {GIVEN: GIVEN} | WORDS | {k: each.words for k, each in DEFAULT_VARIANTS.items()}
     words = {name: origins.content_in(dataset, AXIS, name) or known.get(name, "") for name in names}
-    return words if all(words.values()) else {}
+    # A store may hold several variants of one name, and an export forgets what they were.
+    if all(words.values()) or origins.HAS_VARIANTS in dataset.attrs:
+        return {name: each or f"[your variant {name}]" for name, each in words.items()}
+    return {}
 
 
 def design_of(dataset: xr.Dataset) -> Design:

@@ -208,6 +208,8 @@ class _Study:
             return listed(map(self._topics, values))
         if name == "dt":
             return wording.values_words(self._steps())
+        if name == "j_exposed":
+            return wording.values_words(["J₊ itself" if each is None else each for each in values])
         if name == "reactions":
             cases = list(map(self._reactions, values))
         elif name == "institution":
@@ -253,7 +255,8 @@ class _Study:
         extensions += [_SEVERAL_TOPICS] * self._has_several_topics()
         for each in self.institutions.values():
             extensions += _extensions_of(each or [])
-        can_differ = {"build", "act"} & {*self.design.functions}
+        variants = self.design.checks.keys() - {GIVEN, *WORDS}
+        can_differ = {"build", "act"} & {*self.design.functions} or variants
         is_whole = not can_differ and None not in self.institutions.values()
         return _extensions_sentence(extensions, is_whole)
 
@@ -312,6 +315,8 @@ class _Study:
         for name in self.design.functions:
             often = f" at intervals of {value_words(self.attrs.get('act_every'))}" * (name == "act")
             yield f"[Describe {_FUNCTIONS[name]}{often}.]"
+        if kept := [name for name in ("j_exposed", *REACTIONS_FIELDS) if name in self.design.own]:
+            yield f"[Say what your functions did with {listed(kept)}, which the model did not get.]"
         if None in self.institutions.values() and not self.is_built:
             yield "[Put the institutions into words; this dataset has kept only their labels.]"
         swept = origins.swept_axes(self.dataset) or {}

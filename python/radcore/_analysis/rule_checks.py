@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from .._parameters import MODEL_DEFAULTS, defaults_of
+from .._study.fields import fields_of
 from .._study.input_copies import restore, snapshot
 from .._study.plan import Plan, describe_point
 from .._study.runs import Outcome
@@ -34,6 +35,11 @@ def _names_at_the_start(plan: Plan) -> Collection[str]:
     return [*named, *plan.fixed]
 
 
+def _words_for(parameter: str, value: object) -> str:
+    is_unprintable = (text := str(label(value))).startswith("<")
+    return f"[your other values of {parameter}]" if is_unprintable else f"{parameter} = {text}"
+
+
 def _read_variant(name: object, changes: object, plan: Plan) -> Variant:
     if not isinstance(name, str) or not name or name in (GIVEN, *WORDS):
         raise ValueError(
@@ -49,9 +55,9 @@ def _read_variant(name: object, changes: object, plan: Plan) -> Variant:
     rules: dict[str, Any] = {}
     values: dict[str, Any] = {}
     for parameter, value in changes.items():
-        if parameter in plan.axes:
+        for axis in sorted(plan.axes.keys() & {parameter, *fields_of([parameter])}):
             raise ValueError(
-                f"variants[{name!r}] must not set {parameter}, which is an axis of the study"
+                f"variants[{name!r}] must not set {parameter}, since {axis} is an axis of the study"
             )
         if parameter in at_the_start and not is_midway(parameter, value):
             values[parameter] = snapshot(value)
@@ -62,7 +68,7 @@ def _read_variant(name: object, changes: object, plan: Plan) -> Variant:
             raise ValueError(
                 f"in variants[{name!r}]: {checks.unknown_name('parameter', parameter, valid)}"
             )
-    words = listed([f"{key} = {label(each)}" for key, each in changes.items()] or ["no change"])
+    words = listed(list(map(_words_for, changes, changes.values())) or ["no change"])
     return Variant(name, words, rules, values)
 
 
@@ -87,33 +93,34 @@ def _changes_a_hook(variant: Variant, plan: Plan) -> bool:
     )
 
 
-def _unchanged_by(variants: list[Variant], plan: Plan) -> list[str]:
-    """Name the variants that change no point's start. Refuse one that cannot be run."""
+def _refusal(variant: Variant, where: str, failure: Failure) -> ValueError:
+    reason = failure.summary.partition(": ")[2]
+    error = ValueError(
+        f"the variant {variant.name!r} cannot be run{' at ' * bool(where)}{where}: {reason}"
+    )
+    error.add_note(failure.trace)
+    return error
+
+
+def _pointless(variants: list[Variant], plan: Plan) -> dict[str, str]:
+    """Say, from one start at each point, why some variants test nothing. Refuse a bad one."""
     both = plan.with_checks([GIVEN, *map(_on_the_axis, variants)])
     orders = [both.order(point, 0, run_to_end=False) for point in range(both.layout.points)]
-    starts, count = run_orders(workers_for(both), orders), len(variants) + 1
-    unchanged = []
+    starts, count, reasons = run_orders(workers_for(both), orders), len(variants) + 1, {}
+    # The study itself reports what fails as given.
+    given = {k: each.start for k, each in enumerate(starts[::count]) if isinstance(each, Outcome)}
     for at, variant in enumerate(variants, 1):
-        is_same = []
-        for point, (given, start) in enumerate(
-            zip(starts[::count], starts[at::count], strict=True)
-        ):
-            # The study itself reports what fails as given.
-            if isinstance(given, Failure):
-                continue
-            if isinstance(start, Failure) and not start.is_refusal:
-                where = describe_point(plan.layout.labels_at(point))
-                reason = start.summary.partition(": ")[2]
-                error = ValueError(
-                    f"the variant {variant.name!r} cannot be run{' at ' * bool(where)}{where}: "
-                    f"{reason}"
-                )
-                error.add_note(start.trace)
-                raise error
-            is_same.append(isinstance(start, Outcome) and start.start == given.start)
-        if is_same and all(is_same) and not _changes_a_hook(variant, plan):
-            unchanged.append(variant.name)
-    return unchanged
+        varied = {}
+        for point in given:
+            if isinstance(start := starts[point * count + at], Outcome):
+                varied[point] = start.start
+            elif not start.is_refusal:
+                raise _refusal(variant, describe_point(plan.layout.labels_at(point)), start)
+        if given and varied == given and not _changes_a_hook(variant, plan):
+            reasons[variant.name] = "it equals the given rules"
+        elif len({*varied.values()}) < len({given[point] for point in varied}):
+            reasons[variant.name] = "it overrides what the study varies, and makes points the same"
+    return reasons
 
 
 def check_rules(
@@ -128,7 +135,7 @@ def check_rules(
     The study is run as given, and again on the same seeds under each *variant* of the rules. A
     variant fails if two points that clearly differ as given clearly lose more than half of that
     difference, or change places. With one point, it fails if the value clearly shifts by more than
-    half. A variant that equals the given rules is left out, and named.
+    half. A variant is left out, and named, if it equals the given rules or makes points the same.
 
     Parameters
     ----------
@@ -174,7 +181,7 @@ def check_rules(
         tried = [each for name, each in DEFAULT_VARIANTS.items() if name not in left_out]
     else:
         tried = _read_variants(variants, plan)
-    left_out |= dict.fromkeys(_unchanged_by(tried, plan), "it equals the given rules")
+    left_out |= _pointless(tried, plan)
     tried = [each for each in tried if each.name not in left_out]
     changes, words = list(map(_on_the_axis, tried)), {each.name: each.words for each in tried}
     return run_checks(plan, variable, changes, words, left_out, has_intervals=True)

@@ -62,6 +62,11 @@ class Wording(NamedTuple):
         )
 
     def _paragraph(self, check: str, verdict: Verdict) -> str:
+        if verdict.untested and not verdict.lost:
+            return (
+                f"{check} cannot be confirmed: with {self.checks[check]}, the runs give no value "
+                "to compare. They may have been refused, or never have reached what is measured."
+            )
         text = f"{check} {'fails' if verdict.lost else 'holds'}: with {self.checks[check]}, "
         if (change := verdict.shown) is None:
             text = f"{check} has nothing to test, since no two points clearly differ as given."

@@ -34,6 +34,12 @@ class Verdict(NamedTuple):
     kept: int
     shown: Change | None  # the one that changes most, of those lost if any is
     new: Change | None = None  # the largest difference that is clear only under the check
+    untested: int = 0  # conclusions for which the check gives no value on any seed
+
+    @property
+    def holds(self) -> bool:
+        """Whether all conclusions were tested, and none is shown to be lost."""
+        return not (self.lost or self.untested)
 
 
 def _mean(values: Floats) -> Floats:
@@ -68,7 +74,7 @@ def judge_value(given: Floats, checked: Floats, checks: int, negligible: float) 
         )
     change = Change(0, None, float(_mean(given)[0]), float(_mean(checked)[0]))
     is_lost, is_kept = any(beyond), all(within) or not np.nan_to_num(shift, nan=1).any()
-    return Verdict(1, is_lost, is_kept, change)
+    return Verdict(1, is_lost, is_kept, change, untested=int(np.isnan(shift).all()))
 
 
 def _most_changed(given: Floats, checked: Floats, point: int, below: Any) -> list[Change]:
@@ -83,7 +89,7 @@ def _most_changed(given: Floats, checked: Floats, point: int, below: Any) -> lis
 def judge_differences(given: Floats, checked: Floats) -> Verdict:
     """Judge every pair of points that clearly differ as given."""
     per_pair = _FALSE_ALARMS / (len(given) * (len(given) - 1) / 2)
-    conclusions = lost = kept = 0
+    conclusions = lost = kept = untested = 0
     losses, changes, arrivals = [], [], []
     for point in range(len(given)):
         is_clear = _is_clearly_positive(given[point] - given, per_pair / 2)
@@ -94,6 +100,7 @@ def judge_differences(given: Floats, checked: Floats) -> Verdict:
         is_lost |= _is_clearly_positive(-after, per_pair)
         conclusions, lost = conclusions + len(below), lost + int(is_lost.sum())
         kept += int(_is_clearly_positive(after - before / 2, _FALSE_ALARMS).sum())
+        untested += int(np.isnan(after).all(axis=-1).sum())
         losses += _most_changed(given, checked, point, below[is_lost])
         changes += _most_changed(given, checked, point, below)
         arrivals += _most_changed(given, checked, point, np.flatnonzero(is_new))
@@ -101,4 +108,4 @@ def judge_differences(given: Floats, checked: Floats) -> Verdict:
         max(found, key=lambda each: abs(each.given - each.checked), default=None)
         for found in (losses or changes, arrivals)
     )
-    return Verdict(conclusions, lost, kept, shown, new)
+    return Verdict(conclusions, lost, kept, shown, new, untested)

@@ -1,6 +1,6 @@
 """Puts a study's plain parameters into the `Institution` and `Reactions` whose fields they are."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +9,11 @@ from .._simulation import Institution
 from .._simulation.internal_api import institutions_in, reactions_in
 
 _OF_INSTITUTION, _OF_REACTIONS = defaults_of("institution"), defaults_of("reactions")
+
+
+def fields_of(names: Collection[str]) -> list[str]:
+    """List the fields of `institution` and of `reactions`, if those are among these names."""
+    return [k for name in ("institution", "reactions") if name in names for k in defaults_of(name)]
 
 
 def with_reactions(point: Mapping[str, Any]) -> dict[str, Any]:

@@ -13,16 +13,19 @@ import numpy as np
 import xarray as xr
 
 from .._adapters.topic_values import read_topics
-from .._parameters import LATER_NAMES, without_later_defaults
+from .._parameters import LATER_NAMES, defaults_of, without_later_defaults
 from .._simulation import Simulation
 from .._simulation.internal_api import changed_fields, institutions_in, topology_of
 from .._society.grid import Grid
 from .frames import PREFIX
 from .values import Label, label
+from .variations import AXIS
 
 SOCIETIES, UNRECORDED = f"{PREFIX}societies", f"{PREFIX}societies_unrecorded"
-KEPT_BY_HOOKS = f"{PREFIX}kept_by_hooks"
+KEPT_BY_HOOKS, HAS_VARIANTS = f"{PREFIX}kept_by_hooks", f"{PREFIX}has_variants"
 _AXES, CONTENTS = f"{PREFIX}axes", f"{PREFIX}contents"
+# A rule that is at one of these is not among a run's rules.
+_UNLISTED_DEFAULTS = defaults_of("reactions") | {"j_exposed": None}
 _WITH_CONTENTS = ("institution", "reactions", "topics")
 
 
@@ -92,7 +95,8 @@ class Origins:
             self._societies = summary_of(society, self._societies)
         if given is not None:
             self._unrecorded += not society
-            self._own_names |= {k for k, v in given.items() if rules and rules.get(k, ...) != v}
+            in_use = rules and _UNLISTED_DEFAULTS | rules
+            self._own_names |= {k for k, v in given.items() if in_use and in_use.get(k, ...) != v}
 
     def write_to(self, dataset: xr.Dataset, axes: list[str]) -> None:
         """Add it to the study's dataset."""
@@ -101,6 +105,8 @@ class Origins:
         fixed = (f"{name} {dataset.attrs.get(name)}" for name in _WITH_CONTENTS)
         if contents := {key: self._contents[key] for key in fixed if key in self._contents}:
             dataset.attrs.setdefault(CONTENTS, json.dumps(contents))
+        if any(key.startswith(f"{AXIS} ") for key in self._contents):
+            dataset.attrs.setdefault(HAS_VARIANTS, 1)
         if self._kept_by_hooks:
             dataset.attrs.setdefault(KEPT_BY_HOOKS, " ".join(sorted(self._kept_by_hooks)))
         if self._societies:

@@ -31,7 +31,7 @@ from .._society.topics import ONE_TOPIC, ByName
 from .._support import checks
 from .._support.checks import Floats
 from . import variations
-from .fields import simulation_keywords
+from .fields import fields_of, simulation_keywords
 from .fingerprint import start_digest
 from .frames import Frames
 from .hook_values import HookValues
@@ -224,7 +224,12 @@ def _start_under(check: str | Variant, job: Job, point: dict[str, Any], order: O
     elif check != variations.GIVEN:
         values = {name: restore(point[name]) for name in point.keys() & {"size", "dt", "method"}}
         point |= (changed := variations.varied_values(str(check), values, job.build))
-    sim, warning = _start_simulation(job, job.hook_values.for_start(point), order.seed)
+    at_the_start = job.hook_values.for_start(point)
+    if variant and job.build is None:
+        # A variant's whole object also replaces the fields that the study gives one by one.
+        for name in fields_of(variant.values) - variant.values.keys():
+            at_the_start.pop(name, None)
+    sim, warning = _start_simulation(job, at_the_start, order.seed)
     varied = sim if variant else variations.varied_simulation(str(check), sim, changed)
     # A variant is described apart from the rules as given.
     rules = _rules_as_json(job, varied, point, variant)
