@@ -18,10 +18,12 @@ CHECKED = os.environ.get("RADCORE_BOUNDSCHECK") == "1"
 ABI3 = os.environ.get("RADCORE_ABI3") != "0" and not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 DEBUG_INFO = [] if "-g" in os.environ.get("CXXFLAGS", "").split() else ["-g0"]
+# Under sanitizers, full inlining makes the build many times as long.
+IS_SANITIZED = "-fsanitize" in os.environ.get("CXXFLAGS", "")
 # Fused multiply-adds would round differently from one instruction set to the next.
 GNU_FLAGS = {
     "all": [
-        *("-O3", "-std=c++17", *DEBUG_INFO),
+        *("-O1" if IS_SANITIZED else "-O3", "-std=c++17", *DEBUG_INFO),
         *("-ffp-contract=off", "-fno-fast-math", "-fno-trapping-math"),
     ],
     "avx2": ["-mavx2"],
@@ -59,7 +61,7 @@ class BuildKernels(build_ext):
         flags = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else GNU_FLAGS
         own = flags.get(ext.name.rpartition("_")[2], [])
         ext.extra_compile_args = flags["all"] + (for_x86_alone(own) if IS_UNIVERSAL else own)
-        ext.extra_compile_args += GCC_FLAGS * self.uses_gcc()
+        ext.extra_compile_args += GCC_FLAGS * (self.uses_gcc() and not IS_SANITIZED)
         super().build_extension(ext)
 
     def uses_gcc(self) -> bool:
