@@ -93,7 +93,10 @@ cdef class Engine:
         """An agent has been changed from outside."""
 
     cdef void start_afresh(self) noexcept:
-        """Drop all plans, since the rules have changed."""
+        """Drop all plans, since the rules or the traits have changed."""
+
+    cdef void note_rules(self) noexcept:
+        """Renew what is stored of k, since the rules have changed."""
 
     cdef void end_slice(self) noexcept nogil:
         """Finish what needs the threads."""
@@ -155,6 +158,7 @@ cdef class Engine:
         self.rules[0] = by_topic[0]
         self.rules_memory, self.upset_at = memory, self.steps
         self.start_afresh()
+        self.note_rules()
 
     cdef Trait trait(self, list memory, double usual, values) except *:
         cdef Trait trait

@@ -118,8 +118,9 @@ cdef class Lattice(Engine):
     cdef void start_afresh(self) noexcept:
         leave_steady_path(&self.run, False)
         start_afresh(&self.run)
-        if self.run.rules.reactions:
-            fit_dissent_to_rules(&self.run)
+
+    cdef void note_rules(self) noexcept:
+        fit_dissent_to_rules(&self.run)
 
     cdef double tension_at(self, const Agents* agents, const Rules* rules,
                            Py_ssize_t i) noexcept nogil:

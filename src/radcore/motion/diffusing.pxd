@@ -35,6 +35,10 @@ cdef enum:
     ROW_ROOM = CHUNK + 2 * BLOCK
 
 
+cdef inline bint moves_plainly(const Rules* rules, const Trait* openness) noexcept nogil:
+    return rules.sway == 0 and openness.usual == 1 and not openness.by_cell.size
+
+
 cdef inline double* run_at(const Stencil* stencil, Py_ssize_t first,
                            Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t margin = stencil.stride + BLOCK

@@ -7,7 +7,7 @@
 from libc.string cimport memcpy
 
 from model.rules cimport Rules
-from motion.diffusing cimport Extended, Plain, diffused, variant
+from motion.diffusing cimport Extended, Plain, diffused, moves_plainly, variant
 from skipping.band cimport is_inside
 from skipping.marks cimport Interval
 from skipping.strips cimport Strip, Strips, rows_of_room
@@ -50,8 +50,7 @@ cdef inline Rows rows_of(const Strips* plan, const Society* society, const Rules
     rows.lattice, rows.strip = &society.lattice, plan.strips[number % plan.count]
     rows.belief, rows.rules = society.agents.topics[topic].belief, rules.by_topic[topic]
     rows.openness, rows.spare = society.agents.openness, plan.room.span(number * size, size)
-    rows.is_plain = (rules.sway == 0 and rows.openness.usual == 1
-                     and not rows.openness.by_cell.size and is_inside(bands[topic]))
+    rows.is_plain = moves_plainly(rules, &rows.openness) and is_inside(bands[topic])
     for side in range(2):
         rows.edge[side] = rows.spare + (1 + side) * stride
         rows.log[side] = rows.spare + 3 * stride + side * depth

@@ -9,7 +9,7 @@
 from libc.string cimport memset
 
 from model.rules cimport Rules
-from motion.diffusing cimport Extended, Plain
+from motion.diffusing cimport Extended, Plain, moves_plainly
 from motion.edges cimport copy_edges_of_parts
 from motion.flat cimport move_everyone, sum_everyone
 from motion.groups cimport Slot
@@ -20,7 +20,7 @@ from motion.screening cimport screen_chunk
 from skipping.band cimport is_inside
 from skipping.shortlist cimport draw_up_shortlist
 from skipping.worklists cimport Listing, Task
-from societies.agents cimport CHUNK, Agents, Trait, has_several_topics, keep_to_topic
+from societies.agents cimport CHUNK, Agents, has_several_topics, keep_to_topic
 from societies.lattice cimport Lattice
 from societies.society cimport Society
 from support.index_set cimport register_marks
@@ -42,25 +42,20 @@ cdef inline void read(const Mover* mover, const Part* part, Py_ssize_t position)
         sum_everyone(<Plain>0, &society.lattice, &society.agents, first, slot)
 
 
-cdef inline bint is_plain(const Mover* mover) noexcept nogil:
-    cdef const Trait* openness = &mover.society.agents.openness
-    return mover.rules.sway == 0 and openness.usual == 1 and not openness.by_cell.size
-
-
 cdef inline void write(const Mover* mover, const Part* part, Py_ssize_t position) noexcept nogil:
     cdef const Agents* agents = &mover.society.agents
     cdef Py_ssize_t first = first_cell(mover, position)
     cdef Task* task = task_at(mover, position)
     cdef Slot* slot = slot_of(mover, part, position)
     cdef const Lattice* lattice = &mover.society.lattice
-    cdef bint alert
-    if mover.flat and is_plain(mover):
+    cdef bint alert, is_plain = moves_plainly(&mover.rules, &agents.openness)
+    if mover.flat and is_plain:
         alert = move_everyone(<Plain>0, lattice, agents[0], mover.rules, first, task, slot,
                               &mover.alerts.changed_sect)
     elif mover.flat:
         alert = move_everyone(<Extended>0, lattice, agents[0], mover.rules, first, task, slot,
                               &mover.alerts.changed_sect)
-    elif is_plain(mover) and is_inside(mover.band):
+    elif is_plain and is_inside(mover.band):
         alert = write_chunk(<Plain>0, mover.society, mover.rules, mover.band, first, task,
                             slot, part.spare, mover.alerts)
     else:
