@@ -5,6 +5,7 @@ The starts come from radcore's own seeds and from integer arithmetic, so no libr
 
 import hashlib
 import json
+import multiprocessing
 import warnings
 from pathlib import Path
 from types import SimpleNamespace
@@ -122,11 +123,15 @@ def digest(name, threads=1):
     return found.hexdigest()[:16]
 
 
+def has_its_bits(path, name):
+    kernels.PATH = path
+    return digest(name) == DIGESTS[name]
+
+
 if __name__ == "__main__":
-    runs, wrong = [(path, name) for path in ("listed", "flat", "steady") for name in DIGESTS], []
-    for path, name in runs:
-        kernels.PATH = path
-        if digest(name) != DIGESTS[name]:
-            wrong.append((path, name))
+    runs = [(path, name) for path in ("listed", "flat", "steady") for name in DIGESTS]
+    with multiprocessing.get_context("fork").Pool() as pool:
+        passed = pool.starmap(has_its_bits, runs, chunksize=1)
+    wrong = [run for run, has_passed in zip(runs, passed, strict=True) if not has_passed]
     print(rc.info(), *wrong, f"{len(runs) - len(wrong)} passed, {len(wrong)} failed", sep="\n")
     raise SystemExit(bool(wrong))
