@@ -1,0 +1,1 @@
+"""Reads users' tables of people and ties, from files and frames."""
