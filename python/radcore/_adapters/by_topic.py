@@ -56,6 +56,11 @@ def split_by_topic(given: Any, topics: Topics) -> dict[int, Any]:
             entries = [given.isel({dim: k}, drop=True) for k in range(count)]
         else:
             entries = [given.iloc[:, k] if at else given.iloc[k] for k in range(count)]
+        if dim is None and at and count == len(topics.names) + 1 and not topics.has(labels[0]):
+            raise ValueError(
+                f"belief has the column {short_repr(labels[0])}, which is not a topic; if it holds "
+                "the ids, make it the index with set_index, or read the table with radcore.Network"
+            )
         if labels is not None and (dim == "topic" or not is_range(labels)):
             return topics.by_position("belief", zip(labels, entries, strict=True))
     topics.require_count("the first axis of belief", entries)

@@ -123,8 +123,8 @@ def _from_table(table: Any) -> Graph:
         hint = ". Read a file with index_col=0, or name the rows with table.set_axis(table.columns)"
         if 2 <= len(columns) < len(rows) or 2 <= len(columns) <= 3:
             hint = (
-                ". Networks that come as a list of links need a step first: pass "
-                f"networkx.from_pandas_edgelist(table, {columns[0]!r}, {columns[1]!r})"
+                ". For a list of links, use radcore.Network(table).simulation(), which also takes "
+                "a table of people"
             )
         raise ValueError(
             "graph must have the same labels on its rows and its columns, each once, not "

@@ -21,7 +21,7 @@ def _column_values(column: "pd.Series[Any]", ours: Collection[str]) -> list[Any]
     if not any(is_missing) or not is_of_floats or (column.name in _MAY_BE_NONE and not is_own):
         return [None if gap else each for each, gap in zip(values, is_missing, strict=True)]
     # The model refuses nan, with an error of its own.
-    if column.name not in ours:
+    if column.name not in (*ours, "rng"):
         warn(
             f"the column {column.name!r} has nan, which is passed on as nan. pandas turns None "
             "among numbers into nan; to pass None, give the column dtype=object"

@@ -1,4 +1,4 @@
-"""The records of one run, as a table of pandas or a dataset of xarray."""
+"""The agents or the records of one run, as a table of pandas or a dataset of xarray."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -7,12 +7,24 @@ import numpy as np
 import pandas as pd
 
 from .._society.place import Place
+from .._society.topology import Topology
 from .._support.checks import Flags, Floats
 from .hook_results import index_name
 from .rasters import coordinates_of
 
 if TYPE_CHECKING:
     import xarray as xr
+
+
+def table_of_agents(topology: Topology, state: Mapping[str, Any]) -> pd.DataFrame:
+    """Return a row for each agent, by its label."""
+    if topology.nodes is not None:
+        index = pd.Index(list(topology.nodes), name="node", tupleize_cols=False)
+    else:
+        axes = topology.coordinates()
+        index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+    table = pd.DataFrame({name: each.flatten() for name, each in state.items()}, index)
+    return table if topology.occupied is None else table[topology.occupied.ravel()]
 
 
 def _labels_of(name: str, values: Floats, labels: Mapping[str, list[Any]]) -> list[Any]:

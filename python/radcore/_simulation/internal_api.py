@@ -11,8 +11,11 @@ from numpy.typing import NDArray
 from .._adapters.keywords import read_random_start, read_rules
 from .._society.graph import Graph
 from .._society.place import Place
+from .._society.starts import SurveyStart
+from .._society.topics import Topics
 from .._society.topology import Topology
 from .._support.checks import Floats
+from .._support.seeds import Rng
 from . import checkpoint
 from .checkpoint import START_PARTS
 from .institution import institutions_in
@@ -21,7 +24,7 @@ from .model.clock import step_at, time_labels
 from .model.random_streams import RandomStreams
 from .observables import TOPIC_NAMES, Observables
 from .reactions import changed_fields, reactions_in
-from .run.constructors import stable_rules
+from .run import constructors
 from .run.recording import OBSERVABLE_NAMES
 from .run.runner import INTERRUPT_CHECK
 from .simulation import Simulation
@@ -33,7 +36,9 @@ __all__ = [  # noqa: RUF022
     # It must take `institution` and `reactions` as a simulation does, and name what they hold.
     "institutions_in", "reactions_in", "changed_fields",
     # It checks every point, without the cost of drawing a start.
-    "check_random_start",
+    "check_random_start", "check_start",
+    # A Network draws its start from the run's own stream, and plots and `describe` find its data.
+    "from_survey_start", "people_of",
     # It records at its own times, and needs t80 to the step.
     "RunOptions", "run_at_times",
     # Ctrl-C reaches only the main thread, so it stops its other threads through this.
@@ -85,10 +90,34 @@ class Geometry(NamedTuple):
 def check_random_start(keywords: Mapping[str, Any], until: float, options: RunOptions) -> None:
     """Refuse what ``Simulation(**keywords)`` or its run would refuse."""
     start = read_random_start(keywords)
-    rules = stable_rules(read_rules(keywords, start.grid), start.grid, start.topics)
+    check_start(start.grid, start.topics, read_rules(keywords, start.grid), until, options)
+
+
+def check_start(
+    topology: Topology,
+    topics: Topics,
+    keywords: Mapping[str, Any],
+    until: float,
+    options: RunOptions,
+) -> None:
+    """Refuse the rules, or a run, that a society cannot have."""
+    rules = constructors.stable_rules(keywords, topology, topics)
     clock.final_step(until, 0, rules.dt)
     if options.act is not None:
         clock.require_whole_steps("act_every", options.act_every, rules.dt)
+
+
+def from_survey_start(
+    start: SurveyStart, rules: Mapping[str, Any], rng: Rng, people: object
+) -> Simulation:
+    """Return a simulation that keeps `people` for `people_of`."""
+    setup = constructors.from_survey_start(start, rules, rng)
+    return Simulation.__new__(Simulation)._initialize(*setup, people)
+
+
+def people_of(sim: Simulation) -> Any:
+    """Return the data of the Network that made a simulation, or None."""
+    return sim._people
 
 
 def run_at_times(
@@ -143,6 +172,7 @@ def with_shorter_steps(sim: Simulation, parts: int) -> Simulation:
     state, copy = sim.__getstate__(), type(sim).__new__(type(sim))
     state["rules"]["dt"] /= parts
     copy.__setstate__(state | {key: parts * state[key] for key in ("steps", "age", "round_at")})
+    copy._people = sim._people
     return copy
 
 
@@ -185,4 +215,4 @@ def state_signature(sim: Simulation) -> tuple[object, ...]:
 def replace_state(sim: Simulation, other: Simulation) -> None:
     """Give a simulation the whole state of another, which must not be used again."""
     with locked(sim):
-        sim._runner, sim._seed = other._runner, other._seed
+        sim._runner, sim._seed, sim._people = other._runner, other._seed, other._people

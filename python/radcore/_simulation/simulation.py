@@ -37,6 +37,9 @@ from .run import constructors
 from .run.recording import Recording
 from .run.runner import Act, ConvergenceWarning, Runner
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _TRUE, _FALSE, _NONE, _ONE = map(checks.default, (True, False, None, 1))
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
@@ -112,7 +115,9 @@ class Simulation:
     True
     """
 
-    __slots__ = ("__weakref__", "_in_hook", "_run_lock", "_runner", "_seed", "_state_lock")
+    __slots__ = (
+        "__weakref__", "_in_hook", "_people", "_run_lock", "_runner", "_seed", "_state_lock",
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -147,8 +152,10 @@ class Simulation:
         start = read_random_start(given)
         self._initialize(*constructors.from_random_start(start, read_rules(given, start.grid), rng))
 
-    def _initialize(self, runner: Runner, seed: int | None) -> Self:
+    def _initialize(self, runner: Runner, seed: int | None, people: Any = None) -> Self:
         self._runner, self._seed, self._in_hook = runner, seed, False
+        # The data of the Network that made it, for plots and `describe`. No checkpoint holds it.
+        self._people = people
         # A run holds _run_lock throughout, but releases _state_lock while it calls a hook (`act` or
         # `track`).
         self._run_lock, self._state_lock = threading.RLock(), threading.RLock()
@@ -546,11 +553,36 @@ class Simulation:
         from .._adapters import graph_output
 
         with self._state_lock:
-            state: dict[str, NDArray[Any]] = {"belief": self.belief, "radical": self.radical}
-            if self._runner.topics.are_several:
-                names = (f"belief_{name}" for name in self.topics)
-                state |= zip(names, self.belief_by_topic, strict=True)
+            state = {"belief": self.belief, "radical": self.radical, **self._topic_columns()}
             return graph_output.to_networkx(self._runner.topology, state)
+
+    def _topic_columns(self) -> dict[str, NDArray[Any]]:
+        names = [f"belief_{name}" for name in self.topics]
+        return dict(zip(names, self.belief_by_topic, strict=True)) if len(names) > 1 else {}
+
+    def to_pandas(self) -> pd.DataFrame:
+        """Return a table with a row for each agent.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``belief``, ``radical`` and ``tension``. With several topics there is also
+            one for each, such as ``belief_faith``. The index has a network's nodes, or the row and
+            column of each occupied cell; on a map, its coordinates.
+
+        Examples
+        --------
+        >>> import radcore as rc
+        >>> table = rc.Simulation(size=5, rng=1).to_pandas()
+        >>> print(table.loc[(2, 2), "belief"], len(table))
+        0.9 25
+        """
+        from .._adapters import records
+
+        with self._state_lock:
+            state = {"belief": self.belief, **self._topic_columns()}
+            state |= {"radical": self.radical, "tension": self.tension}
+            return records.table_of_agents(self._runner.topology, state)
 
     def separate(self) -> None:
         """Cut every link between a red and a blue agent, as they stand now.
@@ -736,6 +768,7 @@ class Simulation:
         topology = self._runner.topology
         with SharedLinks(*[topology.links] if isinstance(topology, Graph) else ()).in_use():
             duplicate.__setstate__(self.__getstate__())
+        duplicate._people = self._people
         return duplicate
 
     def __getstate__(self) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._society.starts import RandomStart
+from ..._society.starts import Answers, RandomStart, SurveyStart
 from ..._society.topics import ONE_TOPIC, Topics
 from ..._support.checks import Flags, Floats
 from ..._support.seeds import uniform
@@ -100,4 +100,37 @@ def draw_start(start: RandomStart, bits: "np.random.BitGenerator") -> tuple[Floa
     radical = np.zeros(shape, np.bool_)
     if start.plant is not None:
         belief[:, rows // 2, cols // 2], radical[rows // 2, cols // 2] = start.plant, True
+    return belief, radical
+
+
+def _one_of(count: int, draws: Floats) -> "np.typing.NDArray[np.intp]":
+    return np.ceil(draws * count).astype(np.intp) - 1
+
+
+def _beliefs_from(answers: Answers, bits: "np.random.BitGenerator") -> Floats:
+    donors, within = uniform(bits, (2, len(answers.values)))
+    given = answers.values[~(is_missing := np.isnan(answers.values))]
+    values = np.where(is_missing, given[_one_of(len(given), donors)], answers.values)
+    if not answers.levels:
+        return values
+    belief = (2 * (values + within) - answers.levels) / answers.levels
+    # A draw can round to the very edge of its slice, and 0 is neither sect.
+    return np.where(
+        belief == 0, np.where(2 * values < answers.levels, -(2.0**-53), 2.0**-53), belief
+    )
+
+
+def draw_survey_start(start: SurveyStart, bits: "np.random.BitGenerator") -> tuple[Floats, Flags]:
+    """Return beliefs, topic first, and flags."""
+    shape, names = start.graph.shape, start.topics.names
+    if start.answers:
+        belief = np.empty((len(names), *shape))
+        # A topic's draws go by its name, so they do not depend on the order of the topics.
+        for at in sorted(range(len(names)), key=lambda at: str(names[at])):
+            belief[at] = _beliefs_from(start.answers[at], bits)
+    else:
+        belief = random_beliefs(shape, start.ratio, bits, 0, start.topics, start.overlap)
+    radical, (planted,) = start.radical.copy(), _one_of(shape[0], uniform(bits, (1,)))
+    if start.plant is not None:
+        belief[:, planted], radical[planted] = start.plant, True
     return belief, radical

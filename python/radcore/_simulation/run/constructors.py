@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..._society.graph import Graph
-from ..._society.starts import GivenStart, RandomStart
+from ..._society.starts import GivenStart, RandomStart, SurveyStart
 from ..._society.topics import Topics
 from ..._society.topology import Topology
 from ..._support import kernels
@@ -14,7 +14,7 @@ from ..._support.seeds import Rng, bit_source
 from ..._support.warn import warn
 from ..model.random_streams import RandomStreams
 from ..model.rules import Rules
-from ..model.start import draw_start, random_beliefs
+from ..model.start import draw_start, draw_survey_start, random_beliefs
 from .runner import Runner
 
 # A runner, and the seed that repeats it if there is one.
@@ -69,6 +69,14 @@ def from_random_start(start: RandomStart, keywords: Mapping[str, Any], rng: Rng)
     if runner.engine.agents > _MANY_AGENTS:
         kernels.release_free_memory()
     return runner, seed
+
+
+def from_survey_start(start: SurveyStart, keywords: Mapping[str, Any], rng: Rng) -> Setup:
+    """Set up a `Network`."""
+    rules = stable_rules(keywords, start.graph, start.topics)
+    bits, seed = bit_source(rng)
+    streams = RandomStreams.from_generator(bits)
+    return Runner(start.graph, start.topics, draw_survey_start(start, bits), rules, streams), seed
 
 
 def from_given_start(

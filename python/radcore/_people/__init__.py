@@ -1,0 +1,1 @@
+"""`Network`: from a survey and a list of ties to a society, and back."""
