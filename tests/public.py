@@ -15,7 +15,7 @@ METHODS = {
     and (name == "__call__" or not name.startswith("_"))
 }
 # Users call these. They are handed the other classes, as results or errors.
-_BUILT = ("Simulation", "Institution", "Reactions", "Territory")
+_BUILT = ("Simulation", "Institution", "Reactions", "Territory", "Network")
 FUNCTIONS = {k: v for k, v in TOP_LEVEL.items() if k not in CLASSES or k in _BUILT} | METHODS
 
 

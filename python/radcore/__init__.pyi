@@ -14,6 +14,7 @@ from ._analysis.tipping import TippingPoint as TippingPoint
 from ._analysis.tipping import tipping_point as tipping_point
 from ._analysis.tipping_curve import tipping_curve as tipping_curve
 from ._explore.widget import explore as explore
+from ._people.network import Network as Network
 from ._places.beliefs import draw_beliefs as draw_beliefs
 from ._places.territory import Territory as Territory
 from ._simulation import ConvergenceWarning as ConvergenceWarning

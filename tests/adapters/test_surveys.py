@@ -115,7 +115,7 @@ def test_a_polars_frame_goes_by_its_ids_or_else_by_position():
 
 
 def test_a_table_of_another_kind_gets_the_advice_that_fits():
-    with pytest.raises(ValueError, match=r"list of links.*from_pandas_edgelist\(table, 'a', 'b'"):
+    with pytest.raises(ValueError, match=r"list of links.*radcore\.Network\(table\)"):
         rc.Simulation.from_graph(pd.DataFrame({"a": [1, 2, 3], "b": [2, 3, 1]}))
     answers = pd.DataFrame(0.5, list(GRAPH), ["q1", "q2", "q3"])
     for given in (answers, answers.to_dict("list")):
