@@ -17,6 +17,7 @@ from .._society.topics import Topics
 from .._support import checks
 from .._support.checks import Floats
 from ._colours import colour_map, colours_of
+from ._columns import NodeColumn
 from ._layout import layout
 from ._style import time_title, topic_title
 
@@ -53,6 +54,7 @@ class Frames:
             self.t, self.radical = source.t, source.radical
             self._values = source.belief if at is None else source.belief_by_topic[:, at]
         self.field, self.nodes = field, source.nodes
+        self.column: NodeColumn | None = None  # shown in place of the field
         place, self.links_by_frame, self._numbered = geometry_of(source)
         self.north_up: Callable[[Any], Any]
         self.axes, self.north_up = _oriented(place) if place else ({}, np.asarray)
@@ -68,6 +70,8 @@ class Frames:
 
     def values(self, frame: int) -> Floats:
         """Return what to colour, with nan for empty cells."""
+        if self.column is not None:
+            return self.column.values
         values: Floats = self._values[frame]
         if self.field == "radical":
             values = np.where(self.radical[frame] | np.isnan(values), np.sign(values), 2)
@@ -75,6 +79,8 @@ class Frames:
 
     def colours(self) -> dict[str, Any]:
         """Return the colour map and a new scale, as keywords for matplotlib."""
+        if self.column is not None:
+            return self.column.colours(self._cmap)
         return colours_of(self.field, self._cmap)
 
     def caption(self, frame: int) -> str:

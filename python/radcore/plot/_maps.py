@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from .._simulation import Observables, Simulation
 from .._support import checks
 from . import _style
-from ._frames import Frames
+from ._columns import NodeColumn, node_column
+from ._frames import Frames, topics_of
 from ._painting import add_colour_key, draw_frame
 
 FIELDS = ("belief", "radical", "tension")
@@ -21,7 +22,7 @@ _MOST_SNAPSHOTS = 50
 
 def _map(
     source: Simulation | Observables,
-    field: str,
+    field: str | NodeColumn,
     topic: str | int | None,
     t: float | None,
     pos: Any,
@@ -29,7 +30,8 @@ def _map(
     colorbar: bool,
     ax: Axes | None,
 ) -> Axes:
-    frames = Frames(source, field, topic, cmap)
+    frames = Frames(source, field if isinstance(field, str) else "belief", topic, cmap)
+    frames.column = None if isinstance(field, str) else field
     frame, places = frames.nearest(t), frames.positions(pos)
     ax = _style.panel(ax, 2.8)
     colours = draw_frame(ax, frames, frame, places)
@@ -170,7 +172,7 @@ def tension(
 def network(
     source: Simulation | Observables,
     *,
-    field: str = "radical",
+    field: Any = "radical",
     t: float | None = None,
     topic: str | int | None = None,
     pos: Any = None,
@@ -184,8 +186,10 @@ def network(
     ----------
     source : Simulation or Observables
         A simulation as it stands, or a run recorded with ``fields=True``.
-    field : {"belief", "radical", "tension"}, default "radical"
-        What the colours show.
+    field : str, or Series or dict by node, default "radical"
+        What the colours show: any column of `Simulation.to_pandas`, a column of the people of the
+        `Network` that made the simulation, or values of your own. Text is shown as groups, of which
+        there may be 18. Missing values are grey.
     t : float, optional
         Draw the run's frame nearest to this time. By default, the last.
     topic : str or int, optional
@@ -211,9 +215,17 @@ def network(
     >>> sim = rc.Simulation.from_graph(nx.karate_club_graph(), normalize=True, rng=1)
     >>> ax = rc.plot.network(sim, field="belief")
     """
-    if isinstance(source, Simulation | Observables) and source.nodes is None:
+    topics = topics_of(source)
+    if source.nodes is None:
         raise ValueError("source must be a network, but is a lattice; use belief or radical")
-    return _map(source, checks.choice("field", field, FIELDS), topic, t, pos, cmap, colorbar, ax)
+    by_topic = {f"belief_{name}": name for name in topics.names if topics.are_several}
+    if not isinstance(field, str) or field not in (*FIELDS, *by_topic):
+        field = node_column(source, field, (*FIELDS, *by_topic))
+    if topic is not None and (isinstance(field, NodeColumn) or field in by_topic):
+        raise ValueError(f"topic must be None for this field, not {checks.short_repr(topic)}")
+    if isinstance(field, str) and field in by_topic:
+        field, topic = "belief", by_topic[field]
+    return _map(source, field, topic, t, pos, cmap, colorbar, ax)
 
 
 def snapshots(

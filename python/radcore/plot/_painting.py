@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from .._support.checks import Floats
 from .._support.warn import warn
 from . import _style
+from ._columns import NodeColumn
 from ._frames import Frames
 
 _MOST_LINKS = 100_000
@@ -78,6 +79,7 @@ def _draw_network(ax: Axes, frames: Frames, frame: int, places: Floats) -> Scala
         low, high = np.minimum(low, ax.dataLim.min), np.maximum(high, ax.dataLim.max)
     outline = min(np.sqrt(area) / 15, 0.3)  # thin, or it would hide the colour of small nodes
     style = {"s": area, "edgecolors": "0.3", "lw": outline, "zorder": 3, **frames.colours()}
+    style["plotnonfinite"] = True
     nodes = ax.scatter(places[:, 0], places[:, 1], c=frames.values(frame), **style)
     nodes.set_rasterized(len(places) > _MOST_VECTORS)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
@@ -103,10 +105,17 @@ def draw_frame(ax: Axes, frames: Frames, frame: int, places: Floats | None) -> S
     return ax.imshow(frames.values(frame), origin="upper", interpolation="none", **colours)
 
 
-def add_colour_key(ax: Axes, colours: ScalarMappable, field: str) -> None:
+def add_colour_key(ax: Axes, colours: ScalarMappable, field: str | NodeColumn) -> None:
     """Add a colour bar beside an Axes."""
     # Beside a wide, flat picture, a bar of the same height would have no room for its labels.
     height = max(1.0, 0.45 / ax.get_data_ratio())
+    if isinstance(field, NodeColumn):
+        bar = _style.add_colorbar(ax, colours, _style.escape_math(field.name), height)
+        if field.groups is not None:
+            bar.set_ticks(
+                range(len(field.groups)), labels=list(map(_style.escape_math, field.groups))
+            )
+        return
     if field != "radical":
         ticks = [-1, 0, 1] if field == "belief" else None
         _style.add_colorbar(ax, colours, _style.title(field), height, ticks=ticks)
