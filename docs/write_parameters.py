@@ -13,6 +13,7 @@ institution or [reactions](rules.md). Besides the ranges below, `j_plus` must be
 """
 TITLES = {
     "start": "The start",
+    "people": "Your own people, in a study",
     "rules": "The rules",
     "institution": "An institution",
     "reactions": "Reactions",

@@ -60,6 +60,14 @@ _START = (
     ),
 )  # fmt: skip
 
+_PEOPLE = (
+    Parameter(
+        "network", None, Other("a Network"),
+        "Your own people and their ties, in place of the lattice.",
+        label="network", may_be_none=True,
+    ),
+)  # fmt: skip
+
 _RULES = (
     Parameter(
         "j_minus", 0.03, Number(0),
@@ -234,6 +242,7 @@ _STUDY = (
 
 GROUPS = {
     "start": _START,
+    "people": _PEOPLE,
     "rules": _RULES,
     "institution": _INSTITUTION,
     "reactions": _REACTIONS,
@@ -251,7 +260,7 @@ def defaults_of(*groups: str) -> dict[str, Any]:
 
 
 # All that a study can hold fixed or vary, if it has no `build`.
-MODEL_DEFAULTS = defaults_of("start", "rules", "institution", "reactions")
+MODEL_DEFAULTS = defaults_of("start", "people", "rules", "institution", "reactions")
 
 
 def checked(name: str, value: object) -> Any:

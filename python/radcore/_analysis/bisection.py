@@ -172,10 +172,7 @@ def find_thresholds(
     if low >= high:
         raise ValueError(f"high must be above low ({low:g}), not {high:g}")
     options, fixed = split_keywords(keywords)
-    takeoff, points = (
-        checked("takeoff", takeoff),
-        read_axes(over, 1, lambda _, each: each)[1].points,
-    )
+    takeoff, points = checked("takeoff", takeoff), read_axes(over, 1, lambda _, k: k)[1].points
     shape, count = (points, options.replicates), points * options.replicates
     require_run_limit(len(_SCAN) * points, options.replicates)
     require_memory(16 * _INTERVALS * count, f"a search on {count:,} seeds", "lower replicates")

@@ -18,6 +18,7 @@ from .._study.layout import require_run_limit
 from .._study.options import SweepOptions
 from .._study.plan import make_plan
 from .._study.runs import Build
+from .._study.societies import new_simulation, unused_by_all
 from .._support import checks
 from .._support.files import PathLike
 from .._support.pickling import pickled_by_public_name
@@ -71,7 +72,7 @@ def _institution_for(budget: float, stance: float, breadth: float) -> Institutio
 
 
 def _random_start(rng: np.random.Generator, **keywords: Any) -> Simulation:
-    return Simulation(rng=rng, **with_reactions(keywords))
+    return new_simulation(with_reactions(keywords), rng, unused_by_all([keywords.get("network")]))
 
 
 def _with_institution(
@@ -150,8 +151,8 @@ def best_institution(
     build : callable, optional
         ``build(rng, **fixed)`` returns the society: a network or a map, say.
     **fixed
-        Without `build`, the society as keywords of `Simulation` and fields of `Reactions`.
-        Institutions that it has remain.
+        Without `build`, the society as keywords of `Simulation`, fields of `Reactions`, and
+        `network`. Institutions that it has remain.
 
     Returns
     -------

@@ -13,6 +13,7 @@ import xarray as xr
 
 from .._parameters import PARAMETERS
 from .._simulation.internal_api import OBSERVABLE_NAMES
+from .._study.layout import require_shared_seeds
 from .._study.options import SweepOptions
 from .._study.origins import CONTENTS
 from .._study.plan import Plan, describe_point, make_plan
@@ -85,6 +86,7 @@ def estimates_in(found: object) -> Estimates:
 
 
 def _check_options(options: SweepOptions, variable: object, plan: Plan) -> None:
+    require_shared_seeds(plan.layout)
     if AXIS in plan.axes or AXIS in plan.fixed:
         raise ValueError(f"a parameter must not be named {AXIS!r}, which the result needs")
     if options.fields:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .._parameters import checked
+from .._study.layout import OWN_SEEDS
 from .._study.values import as_typed, label
 from .._support import checks
 from .._support.warn import warn
@@ -74,9 +75,12 @@ def _require_same_seeds(dataset: xr.Dataset, axis: str) -> None:
     if "seed" not in dataset.variables or axis not in (seeds := dataset["seed"]).dims:
         return
     if (seeds.max(axis) > seeds.min(axis)).any():
+        remedy = f"make one sweep with {axis!r} as an axis, or give each sweep the same rng"
+        if OWN_SEEDS in dataset.coords:
+            remedy = "sweep the table without its column rng, or use summarize for each point alone"
         raise ValueError(
             f"the runs have different seeds along {axis!r}, so they cannot be compared seed by "
-            f"seed; make one sweep with {axis!r} as an axis, or give each sweep the same rng"
+            f"seed; {remedy}"
         )
 
 
@@ -95,6 +99,13 @@ def _warn_of_lost_runs(dataset: xr.Dataset) -> None:
 
 def paired_runs(runs: xr.Dataset, axis: str) -> xr.Dataset:
     """Return runs that have the axis as a dimension, and the same seeds along it."""
+    if (
+        OWN_SEEDS in runs.coords
+        and runs[OWN_SEEDS].ndim == 1
+        and runs[OWN_SEEDS].to_index().is_unique
+    ):
+        # No two rows share their seeds, whatever grid they would make.
+        _require_same_seeds(runs, "point")
     dataset = _with_axis_as_dimension(runs.drop_vars("done", errors="ignore"), axis)
     _require_same_seeds(dataset, axis)
     _warn_of_lost_runs(runs)

@@ -24,6 +24,8 @@ class Convergence(Findings):
 def _why_not_larger(plan: Plan) -> str:
     """Return why the size cannot be doubled, or "" if it can."""
     build = plan.options.build
+    if build is None and any(each is not None for each in plan.values_of("network")):
+        return "a network has the size that its data gives it"
     sizes = plan.axes.get("size") or [plan.fixed.get("size", variations.default_size(build))]
     if "size" in plan.job.hook_values.for_hooks_alone or None in map(variations.doubled, sizes):
         return "build has no number called size to double"

@@ -24,7 +24,10 @@ _OF_THE_STUDY = (
     origins.HAS_VARIANTS,
 )
 _OF_A_SEARCH = ("searched", "searched_from", "searched_to", "takeoff", "runs")
-_RESULTS = ("t", "t_stop", "seed", "replicate", "point", "recorded", "monotone", "takes_off")
+_RESULTS = (
+    *("t", "t_stop", "seed", "rng", "replicate", "point"),
+    *("recorded", "monotone", "takes_off"),
+)
 
 
 class Design(NamedTuple):
@@ -111,11 +114,19 @@ def design_of(dataset: xr.Dataset) -> Design:
     )
 
 
+def _first_seed(root: Any) -> int:
+    return int(replicate_seeds(int(root), 1)[0])
+
+
 def has_its_own_seeds(dataset: xr.Dataset) -> bool:
     """Return whether each run has the seed that the dataset's `rng` gives to its replicate."""
-    first = int(replicate_seeds(int(dataset.attrs["rng"]), 1)[0])
     seeds = dataset["seed"]
-    is_distinct = len(np.unique(seeds)) == seeds.sizes.get("replicate", 1)
+    if "rng" in dataset.coords:
+        first = xr.apply_ufunc(_first_seed, dataset["rng"], vectorize=True)
+        is_distinct = len(np.unique(dataset["replicate"])) == dataset["replicate"].size
+    else:
+        first = _first_seed(dataset.attrs["rng"])
+        is_distinct = len(np.unique(seeds)) == seeds.sizes.get("replicate", 1)
     return is_distinct and bool(((seeds - first - dataset["replicate"]) % SEED_LIMIT == 0).all())
 
 
@@ -123,6 +134,8 @@ def _fits_its_size(dataset: xr.Dataset, design: Design) -> bool:
     """Return whether each radical fraction is a whole number of the agents that `size` gives."""
     size = design.fixed("size").get("size")
     if not isinstance(size, int | float) or "radical_fraction" not in dataset or design.checks:
+        return True
+    if any(design.ours.get("network", ())):
         return True
     counts = dataset["radical_fraction"].to_numpy() * size**2
     return not (np.abs(counts - np.round(counts)) > 1e-4).any()

@@ -9,8 +9,9 @@ from typing import Any
 import xarray as xr
 
 from .._parameters import ALWAYS_LISTED, DEFAULT_DT, MODEL_DEFAULTS, defaults_of
+from .._people.network import Network, data_of
 from .._simulation import Simulation
-from .._simulation.internal_api import changed_fields, institutions_in
+from .._simulation.internal_api import changed_fields, institutions_in, people_of, topology_of
 from .._study import origins
 from .._study.origins import society_of
 from .._study.variations import GIVEN, WORDS
@@ -44,6 +45,7 @@ _FURTHER_RULES = tuple(
     if name not in (*_PAPERS_RULES, "institution", "reactions", "method", "dt", "threads")
 )
 _SEVERAL_TOPICS = "beliefs on several topics"
+_ABOUT_THE_DATA = "[Say who the people are, and how their ties and answers were collected.]"
 
 
 def _rules(values: Mapping[str, Any]) -> Iterator[str]:
@@ -89,7 +91,13 @@ def _of_simulation(sim: Simulation) -> Iterator[str]:
     institutions = list(map(vars, institutions_in(rules["institution"])))
     rules |= changed_fields(rules.get("reactions"))
     yield _MODEL.format(__version__)
-    yield from wording.society_sentences(society, "The society", " × ".join(map(str, sim.shape)))
+    people, shape = people_of(sim), " × ".join(map(str, sim.shape))
+    if people is None:
+        yield from wording.society_sentences(society, "The society", shape)
+    else:
+        yield people.account["words"]
+        if not people.graph.has_same_open_links(topology_of(sim)):
+            yield from wording.society_sentences(society, "In the end it")
     if has_topics := len(sim.topics) > 1:
         yield f"Each agent held a belief on {wording.topics_words(sim.topics)}."
     yield from _rules(rules)
@@ -103,9 +111,11 @@ def _of_simulation(sim: Simulation) -> Iterator[str]:
     yield _extensions_sentence(extensions, is_whole=True)
     yield _stepping([rules["method"]], [sim.dt], float(f"{sim.t:.12g}")) + "."
     yield "We made a single run" + ("." if sim.seed is None else f", with the seed {sim.seed}.")
+    unknown = "how its start was made" if people is None else "a planted radical"
+    yield _ABOUT_THE_DATA * (people is not None)
     yield (
-        "[A simulation does not record how its start was made, nor any hooks, edits or earlier "
-        "rules. Describe those here.]"
+        f"[A simulation does not record {unknown}, nor any hooks, edits or earlier rules. Describe "
+        "those here.]"
     )
 
 
@@ -121,6 +131,11 @@ class _Study:
         self.institutions: dict[Any, Any] = {
             text: [] if text is None else origins.content_in(dataset, "institution", text)
             for text in self.design.ours.get("institution", ())
+        }
+        # The account of each network, likewise. The lattice is under None.
+        self.networks: dict[Any, Any] = {
+            text: origins.content_in(dataset, "network", text)
+            for text in self.design.ours.get("network", [None])
         }
 
     def _changes_in(self, reactions: Any) -> Any:
@@ -159,24 +174,39 @@ class _Study:
         # A selection may hold only runs with one topic, whose alignment is nan.
         return bool(self.dataset["alignment"].notnull().any())
 
-    def _lattice(self) -> Iterator[str]:
-        fixed = self.design.fixed("size", "plant")
-        size = fixed.get("size", "N")
+    def _lattice(self) -> str:
+        size = self.design.fixed("size").get("size", "N")
         shape = f"{size:g} × {size:g}" if checks.is_real(size) else "N × N" * (size == "N")
         rows_and_columns = "" if shape else f" whose rows and columns numbered {size}"
-        yield (
+        return (
             f"Agents lived on a periodic {shape}{' ' * bool(shape)}lattice{rows_and_columns}, each "
             "linked to its eight neighbours, and started with random beliefs."
         )
-        if "plant" in fixed and fixed["plant"] is None:
+
+    def _start(self, text: str | None, account: Any) -> Iterator[str]:
+        """Describe the lattice or one network, and its first radical."""
+        if text is None:
+            yield self._lattice()
+        else:
+            yield account["words"] if account else f"[Describe the network {text}.]"
+        fixed = self.design.fixed("plant")
+        if self.is_built or not fixed or (account and not account["plants"]):
+            return
+        if fixed["plant"] is None:
             yield "Nobody was radical at the start."
-        elif "plant" in fixed:
+        elif text is None:
             yield f"One radical, of belief {value_words(fixed['plant'])}, was placed at the centre."
-        yield wording.settings_sentence(self.design.fixed("ratio", "enclave_size", "overlap"))
+        else:
+            belief = value_words(fixed["plant"])
+            yield f"One agent, drawn at random for each seed, became a radical of belief {belief}."
 
     def _society(self) -> Iterator[str]:
-        if not self.is_built:
-            yield from self._lattice()
+        if not self.is_built or None not in self.networks:
+            for number, each in enumerate(self.networks.items(), 1):
+                yield f"({number})" * (len(self.networks) > 1)
+                yield from self._start(*each)
+            names = () if self.is_built else ("ratio", "enclave_size", "overlap")
+            yield wording.settings_sentence(self.design.fixed(*names))
         elif self.societies:
             yield from wording.society_sentences(self.societies, "Each society")
             is_one_size = all(len({*self.societies[name]}) == 1 for name in ("agents", "links"))
@@ -206,6 +236,8 @@ class _Study:
     def _values_of(self, name: str, values: list[Any]) -> str:
         if name == "topics" and not all(map(checks.is_real, values)):
             return listed(map(self._topics, values))
+        if name == "network":
+            return f"these {len(values)} societies"
         if name == "dt":
             return wording.values_words(self._steps())
         if name == "j_exposed":
@@ -297,6 +329,8 @@ class _Study:
         words += f" at each of {points:,} points" * (points > 1)
         if not has_its_own_seeds(self.dataset):
             yield f"{words}."
+        elif "rng" in self.dataset.coords:
+            yield f"{words}, with seeds derived from a master seed that was given for each point."
         elif replicates == 1:
             yield f"{words}, with the seed {self.dataset['seed'].to_numpy().flat[0]}."
         else:
@@ -312,6 +346,7 @@ class _Study:
             yield f"Of these {runs.size:,} runs, {masked:,} were left out. [Say why.]"
 
     def _left_to_the_author(self) -> Iterator[str]:
+        yield _ABOUT_THE_DATA * any(self.networks)
         for name in self.design.functions:
             often = f" at intervals of {value_words(self.attrs.get('act_every'))}" * (name == "act")
             yield f"[Describe {_FUNCTIONS[name]}{often}.]"
@@ -347,7 +382,7 @@ class _Study:
         yield from self._left_to_the_author()
 
 
-def describe(sim_or_dataset: Simulation | xr.Dataset) -> str:
+def describe(sim_or_dataset: Simulation | xr.Dataset | Network) -> str:
     """Write the methods paragraph for a simulation or a study.
 
     It gives the model and its citation, the society, the paper's parameters, whatever else is not
@@ -356,9 +391,9 @@ def describe(sim_or_dataset: Simulation | xr.Dataset) -> str:
 
     Parameters
     ----------
-    sim_or_dataset : Simulation or xarray.Dataset
+    sim_or_dataset : Simulation, xarray.Dataset or Network
         A simulation as it stands; or the result of `sweep`, `load_sweep` or `tipping_curve`, or a
-        part of that.
+        part of that. For a network, only its people, links and beliefs are described.
 
     Returns
     -------
@@ -374,11 +409,14 @@ def describe(sim_or_dataset: Simulation | xr.Dataset) -> str:
     """
     if isinstance(sim_or_dataset, Simulation):
         return " ".join(filter(None, _of_simulation(sim_or_dataset)))
+    if isinstance(sim_or_dataset, Network):
+        return f"{data_of(sim_or_dataset).account['words']} {_ABOUT_THE_DATA}"
     if not (
         isinstance(sim_or_dataset, xr.Dataset)
         and {"replicate", "seed"} <= sim_or_dataset.variables.keys()
         and {"done", "thresholds"} & sim_or_dataset.variables.keys()
-        and {"radcore_version", "rng", "until", "every"} <= sim_or_dataset.attrs.keys()
+        and {"radcore_version", "until", "every"} <= sim_or_dataset.attrs.keys()
+        and "rng" in (*sim_or_dataset.attrs, *sim_or_dataset.coords)
     ):
         raise TypeError(
             "sim_or_dataset must be a Simulation, or the result of sweep or tipping_curve with its "

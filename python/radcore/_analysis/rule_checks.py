@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -10,6 +9,7 @@ import pandas as pd
 
 from .._parameters import MODEL_DEFAULTS, defaults_of
 from .._study.fields import fields_of
+from .._study.hook_values import keywords_of_build
 from .._study.input_copies import restore, snapshot
 from .._study.plan import Plan, describe_point
 from .._study.runs import Outcome
@@ -30,9 +30,7 @@ def _names_at_the_start(plan: Plan) -> Collection[str]:
     """Return the names whose values go to the making of a run, or to its hooks."""
     if plan.options.build is None:
         return [*MODEL_DEFAULTS, *plan.fixed]
-    _rng, *parameters = inspect.signature(plan.options.build).parameters.values()
-    named = [k.name for k in parameters if k.kind in (k.POSITIONAL_OR_KEYWORD, k.KEYWORD_ONLY)]
-    return [*named, *plan.fixed]
+    return [*keywords_of_build(plan.options.build).named, *plan.fixed]
 
 
 def _words_for(parameter: str, value: object) -> str:

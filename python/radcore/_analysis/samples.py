@@ -169,9 +169,10 @@ def _jumps_of(name: str, array: xr.DataArray, dataset: xr.Dataset) -> tuple[Any,
 
 
 def _most_agents(array: xr.DataArray, dataset: xr.Dataset) -> Any:
-    if "build" in dataset.attrs:
-        return max(societies_in(dataset).get("agents", [0]))
-    return _setting("size", array, dataset) ** 2
+    recorded = max(societies_in(dataset).get("agents", [0]))
+    if "build" in dataset.attrs or "size" not in (*dataset.attrs, *dataset.coords):
+        return recorded
+    return np.maximum(_setting("size", array, dataset) ** 2, recorded)
 
 
 def sample_of(name: str, array: xr.DataArray, dataset: xr.Dataset, takeoff: float) -> Sample:

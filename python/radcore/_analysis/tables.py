@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from .._parameters import DEFAULT_DT
+from .._study.layout import OWN_SEEDS
 from .._support.machine import require_memory
 from .._support.warn import warn
 
@@ -25,8 +26,9 @@ def _follows_method(dataset: xr.Dataset) -> bool:
 
 
 def columns_of(dataset: xr.Dataset) -> list[str]:
-    """List the columns of a table of points. A grid has none."""
-    names = [str(k) for k, v in dataset.coords.items() if v.dims == ("point",) and k != "point"]
+    """List the columns of a table of points, but for its seeds. A grid has none."""
+    names = [str(k) for k, v in dataset.coords.items() if v.dims == ("point",)]
+    names = [name for name in names if name not in ("point", OWN_SEEDS)]
     return [name for name in names if name != "dt" or not _follows_method(dataset)]
 
 

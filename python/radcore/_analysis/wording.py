@@ -16,7 +16,7 @@ from .._support import checks
 _NOUNS = {
     "size": "side of the lattice",
     "ratio": "initial ratio of red to blue agents",
-    "plant": "belief of the radical at the centre",
+    "plant": "belief of the first radical",
     "enclave_size": "width of the enclaves in which the sects started",
     "overlap": "share of agents who started with the same belief on all topics",
     "openness": "openness to persuasion",
@@ -34,6 +34,7 @@ _NOUNS = {
 }
 # Each is in use where its parameter is not at its default.
 _EXTENSIONS = {
+    "network": "a network in place of the lattice",
     "enclave_size": "a start in enclaves",
     "openness": "agents who are not fully open to persuasion",
     "turnover": "turnover of agents",
@@ -136,7 +137,8 @@ def _clause(name: str, value: Any) -> str:
         return f"{subject} was {_equation(name, value)}"
     words = f"{noun(name)} was set for each agent"
     if isinstance(value, str):
-        return words
+        # Values by agent have a label such as <ndarray 1a2b>. Any other is the name of a column.
+        return words if value.startswith(("<", "[")) else f"{words} by the column {value}"
     return f"{words} (from {value_words(np.nanmin(value))} to {value_words(np.nanmax(value))})"
 
 
@@ -202,9 +204,7 @@ def extensions_in(values: Mapping[str, Iterable[Any]], summary: Mapping[str, Any
     """Yield the extensions that a summary of societies, or any value of a parameter, brings in."""
     for kind in summary.get("kinds", ()):
         if kind != "periodic lattice":
-            yield (
-                "a network in place of the lattice" if "network" in kind else "a lattice with edges"
-            )
+            yield _EXTENSIONS["network"] if "network" in kind else "a lattice with edges"
     yield from (words for name, words in _FEATURES.items() if name in summary.get("features", ()))
     unknown = (name for name in summary.get("features", ()) if name not in values)
     yield from (_EXTENSIONS[name] for name in unknown if name in _EXTENSIONS)

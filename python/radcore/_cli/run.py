@@ -6,13 +6,14 @@ import time
 from typing import Any
 
 from .._adapters.csv_files import write_csv
-from .._parameters import PARAMETERS, checked, defaults_of
+from .._parameters import PARAMETERS, TRAITS, checked, defaults_of
 from .._simulation import Observables, Simulation
 from .._simulation.internal_api import OBSERVABLE_NAMES, time_labels
 from .._study.fields import simulation_keywords
 from .._support import kernels
 from .._support.files import atomic_write, path_of, require_writable
-from .._support.parsing import parse_value
+from .._support.parsing import number_or_column, parse_value
+from . import network_flags
 from .paths import require_distinct
 
 HELP = "run one simulation"
@@ -34,7 +35,7 @@ _NOTES = {
     "plant": " With several topics, write one for each as 0.9,0 or faith=0.9,land=0.",
     "topics": " Write a count, names as faith,land, or weights as faith=2,land=1.",
     "stance": " With several topics, write one for each as 0.5,0 or faith=0.5,land=0.",
-    "rewiring": " It needs a network from --resume.",
+    "rewiring": " It needs a network, from --ties or --resume.",
     "every": " If a file is written, the default is until / 100.",
 }
 _OUTPUTS = {
@@ -61,6 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             group.add_argument(
                 f"--{name.replace('_', '-')}", *aliases, metavar="X", help=_help(name)
             )
+    network_flags.add_arguments(parser)
     files = parser.add_argument_group("files")
     files.add_argument("--resume", metavar="FILE", help="continue from a checkpoint")
     for name, meaning in _OUTPUTS.items():
@@ -70,12 +72,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
     """Parse those of these flags that were given."""
     texts = {name: text for name in names if (text := getattr(args, name, None)) is not None}
-    return {name: parse_value(name, text) for name, text in texts.items()}
+    columns = TRAITS if args.ties else ()
+    return {k: (number_or_column if k in columns else parse_value)(k, v) for k, v in texts.items()}
 
 
 def _simulation(args: argparse.Namespace) -> Simulation:
     start = _given(args, _START)
     rules = _given(args, _RULES + _INSTITUTION + _REACTIONS)
+    if args.resume is not None and args.ties is not None:
+        raise ValueError("--ties cannot go with --resume, which has its own start")
+    if (network := network_flags.network_from(args)) is not None:
+        print(network)
+        return network.simulation(**start, **simulation_keywords(rules))
     if args.resume is None:
         return Simulation(**start, **simulation_keywords(rules))
     if start:
@@ -90,6 +98,10 @@ def _check_outputs(args: argparse.Namespace) -> None:
     require_distinct((f"--{name}", path) for name, path in paths.items())
     others = [(f"--{name}", path) for name, path in paths.items() if name != "checkpoint"]
     require_distinct([("--resume", args.resume), *others])
+    for data in ("ties", "people"):
+        require_distinct(
+            [(f"--{data}", getattr(args, data)), *((f"--{k}", v) for k, v in paths.items())]
+        )
     for name, path in paths.items():
         if path is not None:
             require_writable(path_of(f"--{name}", path))

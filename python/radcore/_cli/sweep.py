@@ -100,18 +100,23 @@ def execute(args: argparse.Namespace) -> None:
     study = path_of("study", args.study)
     store = os.path.splitext(study)[0] + ".sqlite" if args.store is None else args.store
     store = path_of("--store", store)
-    require_distinct([("the study", study), ("--store", store), *(("--out", p) for p in args.out)])
+    written = [("--store", store), *(("--out", path) for path in args.out)]
+    require_distinct([("the study", study), *written])
     for path in args.out:
         require_exportable(path_of("--out", path))
     workers = None if args.workers is None else checks.integer("--workers", args.workers, 1)
     flags = {} if args.errors is None else {"errors": checked("errors", args.errors)}
     try:
-        axes, fixed, settings = read_study(study)
+        axes, fixed, settings, data_files = read_study(study)
         settings |= flags
         root = root_seed(settings.pop("rng", None))
         plan = make_plan(axes, fixed, SweepOptions(**settings, rng=root))
     except (ValueError, TypeError) as error:
         raise ValueError(f"{study}: {error}") from None
+    for name, path in data_files.items():
+        require_distinct([(f"the file of {name}", path), *written])
+    if data_files:
+        print(fixed["network"], flush=True)
     if args.dry_run:
         _dry_run(plan, store, workers or machine.usable_cores())
         return

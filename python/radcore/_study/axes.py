@@ -10,7 +10,7 @@ import numpy as np
 from .._adapters import polars_frames
 from .._adapters.point_tables import is_table, read_points
 from .._support import checks
-from .layout import Layout, require_run_limit
+from .layout import OWN_SEEDS, Layout, require_run_limit
 from .values import Label, label, tokens_of
 
 
@@ -48,6 +48,10 @@ def _layout(axes: dict[str, list[Any]], rows: list[Label] | None, replicates: in
     return Layout(tokens, labels, rows, replicates)
 
 
+def _own_seed(given: object, row: Label) -> int:
+    return checks.integer(f"in axes, the {OWN_SEEDS} of point {row!r}", given, 0, 2**63 - 1)
+
+
 def read_axes(
     axes: object, replicates: int, convert: Callable[[str, Any], Any], ours: Collection[str] = ()
 ) -> tuple[dict[str, list[Any]], Layout]:
@@ -60,6 +64,8 @@ def read_axes(
         require_run_limit(getattr(axes, "shape", (0,))[0], replicates)
         values, given_rows = read_points(axes, ours)
         rows = list(map(label, given_rows))
+        if OWN_SEEDS in values:
+            values[OWN_SEEDS] = list(map(_own_seed, values[OWN_SEEDS], rows))
     elif axes is None or isinstance(axes, Mapping):
         values, rows = _grid_axes(axes or {}, replicates), None
     else:
@@ -67,4 +73,5 @@ def read_axes(
             f"axes must be a dict of lists or a DataFrame, not {checks.short_repr(axes)}"
         )
     values = {name: [convert(name, each) for each in axis] for name, axis in values.items()}
-    return values, _layout(values, rows, replicates)
+    layout = _layout(values, rows, replicates)
+    return {k: v for k, v in values.items() if k != OWN_SEEDS or rows is None}, layout

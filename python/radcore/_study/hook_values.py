@@ -47,6 +47,11 @@ def _keywords_of(function: Any, positional: int, *, follow_wrapped: bool) -> _Ke
     )
 
 
+def keywords_of_build(build: Any) -> _Keywords:
+    """Return what `build` takes after its rng."""
+    return _keywords_of(build, 1, follow_wrapped=True)
+
+
 def _warn_if_also_the_models(hook: str, required: list[str], model_names: Collection[str]) -> None:
     """Warn of a hook's parameter that may have the name of one of the model's by accident."""
     for name in required:
@@ -104,7 +109,7 @@ class HookValues(NamedTuple):
         required = {name for each in hooks.values() for name in each.required}
         taken, unasked = set(model_names), set(model_names)
         if functions["build"] is not None:
-            build = _keywords_of(functions["build"], 1, follow_wrapped=True)
+            build = keywords_of_build(functions["build"])
             # A build with **keywords usually passes them on to Simulation.
             passed_on = set(given) - (required - taken) if build.takes_any else set()
             taken = {*build.named, *passed_on}

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from .._people.network import Network
 from .._simulation import Institution, Reactions, Simulation
 from .fingerprint import is_graph
 
-_IMMUTABLE = type(None), int, float, str, bytes, np.generic, Institution, Reactions
+_IMMUTABLE = type(None), int, float, str, bytes, np.generic, Institution, Reactions, Network
 _BY_IDENTITY: tuple[object, ...] = (object.__hash__,)
 
 
@@ -30,8 +31,11 @@ def _holds_data(value: Any, depth: int = 3) -> bool:
 def _is_shared(value: Any) -> bool:
     """Return whether runs share a value, rather than get a copy of it.
 
-    They share read-only memory maps, and objects that are compared by identity and hold no data.
+    They share networks, read-only memory maps, and objects that are compared by identity and hold
+    no data.
     """
+    if isinstance(value, Network):
+        return True
     if isinstance(value, np.ndarray):
         return isinstance(value, np.memmap) and not value.flags.writeable
     by_identity = isinstance(value, type) or type(value).__hash__ in _BY_IDENTITY

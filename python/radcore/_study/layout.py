@@ -8,10 +8,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._support.warn import warn
+from .replicates import replicate_seeds
 from .values import Label
 
 MAX_RUNS = 100_000_000
+# The column of a table that gives each point its own root seed. No run gets it as a parameter.
+OWN_SEEDS = "rng"
 
 
 def require_run_limit(points: int, replicates: int) -> None:
@@ -55,6 +61,14 @@ class Layout:
             point, position = divmod(point, length)
             positions.append(position)
         return dict(zip(self.tokens, reversed(positions), strict=True))
+
+    def seeds(self, root: int) -> NDArray[np.int64]:
+        """Return the seeds by point and replicate. Points that share them share their memory."""
+        if OWN_SEEDS not in self.labels:
+            shared = replicate_seeds(root, self.replicates)
+            return np.broadcast_to(shared, (self.points, self.replicates))
+        roots: list[Any] = self.labels[OWN_SEEDS]
+        return np.array([replicate_seeds(each, self.replicates) for each in roots])
 
     def key(self, point: int) -> str:
         """Return a point's key: its tokens as JSON, whatever the order or length of the axes."""
@@ -136,6 +150,15 @@ class Layout:
         tokens = {name: [each.tokens[name][at] for each, at in sources] for name in older.tokens}
         labels = {name: [each.labels[name][at] for each, at in sources] for name in older.tokens}
         return replace(self, tokens=tokens, labels=labels, rows=order)
+
+
+def require_shared_seeds(layout: Layout) -> None:
+    """Refuse points with seeds of their own, in a study that compares them seed by seed."""
+    if OWN_SEEDS in layout.labels:
+        raise ValueError(
+            "axes must not have a column rng here, since all points need the same seeds; pass rng "
+            "as a keyword"
+        )
 
 
 def _are_numbers(labels: Iterable[Label]) -> bool:

@@ -25,8 +25,10 @@ SOCIETIES, UNRECORDED = f"{PREFIX}societies", f"{PREFIX}societies_unrecorded"
 KEPT_BY_HOOKS, HAS_VARIANTS = f"{PREFIX}kept_by_hooks", f"{PREFIX}has_variants"
 _AXES, CONTENTS = f"{PREFIX}axes", f"{PREFIX}contents"
 # A rule that is at one of these is not among a run's rules.
-_UNLISTED_DEFAULTS = defaults_of("reactions") | {"j_exposed": None}
-_WITH_CONTENTS = ("institution", "reactions", "topics")
+_UNLISTED_DEFAULTS = {
+    k: v for k, v in defaults_of("rules", "reactions").items() if k in LATER_NAMES
+}
+_WITH_CONTENTS = ("institution", "reactions", "topics", "network")
 
 
 def contents_of(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -102,7 +104,11 @@ class Origins:
         """Add it to the study's dataset."""
         dataset.encoding[_AXES] = {name: dataset[name].to_numpy() for name in axes}
         dataset.encoding[CONTENTS] = self._contents
-        fixed = (f"{name} {dataset.attrs.get(name)}" for name in _WITH_CONTENTS)
+        fixed = [f"{name} {dataset.attrs.get(name)}" for name in _WITH_CONTENTS]
+        # A file must be enough to say where its data came from.
+        fixed += sorted(
+            key for key in self._contents if key.startswith("network ") and "network" in axes
+        )
         if contents := {key: self._contents[key] for key in fixed if key in self._contents}:
             dataset.attrs.setdefault(CONTENTS, json.dumps(contents))
         if any(key.startswith(f"{AXIS} ") for key in self._contents):
@@ -116,7 +122,7 @@ class Origins:
 
 
 def societies_in(dataset: xr.Dataset) -> dict[str, Any]:
-    """Return the summary of what `build` made, if the runs recorded it."""
+    """Return the summary of the networks, or of what `build` made, if the runs recorded it."""
     summary: dict[str, Any] = json.loads(dataset.attrs.get(SOCIETIES, "{}"))
     return summary
 

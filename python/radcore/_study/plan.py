@@ -13,7 +13,7 @@ import numpy as np
 
 from .._adapters.topic_values import plain_by_topic, read_topics
 from .._parameters import ALWAYS_LISTED, DEFAULT_DT, MODEL_DEFAULTS, PARAMETERS, defaults_of
-from .._simulation.internal_api import check_random_start
+from .._people.network import Network, data_of
 from .._society.grid import bytes_per_cell
 from .._society.shared_links import SharedLinks
 from .._support import checks
@@ -25,11 +25,12 @@ from .fields import simulation_keywords
 from .fingerprint import GENERATORS
 from .hook_values import HookValues, names_for_the_model
 from .input_copies import restore, snapshot, snapshot_function, snapshot_together
-from .layout import Layout, require_run_limit
+from .layout import OWN_SEEDS, Layout, require_run_limit
 from .options import FUNCTION_NAMES, OPTION_NAMES, SweepOptions
 from .rng_checks import shared_generator_warning
 from .runs import RESERVED, Build, Job, Order, extra_result_names
 from .shared_state import SharedState
+from .societies import NetworkKey, check_new_simulation, unused_by_all
 from .values import as_typed, token
 from .variants import Variant
 
@@ -72,10 +73,15 @@ class Plan:
 
     def order(self, index: int, seed: int, *, run_to_end: bool = True) -> Order:
         """Return the order for one run at the point with this index."""
-        positions = self.layout.positions(index).items()
-        return Order(
-            {name: self.axis_snapshots[name][at] for name, at in positions}, seed, run_to_end
-        )
+        at = self.layout.positions(index)
+        return Order({k: axis[at[k]] for k, axis in self.axis_snapshots.items()}, seed, run_to_end)
+
+    def values_of(self, name: str) -> list[Any]:
+        """Return the values that the model gets for one of its parameters."""
+        default = PARAMETERS[name].default
+        if name in self.job.hook_values.for_hooks_alone:
+            return [default]
+        return self.axes.get(name) or [self.fixed.get(name, default)]
 
     def with_checks(self, values: Sequence[str | Variant]) -> "Plan":
         """Return a plan that has each point once for each of these `variations` or `variants`."""
@@ -107,17 +113,16 @@ class Plan:
         """Return the memory of the largest run, or 0 if that depends on `build`."""
         if self.job.build is not None:
             return 0
-        sizes, topics = (
-            self.axes.get(name) or [self.fixed.get(name, PARAMETERS[name].default)]
-            for name in ("size", "topics")
-        )
+        sizes, topics, networks = map(self.values_of, ("size", "topics", "network"))
+        count = _largest(lambda each: len(read_topics(each).names), topics)
         cells = _largest(lambda size: math.prod(np.broadcast_to(size, 2).tolist()), sizes)
-        cells *= 4 if self.job.has_checks else 1
-        return cells * bytes_per_cell(_largest(lambda each: len(read_topics(each).names), topics))
+        on_lattice = cells * (4 if self.job.has_checks else 1) * bytes_per_cell(count)
+        return max(on_lattice if k is None else data_of(k).run_bytes(count) for k in networks)
 
     def point(self, index: int) -> dict[str, Any]:
         """Return the values on the axes at one point."""
-        return {name: self.axes[name][at] for name, at in self.layout.positions(index).items()}
+        positions = self.layout.positions(index)
+        return {name: axis[positions[name]] for name, axis in self.axes.items()}
 
     def constants(self) -> dict[str, Any]:
         """Return what is the same in every run and can affect a result, defaults included."""
@@ -125,7 +130,10 @@ class Plan:
         run_options = {name: getattr(self.options, name) for name in sorted(in_use)}
         if self.job.build is not None:
             return self.fixed | run_options
-        values = defaults_of("start", "rules") | self.fixed | run_options
+        values = {
+            k: v for k, v in defaults_of("start", "rules").items() if k not in self.job.unused
+        }
+        values |= self.fixed | run_options
         if values["dt"] is None and "method" not in self.axes:
             values["dt"] = DEFAULT_DT[str(values["method"])]
         has_strength = "strength" in values or "strength" in self.axes
@@ -144,9 +152,9 @@ class Plan:
         return {k: v for k, v in values.items() if k not in (*self.axes, *unstored, "threads")}
 
 
-def unstored_defaults(has_several_topics: bool) -> dict[str, Any]:
+def unstored_defaults(draws_several_topics: bool) -> dict[str, Any]:
     """Return the defaults that apply to a study without `build`, but are not in its settings."""
-    shown = {*ALWAYS_LISTED, *("topics", "overlap") * has_several_topics} - _ALWAYS_STORED
+    shown = {*ALWAYS_LISTED, *("topics", "overlap") * draws_several_topics} - _ALWAYS_STORED
     return {k: v for k, v in defaults_of("start", "rules").items() if k in shown}
 
 
@@ -201,7 +209,7 @@ def _error_at(plan: Plan, point: dict[str, Any]) -> Exception | None:
     """Return the error that the start of a run at this point would raise."""
     try:
         keywords = simulation_keywords(plan.job.hook_values.for_start(plan.fixed | point))
-        check_random_start(keywords, plan.job.until, plan.job.run_options)
+        check_new_simulation(keywords, plan.job.unused, plan.job.until, plan.job.run_options)
     except (TypeError, ValueError, MemoryError) as error:
         return type(error)(f"{error} (at {describe_point(point)})" if point else error)
     return None
@@ -252,8 +260,31 @@ def _with_snapshots(plan: Plan) -> Plan:
         return snapshots[id(value)]
 
     fixed = {name: snapshot_of(name, value) for name, value in plan.fixed.items()}
-    axes = {name: [snapshot_of(name, each) for each in axis] for name, axis in plan.axes.items()}
-    return replace(plan, job=plan.job._replace(fixed=fixed), axis_snapshots=axes)
+    networks: dict[NetworkKey, Network] = {}
+
+    def on_axis(name: str, value: Any) -> Any:
+        if not isinstance(value, Network):
+            return snapshot_of(name, value)
+        networks.setdefault(key := NetworkKey(data_of(value).digest), value)
+        return key
+
+    axes = {name: [on_axis(name, each) for each in axis] for name, axis in plan.axes.items()}
+    job = plan.job._replace(fixed=fixed, networks=networks)
+    return replace(plan, job=job, axis_snapshots=axes)
+
+
+def _warn_of_unused_values(plan: Plan) -> None:
+    """Warn of a seed or a network that the model does not get."""
+    if OWN_SEEDS in plan.layout.labels and plan.options.rng is not None:
+        warn("axes has a column rng, from which all seeds follow, so the keyword rng has no effect")
+    given = plan.axes.get("network") or [plan.fixed.get("network")]
+    is_kept = plan.options.build is None and "network" in plan.job.hook_values.for_hooks_alone
+    if is_kept and any(isinstance(each, Network) for each in given):
+        hook = next(k for k, names in plan.job.hook_values.by_hook.items() if "network" in names)
+        warn(
+            f"network goes to {hook} alone, so the runs are on a lattice. To run on the network, "
+            f"{hook} must not take that name; it can use a variable from outside instead"
+        )
 
 
 def _job_of(fixed: dict[str, Any], options: SweepOptions, hook_values: HookValues) -> Job:
@@ -293,7 +324,10 @@ def make_plan(axes: object, fixed: dict[str, Any], options: SweepOptions) -> Pla
     plan = Plan(values, fixed, options, layout, _job_of(fixed, options, hook_values), values)
     runs, remedy = layout.points * layout.replicates, "raise every, or split the study"
     require_memory(result_bytes(runs, options), f"the result of {runs:,} runs", remedy)
+    _warn_of_unused_values(plan)
     if options.build is None:
+        unused = frozenset(unused_by_all(plan.values_of("network")))
+        plan = replace(plan, job=plan.job._replace(unused=unused))
         _check_points(plan)
         _warn_of_rounded_times(plan)
     return _with_snapshots(plan)

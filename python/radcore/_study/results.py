@@ -19,10 +19,9 @@ from .._society.place import place_of
 from .._support.checks import Floats
 from .._support.machine import require_memory
 from .frames import AXES_ATTRIBUTE, BY_TOPIC, FILL_VALUES, PREFIX, Axes, Reader, lazy_frames
-from .layout import Layout
+from .layout import OWN_SEEDS, Layout
 from .origins import Origins
 from .plan import result_bytes, unstored_defaults
-from .replicates import replicate_seeds
 from .run_topics import RunTopics, topics_label
 from .runs import Outcome, record_times
 from .settings import Settings
@@ -45,7 +44,7 @@ class Results:
             result_bytes(runs, settings), f"the result of {runs:,} runs", "use a larger machine"
         )
         self.times = record_times(settings.until, settings.every)
-        self.seeds = replicate_seeds(settings.rng, layout.replicates)
+        self.seeds = layout.seeds(settings.rng)
         self.series = np.full((len(OBSERVABLE_NAMES), runs, len(self.times)), np.nan)
         self.t80, self.done = np.full(runs, np.nan), np.zeros(runs, np.bool_)
         self.measures: dict[str, Floats] = {}
@@ -113,6 +112,7 @@ class Results:
         if "topics" in rules:
             rules["topics"] = topics_label(rules["topics"])
         point = self.layout.labels_at(run // self.layout.replicates)
+        point.pop(OWN_SEEDS, None)
         self._origins.add(rules, self.settings.labels | point)
         shared = rules if self._shared_rules is None else self._shared_rules
         self._shared_rules = {k: v for k, v in shared.items() if k in rules and rules[k] == v}
@@ -121,10 +121,15 @@ class Results:
 
     def _attributes(self) -> dict[str, Any]:
         settings, several = self.settings, self._topics.are_several
-        defaults = unstored_defaults(several) if settings.functions["build"] is None else {}
+        # Beliefs that come from answers have no ratio, and bring their own topics.
+        are_drawn = "ratio" in (*settings.labels, *settings.axes)
+        defaults = (
+            unstored_defaults(several and are_drawn) if settings.functions["build"] is None else {}
+        )
         defaults = {name: each for name, each in defaults.items() if name not in settings.axes}
         values = dict(sorted((defaults | settings.labels).items()))
-        values |= {"until": settings.until, "every": settings.every, "rng": label(settings.rng)}
+        values |= {"until": settings.until, "every": settings.every}
+        values |= {} if OWN_SEEDS in settings.axes else {"rng": label(settings.rng)}
         values |= {name: "given" for name, each in settings.functions.items() if each is not None}
         version = FORMAT_VERSION if several else _ONE_TOPIC_VERSION
         values |= {"radcore_version": ", ".join(self.versions), "format_version": version}
@@ -143,7 +148,8 @@ class Results:
             }
             dims = ("point", "replicate")
         coords |= {"replicate": np.arange(layout.replicates), "t": self.times}
-        coords["seed"] = "replicate", self.seeds
+        has_own = OWN_SEEDS in layout.labels
+        coords["seed"] = (dims, self.seeds) if has_own else ("replicate", self.seeds[0].copy())
         shape = (*layout.shape, layout.replicates)
         variables: dict[str, Any] = {
             name: ((*dims, "t"), series.reshape(*shape, -1))

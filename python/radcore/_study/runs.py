@@ -11,6 +11,7 @@ import numpy as np
 from .._adapters.hook_results import index_name, measured_numbers, names_with_a_dimension
 from .._adapters.labelled_values import name_of
 from .._parameters import LATER_NAMES, without_later_defaults
+from .._people.network import Network
 from .._simulation import Simulation
 from .._simulation.internal_api import (
     OBSERVABLE_NAMES,
@@ -18,8 +19,8 @@ from .._simulation.internal_api import (
     TOPIC_NAMES,
     RunOptions,
     changed_fields,
-    check_random_start,
     institutions_in,
+    people_of,
     run_at_times,
     seed_if_unseeded,
     step_at,
@@ -39,6 +40,7 @@ from .input_copies import restore
 from .origins import contents_of, society_of
 from .rng_checks import call_checking_rng
 from .shared_state import SharedState
+from .societies import NetworkKey, check_new_simulation, new_simulation
 from .values import label
 from .variants import DEFAULT_VARIANTS, Variant, apply_rules, variant_in
 
@@ -68,6 +70,8 @@ class Job(NamedTuple):
     shared_links: SharedLinks
     has_checks: bool = False  # whether its points have the axis of `variations`
     together: Any = None  # `build` and the hooks, if some are methods of one object
+    networks: Mapping[NetworkKey, Network] = {}  # those on the axes
+    unused: frozenset[str] = frozenset()  # the parameters of the start that no point has
 
     def for_one_run(self) -> "Job":
         """Return a job whose functions share one fresh copy of any object they have in common."""
@@ -146,8 +150,8 @@ def _start_simulation(job: Job, point: Mapping[str, Any], seed: int) -> tuple[Si
     if job.build is None:
         keywords = simulation_keywords(point)
         if job.errors == "skip":
-            check_random_start(keywords, job.until, job.run_options)
-        return Simulation(rng=seed, **keywords), ""
+            check_new_simulation(keywords, job.unused, job.until, job.run_options)
+        return new_simulation(keywords, seed, job.unused), ""
     rng = np.random.Generator(np.random.PCG64(seed))
     with job.shared_links.in_use():
         arguments = {name: restore(value) for name, value in point.items()}
@@ -182,10 +186,13 @@ def _rules_as_json(
         if len(institutions := institutions_in(values["institution"])) == 1:
             values |= without_later_defaults(vars(institutions[0]))
         labels = {k: label(v) for k, v in values.items() if k not in ("method", "threads")}
+    if (people := people_of(sim)) is not None or job.build is not None:
         labels["society"] = society_of(sim)
     if sim.topics != ONE_TOPIC.as_dict():
         labels["topics"] = list(sim.topics.items())
     contents = contents_of(given)
+    if people is not None:
+        labels["network"], contents[f"network {people.label}"] = people.label, people.account
     if variant and variant is not DEFAULT_VARIANTS.get(variant.name):
         contents[f"{variations.AXIS} {variant.name}"] = variant.words
     if contents:
@@ -243,7 +250,9 @@ def _start_under(check: str | Variant, job: Job, point: dict[str, Any], order: O
 def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     """Carry out one order: build the simulation, run it and measure it."""
     job = job.for_one_run()
-    point, options = {**job.fixed, **order.point}, job.run_options
+    varied = {k: job.networks[v] if type(v) is NetworkKey else v for k, v in order.point.items()}
+    point: dict[str, Any] = job.fixed | varied
+    options = job.run_options
     check = point.pop(variations.AXIS) if job.has_checks else variations.GIVEN
     times = 2 * times if check == variations.LONGER else times
     try:

@@ -64,7 +64,7 @@ class Settings:
             plan.job.until,
             plan.job.every,
             root,
-            sorted(plan.axes),
+            sorted(plan.layout.tokens),
             plan.layout.rows is not None,
             {name: token(value) for name, value in constants.items()},
             {name: label(value) for name, value in constants.items()},

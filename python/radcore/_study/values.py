@@ -21,6 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._parameters import without_later_defaults
+from .._people.network import Network
 from .._simulation import Institution, Reactions
 from .._society.topics import ByName
 from .._support.checks import to_python
@@ -112,7 +113,7 @@ def label(value: Any) -> Label:
         return value
     if isinstance(value, numbers.Real):
         return float(value)
-    if isinstance(value, Institution | Reactions | ByName):
+    if isinstance(value, Institution | Reactions | ByName | Network):
         return repr(value)
     if isinstance(value, list | tuple) and len(value) <= 100:
         return f"[{', '.join(str(label(each)) for each in value)}]"

@@ -22,6 +22,14 @@ def parse_number(name: str, text: str) -> int | float | None:
         ) from None
 
 
+def number_or_column(name: str, text: str) -> object:
+    """Read a number, or else keep the text as the name of a column."""
+    try:
+        return parse_number(name, text)
+    except ValueError:
+        return text
+
+
 def _parse_size(text: str) -> object:
     """Read 100, or rows and columns as 40x60."""
     sides = [parse_number("size", side) for side in re.split(r"[x×]", text.lower())]

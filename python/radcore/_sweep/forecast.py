@@ -7,10 +7,10 @@ from contextlib import nullcontext, suppress
 import numpy as np
 
 from .._parameters import PARAMETERS
-from .._simulation import Simulation
 from .._simulation.internal_api import step_at
 from .._study.fields import simulation_keywords
 from .._study.plan import Plan, result_bytes
+from .._study.societies import new_simulation
 
 _TRIALS = 8
 _TRIAL_SECONDS = 0.4
@@ -20,17 +20,20 @@ _TRIAL_SIDE = 200
 def _trial_seconds(plan: Plan, point: int) -> float:
     """Time one run, on a smaller lattice and for fewer steps if need be, and scale up."""
     values = plan.job.fixed | plan.point(point)
-    shape = np.broadcast_to(values.get("size", PARAMETERS["size"].default), 2).tolist()
-    smaller = tuple(min(side, _TRIAL_SIDE) for side in shape)
+    shrinking = 1.0
+    if values.get("network") is None:
+        shape = np.broadcast_to(values.get("size", PARAMETERS["size"].default), 2).tolist()
+        values["size"] = tuple(min(side, _TRIAL_SIDE) for side in shape)
+        shrinking = math.prod(shape) / math.prod(values["size"])
     began = time.perf_counter()
-    sim = Simulation(rng=point, **simulation_keywords(values | {"size": smaller, "max_iter": None}))
+    sim = new_simulation(simulation_keywords(values | {"max_iter": None}), point, plan.job.unused)
     end, count, seconds_per_step = step_at(plan.job.until, sim.dt), 16, 0.0
     while sim.steps < end and (now := time.perf_counter()) - began < _TRIAL_SECONDS:
         count = min(count + count // 2, end - sim.steps)
         sim.step(count)
         seconds_per_step = (time.perf_counter() - now) / count
     seconds = time.perf_counter() - began + seconds_per_step * (end - sim.steps)
-    return seconds * float(math.prod(shape) / math.prod(smaller))
+    return seconds * shrinking
 
 
 def seconds_per_run(plan: Plan) -> float:
@@ -48,6 +51,6 @@ def seconds_per_run(plan: Plan) -> float:
 
 
 def peak_bytes(plan: Plan, workers: int) -> float:
-    """Estimate the memory: the result, plus the largest lattice on each worker."""
+    """Estimate the memory: the result, plus the largest society on each worker."""
     runs = plan.layout.points * plan.layout.replicates
     return result_bytes(runs, plan.job) + min(workers, runs) * plan.run_bytes()

@@ -101,7 +101,7 @@ def with_tokens_of(store: Store, plan: Plan, settings: Settings) -> tuple[Plan, 
         on_axes[name] = list(map(in_store, plan.layout.tokens[name], values))
     known, constants = set(store.study.tokens.values()), plan.constants()
     fixed = {k: _stored_token(known, each, constants[k]) for k, each in settings.tokens.items()}
-    return replace(plan, layout=replace(plan.layout, tokens=on_axes)), replace(
+    return replace(plan, layout=replace(plan.layout, tokens=plan.layout.tokens | on_axes)), replace(
         settings, tokens=fixed
     )
 

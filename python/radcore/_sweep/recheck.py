@@ -19,7 +19,6 @@ from .._store.old_releases import values_with_old_tokens
 from .._store.rows import Run
 from .._store.store import Store
 from .._study.plan import Plan, describe_point
-from .._study.replicates import replicate_seeds
 from .._study.runs import Order, Outcome
 from .._study.settings import HOOKS, Settings
 from .._study.values import is_opaque, token
@@ -90,10 +89,10 @@ class Recheck:
         }
         # The plan's value for each token on each axis.
         self._values = {
-            name: dict(zip(tokens, plan.axis_snapshots[name], strict=True))
-            for name, tokens in plan.layout.tokens.items()
+            name: dict(zip(plan.layout.tokens[name], axis, strict=True))
+            for name, axis in plan.axis_snapshots.items()
         } if any(settings.functions.values()) else {}  # fmt: skip
-        self._seeds = replicate_seeds(settings.rng, store.layout.replicates)
+        self._seeds = store.layout.seeds(settings.rng)
         # Parts that have differed between repeats of one run, so that a difference proves nothing.
         self._nondeterministic_parts: set[str] = set()
         self._hooks_changed = bool(self._functions_to_verify & set(HOOKS)) and (
@@ -148,10 +147,10 @@ class Recheck:
         self, run: Run, *, run_to_end: bool, guesses: dict[str, str] | None = None
     ) -> _Rerun:
         """Prepare to repeat a stored run. `guesses` replace some of its tokens."""
-        labels = self._store.layout.labels_at(self._store.layout.find(run.key)[0])
+        labels = self._store.layout.labels_at(at := self._store.layout.find(run.key)[0])
         tokens = json.loads(run.key) | (guesses or {})
-        point = {name: self._values[name].get(each, labels[name]) for name, each in tokens.items()}
-        seed = int(self._seeds[run.replicate])
+        point = {name: axis.get(tokens[name], labels[name]) for name, axis in self._values.items()}
+        seed = int(self._seeds[at, run.replicate])
         run_to_end = run_to_end or not run.outcome.start
         is_in_plan = bool(self._plan.layout.find(run.key))
         return _Rerun(
@@ -167,7 +166,7 @@ class Recheck:
         return {
             name: each
             for name, each in json.loads(key).items()
-            if each not in self._values[name] and each != token(labels[name])
+            if each not in self._values.get(name, ()) and each != token(labels[name])
         }
 
     def _sample(self) -> Iterator[_Rerun]:

@@ -7,8 +7,9 @@ import xarray as xr
 from .._simulation import ConvergenceWarning
 from .._store.store import Store, frame_reader
 from .._study.frames import Frames
+from .._study.layout import OWN_SEEDS
 from .._study.plan import Plan
-from .._study.replicates import replicate_seeds, root_seed
+from .._study.replicates import root_seed
 from .._study.results import Results
 from .._study.runs import Outcome
 from .._study.settings import Settings
@@ -28,6 +29,9 @@ from .running import RunningSweep
 
 def seed_for(plan: Plan, store: Store | None) -> int:
     """Return the plan's root seed if it has one, else the store's, else a new one."""
+    if OWN_SEEDS in plan.layout.labels:
+        # It is not used, so it must not make a store differ.
+        return 0
     if (root := root_seed(plan.options.rng)) is not None:
         return root
     return store.settings.rng if store and store.settings else fresh_seed()
@@ -35,7 +39,7 @@ def seed_for(plan: Plan, store: Store | None) -> int:
 
 def _first_frames(plan: Plan, workers: Workers, root: int) -> tuple[Frames, int]:
     """Build a few runs, to learn the cells or nodes of the frames, and their most topics."""
-    points, seed = plan.layout.points, int(replicate_seeds(root, 1)[0])
+    points, seed = plan.layout.points, int(plan.layout.seeds(root)[0, 0])
     orders = [
         plan.order(point, seed, run_to_end=False) for point in sorted({0, points // 2, points - 1})
     ]

@@ -71,7 +71,7 @@ class RunningSweep:
 
     def _order(self, run: int) -> Order:
         point, replicate = divmod(run, self._plan.layout.replicates)
-        return self._plan.order(point, int(self._results.seeds[replicate]))
+        return self._plan.order(point, int(self._results.seeds[point, replicate]))
 
     def _describe_failure(self, run: int, failure: Failure) -> str:
         point = self._plan.point(run // self._plan.layout.replicates)

@@ -50,8 +50,9 @@ def sweep(
     ----------
     axes : dict of lists, or DataFrame, optional
         The values to try, for any keywords of `Simulation`, or fields of `Institution` or
-        `Reactions`. Each combination is a point; a DataFrame has a point in each row. By default
-        there is one point.
+        `Reactions`, or for `network`. Each combination is a point; a DataFrame has a point in each
+        row, and its column ``rng``, if any, gives each point seeds of its own. By default there is
+        one point.
     replicates : int, default 10
         The runs at each point. Replicate r has the same seed at every point.
     until : float, default 50
@@ -95,7 +96,7 @@ def sweep(
         Also keep ``belief`` and ``radical`` at each record. With a store they stay there, and
         are read when selected. The masks ``recorded`` and ``occupied`` say where they count.
     **fixed
-        Values that all runs share.
+        Values that all runs share. With ``network=``, a `Network` takes the lattice's place.
 
     Returns
     -------
