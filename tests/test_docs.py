@@ -23,6 +23,7 @@ BLOCK = re.compile(r"^```(python|toml|sh|text)\n(.*?)^```$", re.MULTILINE | re.D
 # Ordinary, correct use gives no warning. These come where the text explains them.
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 EXPECTED_WARNINGS = {
+    "networks.md": "(in ties but not in people|people have no 'weight')",
     "studies.md": "the model refuses runs",
     "tipping.md": "taking off is not monotone",
 }
