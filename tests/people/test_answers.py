@@ -120,8 +120,11 @@ def test_where_the_ids_are():
     with pytest.warns(UserWarning, match="its index is taken for the ids"):
         assert rc.Network(ties, people.set_index("id").rename_axis(None), **keywords) == expected
     renamed.to_csv("numbered.csv")
-    with pytest.warns(UserWarning, match="taken for row numbers"):
-        assert rc.Network(ties, "numbered.csv", **keywords).people.index.name == "pupil"
+    for form in ("numbered.csv", renamed.reset_index()):
+        with pytest.warns(UserWarning, match="taken for row numbers"):
+            assert rc.Network(ties, form, **keywords).people.index.name == "pupil"
+    with pytest.warns(UserWarning, match="first column, 'row', and not from 'pid'"):
+        rc.Network([(1, 2)], pd.DataFrame({"row": [1, 2], "pid": [2, 1]}))
 
 
 def test_who_is_radical():

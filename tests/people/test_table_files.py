@@ -191,6 +191,11 @@ def test_rows_of_wording_under_the_header_are_left_out():
     assert net.people["age"].to_dict() == {1: 20, 2: 30, 3: 40}
 
 
+def test_the_rows_that_qualtrics_adds_are_known_by_sight():
+    rows = 'id,Q1\nYour name,Your town\n"{""ImportId"":""a""}","{""ImportId"":""b""}"\nx,u\ny,v\n'
+    assert rc.Network([("x", "y")], written(rows)).people["Q1"].to_dict() == {"x": "u", "y": "v"}
+
+
 @pytest.mark.usefixtures("any_size")
 @pytest.mark.parametrize("late", ["007", "+7", "1.10", "12345678901234567891", "9007199254740993"])
 def test_an_id_far_down_a_file_keeps_its_spelling(late):
@@ -220,6 +225,8 @@ def test_nominations_may_grow_longer_far_down_a_file():
         (b"<stata_dta> and so on", "cannot be read as a Stata file"),
         ("graph [ node [", "cannot be read as a GML file"),
         ("ncols 3\nnrows 3\n0 1 1\n1 0 1\n1 1 0\n", "is a raster"),
+        ("dl n=4 format=edgelist1\ndata:\n1 2\n", "UCINET's DL format"),
+        ("from,to\n1.23457E+17,5\n", "a spreadsheet seems to have rounded"),
         ("1," * 60_000, "at most 50,000 columns"),
     ],
     ids=lambda each: repr(each[:12]),

@@ -54,7 +54,7 @@ def test_print_counts_all_that_is_merged_dropped_or_missing():
     "names", [("Source", "TARGET"), ("from", "to"), ("sender", "receiver"), (" Ego", "Alter ")]
 )
 def test_the_ends_go_by_name(names):
-    ties = pd.DataFrame({"note": ["x"], names[1]: ["b"], names[0]: ["a"]})
+    ties = pd.DataFrame({"note": ["old"], names[1]: ["b"], names[0]: ["a"]})
     assert links_of(rc.Network(ties, directed=True)) == {("a", "b"): 1}
 
 
@@ -69,7 +69,7 @@ def test_a_further_column_of_numbers_is_pointed_out():
     ties = pd.DataFrame({"a": [1, 1], "b": [2, 3], "talks": [2, 5]})
     with pytest.warns(UserWarning, match="weight='talks'"):
         assert {*links_of(rc.Network(ties)).values()} == {1}
-    for unlinked in ([2, 0], [True, False], ["2", "0"]):
+    for unlinked in ([2, 0], [True, False], ["2", "0"], ["Yes", "No"]):
         with pytest.raises(ValueError, match=r"has a 0 in the column 'talks'.*weight=False"):
             rc.Network(ties.assign(talks=unlinked))
     assert len(links_of(rc.Network(ties.assign(talks=[2, 0]), weight=False))) == 4
@@ -93,6 +93,28 @@ def test_nominations():
     weighed = NOMINATIONS.assign(w1=5, w2=7)
     net = rc.Network(weighed, target=["f1", "f2"], weight=["w1", "w2"], missing=99, directed=True)
     assert links_of(net) == {(1, 2): 5, (1, 3): 7, (2, 1): 5, (2, 3): 7}
+
+
+def test_nominations_within_the_survey():
+    survey = NOMINATIONS.rename(columns={"id": "pupil"}).assign(female=[0, 1, 1, 9])
+    survey.insert(0, "row", [4, 3, 2, 1])
+    codes = {"f1": [99], "f2": [99], "female": [9]}
+    net = rc.Network(survey, survey, id="pupil", target=["f1", "f2"], missing=codes, directed=True)
+    assert links_of(net) == dict.fromkeys([(1, 2), (1, 3), (2, 1), (2, 3)], 1)
+    with pytest.raises(ValueError, match="'f3', which is a column of neither table"):
+        rc.Network(survey, target=["f1", "f2"], missing=codes | {"f3": [1]})
+
+
+def test_yes_and_no_are_weights_however_they_are_coded():
+    pairs = pd.DataFrame({"ego": [1, 1], "alter": [2, 3], "tie": [1, 2]})
+    pairs.to_stata("pairs", value_labels={"tie": {1: "Yes", 2: "No"}})
+    for ties in ("pairs", pairs.assign(tie=["y", "No"]), pairs.assign(tie=["x", None])):
+        assert links_of(rc.Network(ties, weight="tie", directed=True)) == {(1, 2): 1}
+
+
+def test_a_code_that_could_be_a_person_warns():
+    with pytest.warns(UserWarning, match="9 is a code in missing.*lies among the ids"):
+        rc.Network([(1, 9), (1, 10)], pd.DataFrame({"id": [1, 10]}), missing=[9])
 
 
 def test_doubtful_nominations_warn():
@@ -155,8 +177,11 @@ def test_a_matrix_must_fit_its_labels_and_its_people():
     cells, ids = 1 - np.eye(5), [1, 2, 3, 4, 5]
     with pytest.raises(ValueError, match=r"only its rows have \[1, .*only its columns have \['X1'"):
         rc.Network(pd.DataFrame(cells, pd.Index(ids, name="id"), [f"X{k}" for k in ids]))
-    with pytest.raises(ValueError, match=r"only its columns have \[5\]"):
-        rc.Network(pd.DataFrame(cells, pd.Index(ids, name="id"), ids).iloc[:4])
+    matrix = pd.DataFrame(cells, pd.Index(ids, name="id"), ids)
+    with pytest.warns(UserWarning, match=r"only its columns have \[5\]"):
+        assert len(links_of(rc.Network(matrix.iloc[:4], directed=True))) == 16
+    with pytest.raises(ValueError, match=r"only its columns have \['Total'\]"):
+        rc.Network(matrix.assign(Total=4))
     with pytest.raises(ValueError, match="numbered from 0 to 4"):
         rc.Network(cells, pd.DataFrame({"id": ids}))
     with pytest.raises(ValueError, match="weight must be None for a matrix"):

@@ -68,4 +68,10 @@ def network_from(args: argparse.Namespace) -> "Network | None":
     given |= (
         {"weight": False} if str(args.weight).lower() in ("none", "false") and args.weight else {}
     )
-    return rc.Network(args.ties, **given)
+    try:
+        return rc.Network(args.ties, **given)
+    except ValueError as error:
+        hint = ". On the command line, weight=False is --weight none" * (
+            "weight=False" in str(error)
+        )
+        raise ValueError(f"{error}{hint}") from None

@@ -95,4 +95,6 @@ def spelling_hint(strangers: NDArray[Any], people: NDArray[Any]) -> str:
         if (twin := known.get(_bare(stranger))) is not None:
             pair = f"{short_repr(stranger)} in ties is {short_repr(twin)} in people"
             return f". If {pair}, spell them alike"
+        if len(parts := re.split("[,;]", str(stranger))) > 1 and _bare(parts[0]) in known:
+            return f". If {short_repr(stranger)} is several people, give each a row or a column"
     return ""

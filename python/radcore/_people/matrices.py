@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,13 @@ from .._adapters.tables.cells import Ids, Numbers, as_id, plain
 from .._adapters.tables.table import Table, is_unnamed, name_key
 from .._support.checks import short_repr
 from .._support.machine import require_memory
+from .._support.warn import warn
 from .ties import SOURCES, TARGETS, Ties, weights_in
 
 # A list of links may by chance be square if it is no longer than this.
 _WIDEST_LIST = 3
 _BYTES_PER_LINK, _BYTES_PER_PERSON = 80, 100
+_MARGINS = ("total", "all", "sum", "grand total")
 _KIND = "a matrix of ties"
 
 
@@ -36,37 +39,43 @@ def _looks_like_weights(cells: pd.DataFrame) -> bool:
     return not (diagonal > 0).any() or bool(len(cells) > _WIDEST_LIST and has_gaps)
 
 
-def _require_same_labels(where: str, rows: list[Any], columns: list[Any]) -> None:
-    if len(rows) == len({*rows}) == len(columns) and {*rows} == {*columns} and None not in rows:
-        return
-    differences = [
+def _check_labels(where: str, rows: list[Any], columns: list[Any]) -> None:
+    """Refuse labels that cannot be those of one set of people. Warn of any on one edge only."""
+    differences = " and ".join(
         f"only its {kind} have {short_repr(extra)}"
         for kind, these, others in (("rows", rows, {*columns}), ("columns", columns, {*rows}))
         if (extra := [each for each in these if each not in others])
-    ]
-    repeated = pd.Index(rows, dtype=object)[pd.Index(rows, dtype=object).duplicated()]
-    raise ValueError(
-        f"{where} seems to be a matrix, which must have the same ids on its rows and its columns, "
-        f"each once; but {' and '.join(differences) or f'it repeats {short_repr(repeated[0])}'}. "
-        "If it is a list of links, pass source= and target="
     )
+    repeated = [k for each in (rows, columns) for k, count in Counter(each).items() if count > 1]
+    strays = {*rows} ^ {*columns}
+    are_margins = any(each is None or name_key(each) in _MARGINS for each in strays)
+    if repeated or are_margins or len(strays) >= 2 * len({*rows} & {*columns}):
+        problem = f"it repeats {repeated[0]!r}" if repeated else differences
+        raise ValueError(
+            f"{where} seems to be a matrix, which must have ids on its rows and the same on its "
+            f"columns, each once; but {problem}. If it is a list of links, pass source= and "
+            "target="
+        )
+    if strays:
+        warn(f"{where} is read as a matrix, but {differences}; each of these counts as a person")
 
 
 def _read(table: Table, rows: list[Any], names: list[Any], is_numbered: bool = False) -> Ties:
     """Read the columns with these `names`. The rows have the ids `rows`."""
     exact, by_key = {*rows}, {name_key(each): each for each in rows}
     columns = [k if k in exact else by_key.get(name_key(k), k) for k in _ids(names)]
-    _require_same_labels(table.where, rows, columns)
-    position, parts, blanks = {each: at for at, each in enumerate(rows)}, [], 0
+    _check_labels(table.where, rows, columns + list(table.repeated_names))
+    position = {each: at for at, each in enumerate(dict.fromkeys(rows + columns))}
+    parts, blanks = [], 0
     for name, person in zip(names, columns, strict=True):
         at = position[person]
         weights = weights_in(table, name, lambda row, to=person: (rows[row], to), diagonal=at)
         is_blank = np.isnan(weights)
-        blanks += int(is_blank.sum() - is_blank[at])
+        blanks += int(is_blank.sum() - is_blank[at : at + 1].sum())
         linked = np.flatnonzero(~is_blank & (weights != 0))
         parts.append((linked, np.full(len(linked), at), weights[linked]))
     source, target, weights = map(np.concatenate, zip(*parts, strict=True))
-    ties = _of_positions(rows, source, target, weights, is_numbered)
+    ties = _of_positions(list(position), source, target, weights, is_numbered)
     return ties._replace(notes=(*table.notes, *ties.notes), blanks=blanks)
 
 

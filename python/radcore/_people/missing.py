@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._adapters.tables.cells import Cells, Column, Ids, as_id, as_key, plain
+from .._adapters.tables.table import Table
 from .._support.checks import Flags, Floats, is_real, short_repr
 from .._support.warn import warn
 from .ties import Ties
@@ -28,7 +29,7 @@ def _codes(given: object) -> frozenset[Any]:
 
 
 class MissingCodes(NamedTuple):
-    """The codes, as from `as_key`: for both tables, or else for some columns of the people."""
+    """The codes, as from `as_key`: for all columns of both tables, or else for some."""
 
     everywhere: frozenset[Any]
     by_column: dict[Any, frozenset[Any]]
@@ -39,6 +40,18 @@ class MissingCodes(NamedTuple):
         if isinstance(given, Mapping):
             return cls(frozenset(), {name: _codes(each) for name, each in given.items()})
         return cls(_codes(() if given is None else given), {})
+
+    def for_columns_of(self, table: Table) -> dict[Any, frozenset[Any]]:
+        """Return the codes that are given for this table's columns."""
+        return {table.find("missing", k): v for k, v in self.by_column.items() if table.has(k)}
+
+    def blanked_in(self, table: Table) -> tuple[Table, int]:
+        """Turn those codes into blanks, and count them."""
+        frame, count = table.frame.copy(deep=False), 0
+        for column, codes in self.for_columns_of(table).items():
+            marked = is_coded(frame[column], codes)
+            frame[column], count = frame[column].mask(marked), count + int(marked.sum())
+        return table._replace(frame=frame), count
 
 
 def is_coded(column: Column, codes: Collection[Any]) -> Flags:
@@ -53,6 +66,13 @@ def _has(column: Ids | None, person: Any) -> bool:
         return False
     wanted = str(person) if column.values.dtype == object else as_id(person)
     return bool((column.values == wanted).any())
+
+
+def _lies_among(value: Any, column: Ids) -> bool:
+    ids = column.values
+    return (
+        ids.dtype != object and is_real(value) and bool(len(ids) and ids.min() < value < ids.max())
+    )
 
 
 def _nobodies(column: Ids, ties: Ties, codes: Collection[Any], people: Ids | None) -> list[Any]:
@@ -75,6 +95,12 @@ def _nobodies(column: Ids, ties: Ties, codes: Collection[Any], people: Ids | Non
                 )
         elif not is_person:
             nobodies.append(value)
+            if _lies_among(value, ties.source if people is None else people):
+                warn(
+                    f"{value} is a code in missing, so ties that name it are dropped; but it lies "
+                    "among the ids. If it is a person, give the codes by column, as in "
+                    "missing={'trust': [9]}"
+                )
         elif are_nominations and column is not ties.source:
             warn(
                 f"{short_repr(value)} is a code in missing, but also a person's id, and "

@@ -54,7 +54,7 @@ class Network:
         Whether a person attends only to those they name. Otherwise each tie holds both ways.
     missing : list or dict of lists, default ()
         Codes such as -99 that stand for a missing value in either table; or such codes for some
-        columns of `people`. Blanks and NA always count.
+        columns. Blanks and NA always count.
     normalize : bool, default True
         Rescale each agent's weights to sum to 8, so that lattice values of J carry over.
 
@@ -115,8 +115,8 @@ class Network:
         rng : int, SeedSequence or Generator, optional
             The source of the start and of later events. None draws a new seed.
         **rules
-            `j_minus` to `threads`, as in `Simulation`. A rule that may differ by agent may name a
-            column of `people`. `topics` may give a weight to each column of `belief`. Without
+            `j_minus` to `keep_onsets`, as in `Simulation`. A rule that may differ by agent may name
+            a column of `people`. `topics` may give a weight to each column of `belief`. Without
             `belief`, the keywords `ratio`, `topics` and `overlap` are as in `Simulation`.
 
         Returns
@@ -131,7 +131,10 @@ class Network:
         >>> net.simulation(rng=1).radical.tolist()
         [False, True, False]
         """
-        require_known(rules, (*defaults_of("rules", "start"), "rng"))
+        # The parameters of a start that this network lacks get an error of their own.
+        unused = self._data.unused()
+        valid = [name for name in defaults_of("rules", "start") if name not in unused]
+        require_known({k: v for k, v in rules.items() if k not in unused}, valid)
         keywords = rules if isinstance(plant, checks.Default) else rules | {"plant": plant}
         return from_survey_start(*self._data.start(keywords), rng, self._data)
 
@@ -152,6 +155,9 @@ class Network:
         -------
         pandas.DataFrame
             For each group: ``agents``, ``red_share``, ``mean_belief`` and ``radical_fraction``.
+            Red is a belief above 0. With several topics, a belief is their weighted mean, which is
+            exactly 0, and neither sect, for someone at opposite ends of two. With `keep_onsets`
+            there are also ``ever_radical``, the share who have an onset, and their ``mean_onset``.
 
         Examples
         --------

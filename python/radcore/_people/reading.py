@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._adapters.tables.cells import as_key, plain
-from .._adapters.tables.table import Wanted
+from .._adapters.tables.table import Wanted, name_key
 from .._society.graph import Graph
 from .._society.links import Integers
 from .._society.topics import checked_names
@@ -25,6 +25,7 @@ from .report import Report, counted
 from .roster import Roster
 from .scales import Scale, read_answers, read_scales
 from .sources import GivenTies, keys_of, read_people, read_ties
+from .ties import Columns
 
 
 class _AboutPeople(NamedTuple):
@@ -52,7 +53,7 @@ class _AboutPeople(NamedTuple):
             return Roster.of(
                 given.nodes, given.nodes.columns[0], self.answer_columns(), self.missing
             )
-        named += self.answer_columns() + [("missing", each) for each in self.missing.by_column]
+        named += self.answer_columns()
         for argument, name in named:
             raise ValueError(
                 f"{argument} names the column {short_repr(name)}, so people must be given"
@@ -117,7 +118,7 @@ def _linked(
     is_linked = np.diff(links.starts) > 0
     if directed:
         is_linked[links.to] = True
-    counts |= {"coded_ties": coded, "unlinked": int(np.count_nonzero(~is_linked))}
+    counts |= {"coded_ties": coded + given.coded, "unlinked": int(np.count_nonzero(~is_linked))}
     links = replace(links, is_normalized=normalize)
     graph = Graph(tuple(everyone.ids.tolist()), links, directed=directed)
     return everyone, graph, Report(ties.kind, ties.notes, **counts)  # type: ignore[arg-type]
@@ -195,8 +196,14 @@ def read_network(ties: Any, people: Any, given: Mapping[str, Any]) -> NetworkDat
 
     table = None if people is None else about.roster_of(people)
     known = None if table is None else table.ids
-    listed = read_ties(ties, given["source"], given["target"], given["weight"], known)
+    named = Columns(given["source"], given["target"], given["weight"], table and table.id_column)
+    listed = read_ties(ties, named, known, about.missing)
     roster = table or about.roster_in(listed)
+    for name in about.missing.by_column:
+        if name_key(name) not in listed.columns and not (roster and roster.table.has(name)):
+            raise ValueError(
+                f"missing names {short_repr(name)}, which is a column of neither table"
+            )
     if listed.is_directed and is_unsaid:
         warn(
             "ties is a directed graph, but its links are taken to hold both ways; pass "

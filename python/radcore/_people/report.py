@@ -102,6 +102,8 @@ class Report(NamedTuple):
         }
         if parts := [f"{count:,} {words}" for words, count in changes.items() if count]:
             yield f"Of the {counted(self.ties, 'listed tie')}, {'; '.join(parts)}."
+        if self.blank and "nominations" not in self.kind:
+            yield f"Blank or missing entries ({self.blank:,} in all) counted as no tie."
         if graph.directed:
             yield "Each person attended to those whom they had named."
         if (graph.links.weight != 1).any():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
@@ -9,13 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._adapters.tables.cells import Cells, Column, Ids, as_key, plain, shown, tidied
-from .._adapters.tables.table import Table, is_unnamed
+from .._adapters.tables.cells import YES_AND_NO, Cells, Column, Ids, as_key, plain, shown, tidied
+from .._adapters.tables.table import Table, is_unnamed, may_number_rows
 from .._support.checks import Flags, short_repr
 from .._support.warn import warn
 from .missing import MissingCodes, is_coded
 
-_FLAGS = {1.0: 1.0, "yes": 1.0, "y": 1.0, 0.0: 0.0, "no": 0.0, "n": 0.0, None: np.nan}
+_LIKE_ID = re.compile(r"(?i)ids?$")
 
 
 def _could_be_ids(table: Table, column: Any) -> bool:
@@ -30,17 +31,23 @@ def _id_column(table: Table, given: Any, answers: Collection[Any]) -> Any:
     if named := [each for each in table.named({"id"}) if each not in answers]:
         return table.find("id", "id" if "id" in named or len(named) > 1 else named[0])
     first, *others = table.columns
-    if is_unnamed(first) and others and others[0] not in answers:
+    others = [each for each in others if each not in answers]
+    if may_number_rows(first) and others and _could_be_ids(table, others[0]):
         rows = tidied(table.frame[first])
-        if rows.dtype.kind == "i" and _could_be_ids(table, others[0]):
-            found = tidied(table.frame[others[0]])
-            if not np.array_equal(rows, found):
+        if rows.dtype.kind == "i":
+            if not np.array_equal(rows, tidied(table.frame[others[0]])):
                 warn(
-                    f"the first column of {table.where} has no name, and is taken for row numbers, "
-                    f"so the ids are those in {others[0]!r}. Pass id={others[0]!r} or id={first!r}"
+                    f"the first column of {table.where} is taken for row numbers, so the ids are "
+                    f"those in {others[0]!r}. Pass id={others[0]!r} or id={first!r}"
                 )
             return others[0]
     if first not in answers:
+        rivals = [] if _LIKE_ID.search(str(first)) else filter(_LIKE_ID.search, map(str, others))
+        if rival := next((k for k in rivals if _could_be_ids(table, table.find("id", k))), None):
+            warn(
+                f"the ids of {table.where} are taken from its first column, {first!r}, and not "
+                f"from {rival!r}; say which with id="
+            )
         return first
     if table.row_labels is None:
         raise ValueError(
@@ -98,7 +105,7 @@ class Roster(NamedTuple):
         else:
             ids = table.ids(id_column)
         _require_each_once(table, id_column, ids)
-        own = {table.find("missing", name): each for name, each in missing.by_column.items()}
+        own = missing.for_columns_of(table)
         frames = [k.copy(deep=False) for k in (table.frame, table.value_labels) if k is not None]
         coded, codes_found = {}, {}
         for column in table.columns:
@@ -155,7 +162,7 @@ class Roster(NamedTuple):
         column = self.table.find("radical", name)
         for cells in (self.in_words(column), self.table.frame[column]):
             if cells is not None:
-                flags = Cells.of(cells).mapped(lambda each: _FLAGS.get(as_key(each), -1), float)
+                flags = Cells.of(cells).mapped(lambda each: YES_AND_NO.get(as_key(each), -1), float)
                 if not (flags < 0).any():
                     return flags
         raise self.refusal("radical", column, "1 or 0, true or false, or yes or no", flags < 0)

@@ -18,7 +18,8 @@ from .._adapters.tables.text import as_utf8, read_text
 from .._support import checks
 from .._support.files import path_of
 from .matrices import read_if_matrix, read_sparse
-from .ties import SOURCES, TARGETS, Ties, as_list, read_list
+from .missing import MissingCodes
+from .ties import SOURCES, TARGETS, Columns, Ties, as_list, read_list
 
 
 class _GraphFile(NamedTuple):
@@ -33,6 +34,8 @@ class GivenTies(NamedTuple):
     ties: Ties
     nodes: Table | None = None
     is_directed: bool | None = None
+    coded: int = 0  # the cells that held a code which was given for their column
+    columns: frozenset[str] = frozenset()  # as from `name_key`
 
 
 def keys_of(*names: Any) -> frozenset[str]:
@@ -100,8 +103,9 @@ def _from_array(ties: Any) -> Table | Ties:
     return table_of_frame(pd.DataFrame(array), "ties")
 
 
-def read_ties(given: Any, source: Any, target: Any, weight: Any, people: Ids | None) -> GivenTies:
+def read_ties(given: Any, named: Columns, people: Ids | None, missing: MissingCodes) -> GivenTies:
     """Read the argument `ties`."""
+    source, target, weight, _ = named
     wanted = Wanted("ties", keys_of(source, target, SOURCES, TARGETS), keys_of(weight), people)
     ties, by_label, where = _opened(given, wanted), False, "ties"
     if isinstance(ties, _GraphFile):
@@ -109,7 +113,7 @@ def read_ties(given: Any, source: Any, target: Any, weight: Any, people: Ids | N
     if not isinstance(ties, Table) and (graph := LibraryGraph.of(ties)) is not None:
         _refuse_columns("a graph", source=source, target=target)
         links, nodes, is_directed, weight = tables_of_graph(graph, where, by_label, people, weight)
-        found = read_list(links, links.columns[0], links.columns[1], weight)
+        found = read_list(links, Columns(links.columns[0], links.columns[1], weight))
         notes = tuple(each for each in found.notes if "not used" in each)
         return GivenTies(found._replace(kind="a graph", notes=notes), nodes, is_directed)
     ties = ties if isinstance(ties, Table) else _from_array(ties)
@@ -118,7 +122,9 @@ def read_ties(given: Any, source: Any, target: Any, weight: Any, people: Ids | N
             raise ValueError(f"{ties.where} must have a row of data, but has none")
         matrix = read_if_matrix(ties) if source is None and target is None else None
         if matrix is None:
-            return GivenTies(read_list(ties, source, target, weight))
+            ties, coded = missing.blanked_in(ties)
+            columns = frozenset(map(name_key, ties.columns))
+            return GivenTies(read_list(ties, named), coded=coded, columns=columns)
         ties = matrix
     _refuse_columns("a matrix", source=source, target=target, weight=weight or None)
     if weight is False:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._adapters.tables.cells import Cells, Ids, Numbers, shown, unclear_points
-from .._adapters.tables.table import Table, is_unnamed, name_key
+from .._adapters.tables.cells import YES_AND_NO, Cells, Ids, Numbers, as_key, shown, unclear_points
+from .._adapters.tables.table import Table, may_number_rows, name_key
 from .._support.checks import Floats, short_repr
 from .._support.warn import warn
 
@@ -26,6 +26,15 @@ class Ties(NamedTuple):
     is_numbered: bool = False  # whether the ids are only positions
 
 
+class Columns(NamedTuple):
+    """The user's arguments that name columns of the ties, and the people's column of ids."""
+
+    source: Any
+    target: Any
+    weight: Any
+    person: Any = None
+
+
 def as_list(names: Any) -> list[Any]:
     """Return one name, or several, as a list."""
     is_several = isinstance(names, list | tuple | range) or getattr(names, "ndim", 0) == 1
@@ -42,8 +51,9 @@ def _by_usual_name(table: Table, argument: str, names: tuple[str, ...], taken: l
     return table.find(argument, found[0]) if found else None
 
 
-def _ends(table: Table, source: Any, target: Any, weights: list[Any]) -> tuple[Any, list[Any]]:
+def _ends(table: Table, named: Columns, weights: list[Any]) -> tuple[Any, list[Any]]:
     """Return the column of sources, and those of targets."""
+    source, target = named.source, named.target
     targets = [table.find("target", each) for each in as_list(target)]
     if target is not None and not targets:
         raise ValueError(f"target must name a column, or several, not {short_repr(target)}")
@@ -55,7 +65,7 @@ def _ends(table: Table, source: Any, target: Any, weights: list[Any]) -> tuple[A
         targets = as_list(_by_usual_name(table, "target", TARGETS, [source, *weights]))
     free = [each for each in table.columns if each not in (source, *targets, *weights)]
     needed = (source is None) + (not targets)
-    if len(free) > needed and is_unnamed(free[0]) and table.frame[free[0]].is_unique:
+    if len(free) > needed and may_number_rows(free[0]) and table.frame[free[0]].is_unique:
         del free[0]
     if len(free) < needed:
         raise ValueError(
@@ -64,8 +74,9 @@ def _ends(table: Table, source: Any, target: Any, weights: list[Any]) -> tuple[A
             "must part the columns"
         )
     if source is None:
-        is_nominations = len(targets) > 1
-        source = next((k for k in free if is_nominations and name_key(k) == "id"), free[0])
+        # Nominations are often columns of the survey itself.
+        own_ids = {name_key("id" if named.person is None else named.person)} if targets else {}
+        source = next((each for each in free if name_key(each) in own_ids), free[0])
         free.remove(source)
     targets = targets or free[:1]
     if len({source, *targets, *weights}) < 1 + len(targets) + len({*weights}):
@@ -87,7 +98,17 @@ def _holds_people(table: Table, column: Any, sources: Ids) -> bool:
     if not len(values) or (values.dtype == object) != (sources.values.dtype == object):
         return False
     known = set(values.tolist()).intersection(sources.values.tolist())
-    return 2 * len(known) > len(values)
+    return (4 if values.dtype == object else 2) * len(known) > len(values)
+
+
+def _numbers_in(table: Table, column: Any) -> Numbers:
+    """Read a column of numbers, or of yes and no, which Stata and SPSS may code as 1 and 2."""
+    for frame in (table.value_labels, table.frame):
+        if frame is not None and frame[column].dtype.kind not in "biuf":
+            flags = Cells.of(frame[column]).mapped(lambda k: YES_AND_NO.get(as_key(k), -1), float)
+            if not (flags < 0).any():
+                return Numbers(flags, flags < 0)
+    return Numbers.of(table.frame[column])
 
 
 def _check_further_columns(
@@ -96,21 +117,21 @@ def _check_further_columns(
     """Point out the columns that may be weights or nominations."""
     numeric, with_zero = [], []
     for column in further:
-        numbers, is_text = Numbers.of(table.frame[column])
+        numbers, is_text = _numbers_in(table, column)
         # A stray word must not hide a column of weights.
         if (present := len(numbers) - np.count_nonzero(np.isnan(numbers))) > is_text.sum():
             numeric.append(column)
             with_zero += [column] * bool(present and (numbers == 0).any())
     is_one_row_each = len(sources.values) >= np.count_nonzero(sources.codes >= 0)
     people = [k for k in further if is_one_row_each and _holds_people(table, k, sources)]
-    people = [] if ends_are_given and len(targets) == 1 else people
+    people = [] if ends_are_given else people
     hint = f", or as further nominations with target={[*targets, *people]!r}" * bool(people)
     if with_zero:
         raise ValueError(
-            f"{table.where} has a 0 in the column {with_zero[0]!r}, so it may list pairs that are "
-            f"not linked. Pass weight={with_zero[0]!r} to link only those above 0, or weight=False "
-            f"to link every pair{hint.replace('or as', 'or read')}. Its further columns of numbers "
-            f"are {short_repr(numeric)}"
+            f"{table.where} has a 0 in the column {with_zero[0]!r} (or a no), so it may list pairs "
+            f"that are not linked. Pass weight={with_zero[0]!r} to link only those above 0, or "
+            f"weight=False to link every pair{hint.replace('or as', 'or read')}. Its further "
+            f"columns of numbers are {short_repr(numeric)}"
         )
     if numeric:
         warn(
@@ -127,7 +148,7 @@ def _check_further_columns(
 
 def weights_in(table: Table, column: Any, pair_at: Any, diagonal: int | None = None) -> Floats:
     """Read a column of weights, with nan for blanks. `pair_at` gives the two ids of a row."""
-    numbers, is_text = Numbers.of(table.frame[column])
+    numbers, is_text = _numbers_in(table, column)
     # A matrix often has a dash on its diagonal.
     for row in np.flatnonzero(is_text)[:2].tolist():
         if row != diagonal:
@@ -152,11 +173,11 @@ def weight_error(where: str, value: str, source: object, target: object) -> Valu
     )
 
 
-def read_list(table: Table, source: Any, target: Any, weight: Any) -> Ties:
+def read_list(table: Table, given: Columns) -> Ties:
     """Read a table that has a row for each link, or for each person's nominations."""
+    weight = given.weight
     named = [] if weight is False else [table.find("weight", each) for each in as_list(weight)]
-    ends_are_given = target is not None
-    source, targets = _ends(table, source, target, named)
+    source, targets = _ends(table, given, named)
     if len(named) not in (0, 1, len(targets)):
         raise ValueError(
             f"weight must name one column, or one for each of the {len(targets)} of target, not "
@@ -167,12 +188,13 @@ def read_list(table: Table, source: Any, target: Any, weight: Any) -> Ties:
         each
         for each in table.columns
         if each not in (source, *targets, *named)
-        and not (each == table.columns[0] and is_unnamed(each))
+        and not (each == table.columns[0] and may_number_rows(each))
     ]
-    if weight is None:
+    # A table of nominations lists no unlinked pairs, and its further columns are a survey's.
+    if weight is None and len(targets) == 1:
         # Gephi numbers its links in a column Id.
         unnumbered = [k for k in further if name_key(k) != "id" or not table.frame[k].is_unique]
-        _check_further_columns(table, unnumbered, targets, sources, ends_are_given)
+        _check_further_columns(table, unnumbered, targets, sources, given.target is not None)
     weights: list[Floats | None] = [None] * len(targets)
     for k, column in enumerate(named * len(targets) if len(named) == 1 else named):
         _warn_of_unclear_points(table, column)

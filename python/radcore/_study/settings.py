@@ -86,7 +86,10 @@ class Settings:
         for name in sorted((stored.tokens | self.tokens).keys() - elsewhere):
             old, new = (each.tokens.get(name, "not given") for each in (stored, self))
             if old != new:
-                if is_opaque(old) and is_opaque(new) and stored.labels[name] != self.labels[name]:
+                are_digests = (is_opaque(old) and is_opaque(new)) or old[:9] == new[
+                    :9
+                ] == "<Network "
+                if are_digests and stored.labels[name] != self.labels[name]:
                     old, new = stored.labels[name], self.labels[name]
                 yield f"{name} was {old} and is now {new}"
         if self.frame and stored.frame and self.frame != stored.frame:

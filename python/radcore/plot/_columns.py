@@ -12,6 +12,7 @@ from matplotlib.colors import ListedColormap, Normalize
 
 from .._adapters.by_agent import rows_by_node
 from .._adapters.tables.cells import tidied
+from .._adapters.tables.table import name_key
 from .._simulation import Observables, Simulation
 from .._simulation.internal_api import people_of
 from .._support import checks
@@ -34,7 +35,8 @@ class NodeColumn(NamedTuple):
     def of(cls, name: object, values: Any) -> NodeColumn:
         """Read numbers as a scale, and text or flags as groups."""
         plain = tidied(pd.Series(values))
-        if plain.dtype.kind in "if":
+        # Flags have become numbers if any is missing.
+        if plain.dtype.kind in "if" and not np.isin(plain[~np.isnan(plain)], (0, 1)).all():
             return cls(str(name), plain.astype(np.float64), None)
         codes, groups = pd.factorize(plain, sort=True)
         if len(groups) > _MOST_GROUPS:
@@ -42,7 +44,11 @@ class NodeColumn(NamedTuple):
                 f"field must have numbers or at most {_MOST_GROUPS} groups, but "
                 f"{checks.short_repr(name)} has {len(groups):,}"
             )
-        return cls(str(name), np.where(codes < 0, np.nan, codes), list(map(str, groups)))
+        return cls(
+            str(name),
+            np.where(codes < 0, np.nan, codes),
+            [str(each).removesuffix(".0" * (plain.dtype.kind == "f")) for each in groups],
+        )
 
     def colours(self, cmap: Any) -> dict[str, Any]:
         """Return the colour map and a new scale, as keywords for matplotlib."""
@@ -65,6 +71,8 @@ def node_column(source: Simulation | Observables, field: Any, ours: Sequence[str
         return NodeColumn.of("" if name is None else name, rows_by_node("field", field, nodes))
     people = people_of(source) if isinstance(source, Simulation) else None
     columns = {} if people is None else {str(k): v for k, v in people.columns.items()}
+    found = [name for name in columns if name_key(name) == name_key(field)]
+    field = found[0] if len(found) == 1 else field
     if not isinstance(field, str | int) or str(field) not in columns:
         hint = "" if people else ". For a column of people, pass net.people[name]"
         raise ValueError(checks.unknown_name("field", field, [*ours, *columns]) + hint)

@@ -25,11 +25,15 @@ Column: TypeAlias = "pd.Series[Any]"
 # "None" is not among these, since it is an answer to many questions.
 BLANKS = frozenset(("", ".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null"))
 EXACT = 2**53  # a float holds every whole number below this
+# What an answer, as from `as_key`, says of a flag. A cross is a yes.
+YES_AND_NO: dict[Any, float] = {None: math.nan} | dict.fromkeys((1.0, "yes", "y", "x"), 1.0)
+YES_AND_NO |= dict.fromkeys((0.0, "no", "n"), 0.0)
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _INVISIBLE = {0xFEFF: None, 0x200B: None, 0xA0: " "}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _CODE = re.compile(r"0\d|\+|\d{16}")  # the start of a postcode, a telephone number or a long id
+_ROUNDED = re.compile(r"\d[.,]\d{5}E\+1\d")
 # Three zeros after the mark could be a thousand. R writes 100000 as 1e+05.
 _WHOLE = re.compile(r"(-?(?:0|[1-9]\d{0,18}))(?:[.,](?:00?|0{4,}))?|\d(?:\.\d+)?[eE]\+\d\d", re.A)
 
@@ -206,6 +210,12 @@ class Ids(NamedTuple):
             is_used[numbers] = True
             return cls((np.cumsum(is_used, dtype=np.int32) - 1)[numbers], np.flatnonzero(is_used))
         cells = Cells.of(column)
+        for each in cells.values[:10_000]:
+            if isinstance(each, str) and _ROUNDED.fullmatch(each):
+                raise ValueError(
+                    f"{where} must hold ids, but a spreadsheet seems to have rounded one to "
+                    f"{each}; export that column as text"
+                )
         ids = list(map(as_id, cells.values))
         present = [each for each in ids if each is not None]
         codes = cells.codes

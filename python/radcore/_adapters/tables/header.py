@@ -147,7 +147,11 @@ def find_header(rows: Sequence[Sequence[Any]], comments: Collection[int], wanted
     if not has_header:
         return Header(None, first, tuple(notes))
     data = first + 1
-    for at in [at for at in seen.used if at > first][:_MOST_ROWS_UNDER_HEADER]:
+    under = [at for at in seen.used if at > first][:_MOST_ROWS_UNDER_HEADER]
+    if under and all(str(each).startswith('{"ImportId"') for each in _filled(seen.rows[under[-1]])):
+        note = f"The rows of wording that Qualtrics put in {argument} were left out."
+        return Header(first, under[-1] + 1, (*notes, note))
+    for at in under:
         words = seen.words_over_numbers(at)
         if len(words) < 2 or not all(words) or seen.recurs(at):
             break

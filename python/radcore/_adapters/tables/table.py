@@ -73,6 +73,10 @@ class Table(NamedTuple):
         """List the columns that have one of these names, in any letter case."""
         return [name for name in self.columns if name_key(name) in keys]
 
+    def has(self, name: object) -> bool:
+        """Return whether some column has this name."""
+        return bool(self.named({name_key(name)}))
+
     def find(self, argument: str, name: object) -> Any:
         """Return the column that an argument names."""
         if isinstance(name, bool) or not isinstance(checks.to_python(name), str | int):
@@ -123,6 +127,11 @@ def require_width(where: str, columns: int) -> None:
 def is_unnamed(column: object) -> bool:
     """Return whether a column had no name, like the row names that R and pandas write."""
     return str(column).startswith(_UNNAMED)
+
+
+def may_number_rows(column: object) -> bool:
+    """Return whether a first column has a name that pandas or R gives to row numbers."""
+    return is_unnamed(column) or column in ("index", "level_0", "X", "...1")
 
 
 def _column_name(name: Any) -> Hashable:

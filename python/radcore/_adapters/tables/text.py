@@ -218,6 +218,8 @@ def read_text(text: bytes, where: str, wanted: Wanted) -> Table:
     """Read the result of `as_utf8`."""
     if re.match(rb"\s*ncols\s+\d+\s+nrows", text, re.IGNORECASE):
         raise ValueError(f"{where} must be a table, but is a raster; see Simulation.from_state")
+    if re.match(rb"\s*dl[\s,]+n[rc]?\s*=", text, re.IGNORECASE):
+        raise ValueError(f"{where} is in UCINET's DL format, which is not read; export it to Excel")
     head = _Head.of(text, where, wanted)
     header = find_header(head.rows, head.comments, wanted)
     names = None if header.names is None else head.rows[header.names]
