@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ._support.ranges import Choice, Flag, Number, Other, Range, WholeNumber
 
 DEFAULT_DT = {"fixed": 0.001, "graded": 0.01}
+TARGET_RULES = ("random", "links", "tension")
 
 
 class Parameter(NamedTuple):
@@ -144,6 +145,10 @@ _RULES = (
         "threads", 1, WholeNumber(1),
         "The most threads that one large simulation may use; results do not depend on it.",
     ),
+    Parameter(
+        "keep_onsets", False, Flag(),
+        "Whether to keep the time at which each agent was first radical.",
+    ),
 )  # fmt: skip
 
 _INSTITUTION = (
@@ -165,6 +170,15 @@ _INSTITUTION = (
     Parameter("start", 0.0, Number(0), "The model time at which it begins to act."),
     Parameter("stop", math.inf, Number(0, math.inf), "The model time at which it stops acting."),
     Parameter("sway", 0.0, Number(0), "How strongly it pulls beliefs towards its stance."),
+    Parameter(
+        "coverage", 1.0, Number(0, 1), "The share of agents whom it reaches.", label="coverage"
+    ),
+    Parameter(
+        "target", "random",
+        Other('"random", "links", "tension", a column of people, or a value for each agent'),
+        "Whom it reaches: the agents who are highest in this.",
+        label="target",
+    ),
 )  # fmt: skip
 
 # Who reacts and to whom, for each entry of the table of k. The order is the kernel's.

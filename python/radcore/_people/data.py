@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .._adapters.keywords import read_rules
 from .._adapters.tables.table import Table
 from .._adapters.topic_values import read_on_each_topic, read_topics
-from .._parameters import PARAMETERS, TRAITS, checked
+from .._parameters import PARAMETERS, checked
 from .._society.graph import Graph
 from .._society.links import Links
 from .._society.starts import Answers, SurveyStart
@@ -92,6 +92,10 @@ class NetworkData:
     def _names(self) -> Table:
         return Table("people", pd.DataFrame(columns=pd.Index(list(self.columns), dtype=object)))
 
+    def has(self, name: object) -> bool:
+        """Return whether the people have such a column."""
+        return self._names.has(name)
+
     def find(self, argument: str, name: object) -> Any:
         """Return the column that an argument names."""
         return self._names.find(argument, name)
@@ -107,6 +111,8 @@ class NetworkData:
             raise ValueError(
                 f"{argument}: the column {column!r} must have a number for each person, but person "
                 f"{short_repr(self.graph.nodes[at])} has {found}"
+                + f". Fill the gaps, as with {argument}=net.people[{column!r}].fillna(1)"
+                * (not is_text)
             )
         return values.astype(np.float64)
 
@@ -163,12 +169,7 @@ class NetworkData:
             plant if self.radical is None else None,
             *(checked(name, values[name]) for name in _DRAWING),
         )
-        named = {
-            k: self.numbers_in(k, v)
-            for k, v in keywords.items()
-            if k in TRAITS and isinstance(v, str)
-        }
-        return start, read_rules({**keywords, **named}, self.graph)
+        return start, read_rules(keywords, self.graph, self)
 
     def as_state(self) -> dict[str, Any]:
         """Return what a pickle holds: only lists, dicts and arrays."""

@@ -57,7 +57,12 @@ def summarize(data: NetworkData, sim: object, by: Any, weights: Any) -> pd.DataF
     weight = np.ones(len(people)) if weights is None else _survey_weights(data, weights)
     belief = states["belief"]
     shares = {"red_share": belief > 0, "mean_belief": belief, "radical_fraction": states["radical"]}
+    if "onset" in states:
+        shares |= {"ever_radical": states["onset"].notna(), "mean_onset": states["onset"].fillna(0)}
     terms = pd.DataFrame(shares).mul(weight, axis=0).assign(agents=1, weight=weight)
     keys = [people[name] for name in columns] or [pd.Series("all", people.index)]
     sums = terms.groupby(keys, dropna=False).sum()
-    return pd.concat([sums["agents"], sums[list(shares)].div(sums["weight"], axis=0)], axis=1)
+    means = sums[list(shares)].div(sums["weight"], axis=0)
+    if "onset" in states:
+        means["mean_onset"] /= means["ever_radical"]
+    return pd.concat([sums["agents"], means], axis=1)

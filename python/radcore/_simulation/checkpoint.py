@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import _parameters
 from .._adapters import checkpoint_file
+from .._adapters.targets import TargetValues, with_targets_on
 from .._parameters import LATER_NAMES, TRAITS, without_later_defaults
 from .._society.graph import Graph
 from .._society.grid import Axis, Grid
@@ -66,12 +67,26 @@ def _with_coordinates(grid: Grid, state: dict[str, Any]) -> Grid:
 
 
 def _version_for(rules: dict[str, Any], topics: Topics) -> int:
-    if LATER_NAMES & rules.keys():
+    if LATER_NAMES & set(rules).union(*rules["institution"]):
         return checkpoint_file.VERSION
     stances = (each["stance"] for each in rules["institution"])
     if topics.are_several or not all(isinstance(each, float) for each in stances):
         return checkpoint_file.TOPICS_VERSION
     return checkpoint_file.ONE_TOPIC_VERSION
+
+
+def _by_agent(runner: Runner, institutions: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """Return the arrays of onsets, targets and those reached. A target's field keeps its name."""
+    arrays: dict[str, Any] = {} if (onsets := runner.onsets()) is None else {"onset": onsets}
+    for at, (each, fields) in enumerate(zip(runner.rules.institution, institutions, strict=True)):
+        if isinstance(each.target, TargetValues):
+            arrays[f"target_{at}"], fields["target"] = (
+                each.target.given,
+                {"column": each.target.column},
+            )
+        if runner.reached and each in runner.reached:
+            arrays[f"reached_{at}"] = runner.reached_by(each)
+    return arrays
 
 
 def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
@@ -84,21 +99,25 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
     if "reactions" in rules:
         rules["reactions"] = changed_fields(rules["reactions"])
     traits = {name: rules.pop(name) for name in TRAITS if isinstance(rules.get(name), np.ndarray)}
-    state = traits | {
-        "format": checkpoint_file.FORMAT,
-        "version": _version_for(rules, topics),
-        "radcore_version": __version__,
-        "steps": runner.engine.steps,
-        "age": runner.age(),
-        "round_at": runner.round_at,
-        "seed": seed,
-        "key": runner.streams.key,
-        "is_seeded": runner.streams.is_seeded,
-        "rules": rules,
-        "belief": belief if topics.are_several else belief[0],
-        "radical": runner.radical(),
-        "walls": topology.walls,
-    }
+    state = (
+        traits
+        | _by_agent(runner, rules["institution"])
+        | {
+            "format": checkpoint_file.FORMAT,
+            "version": _version_for(rules, topics),
+            "radcore_version": __version__,
+            "steps": runner.engine.steps,
+            "age": runner.age(),
+            "round_at": runner.round_at,
+            "seed": seed,
+            "key": runner.streams.key,
+            "is_seeded": runner.streams.is_seeded,
+            "rules": rules,
+            "belief": belief if topics.are_several else belief[0],
+            "radical": runner.radical(),
+            "walls": topology.walls,
+        }
+    )
     if 0 < runner.acted_at == runner.engine.steps:
         state["has_acted"] = True
     if topics != ONE_TOPIC:
@@ -117,7 +136,8 @@ def to_state(runner: Runner, seed: int | None) -> dict[str, Any]:
 
 def start_parts(state: dict[str, Any], has_act: bool) -> list[list[Any]]:
     """Return the values of each of START_PARTS, without those that cannot affect the run."""
-    if not (has_act or state["rules"]["turnover"] or state["rules"]["rewiring"]):
+    has_targets = any("coverage" in each for each in state["rules"]["institution"])
+    if not (has_act or has_targets or state["rules"]["turnover"] or state["rules"]["rewiring"]):
         state = state | dict.fromkeys(START_PARTS["events"])
     # Leave out defaults, so that a rule which a later release adds changes no digest.
     rules = {
@@ -126,6 +146,7 @@ def start_parts(state: dict[str, Any], has_act: bool) -> list[list[Any]]:
         if name != "threads" and not np.array_equal(value, getattr(DEFAULT_RULES, name))
     }
     rules |= {name: state[name] for name in TRAITS if name in state.keys() - FIRST_TRAITS}
+    rules |= {k: v for k, v in state.items() if k.startswith(("onset", "target_", "reached_"))}
     if state["belief"].ndim > state["radical"].ndim:
         rules["topics"] = state["topics"]
     state = state | {"rules": rules}
@@ -137,12 +158,34 @@ def _topics_of(state: dict[str, Any]) -> Topics:
     return Topics.from_weights(pairs)
 
 
-def _institution_of(fields: dict[str, Any], topics: Topics) -> Institution:
+def _institution_of(state: dict[str, Any], at: int, topics: Topics) -> Institution:
+    fields = state["rules"]["institution"][at]
+    if isinstance(target := fields.get("target"), dict):
+        fields = fields | {"target": TargetValues(state[f"target_{at}"], target["column"])}
     stance = fields.get("stance", 0)
     if isinstance(stance, dict):
         # JSON has made every name text.
         stance = {topics.names[topics.index_of(name)]: each for name, each in stance.items()}
     return Institution(**fields | {"stance": stance})
+
+
+def _reached_in(
+    state: dict[str, Any], rules: Rules, topology: Topology
+) -> dict[Institution, bytes]:
+    reached = {}
+    for at, each in enumerate(rules.institution):
+        if (name := f"reached_{at}") in state:
+            flags = checks.flags(
+                name, checks.array(name, state[name], topology.shape), topology.locate
+            )
+            reached[each] = flags.tobytes()
+    return reached
+
+
+def _onsets_in(state: dict[str, Any], topology: Topology, steps: int) -> Any:
+    onsets = checks.array("onset", state["onset"], topology.shape)
+    checks.in_range("onset", onsets, -1, steps, topology.locate)
+    return onsets.astype(np.int64)
 
 
 def _beliefs_of(state: dict[str, Any], topology: Topology, topics: Topics) -> Floats:
@@ -189,7 +232,10 @@ def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
     topology = _graph_of(state) if "nodes" in state else _grid_of(state, topics)
     keywords = dict(state["rules"])
     checks.keywords(keywords, RULE_NAMES)
-    keywords["institution"] = [_institution_of(each, topics) for each in keywords["institution"]]
+    institutions = [
+        _institution_of(state, at, topics) for at in range(len(keywords["institution"]))
+    ]
+    keywords["institution"] = with_targets_on(institutions, topology, None)
     keywords["reactions"] = Reactions(**keywords.get("reactions", {}))
     if state["version"] > 1:
         stored = (name for name in TRAITS if name in _parameters.ALWAYS_LISTED or name in state)
@@ -198,14 +244,17 @@ def from_state(state: dict[str, Any]) -> tuple[Runner, int | None]:
     radical = checks.array("radical", state["radical"], topology.shape)
     steps = checks.integer("steps", state["steps"], 0, MAX_STEPS)
     key = checks.integer("key", state["key"], 0, KEY_LIMIT - 1)
+    rules = Rules.from_keywords(keywords, topology)
     runner = Runner(
         topology,
         topics,
         (belief, checks.flags("radical", radical, topology.locate, topology.occupied)),
-        Rules.from_keywords(keywords, topology),
+        rules,
         RandomStreams(key, checks.boolean("is_seeded", state["is_seeded"])),
         steps,
         checks.integer("age", state["age"], 0, steps),
+        _reached_in(state, rules, topology),
+        _onsets_in(state, topology, steps) if rules.keep_onsets else None,
     )
     runner.round_at = checks.integer("round_at", state["round_at"], 0, steps)
     runner.acted_at = steps * checks.boolean("has_acted", state.get("has_acted", False))

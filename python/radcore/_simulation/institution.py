@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._adapters.targets import TargetValues, read_target
 from .._adapters.topic_values import read_position
-from .._parameters import checked
+from .._parameters import checked, without_later_defaults
 from .._support import checks
 from .._support.checks import Floats
 from .._support.pickling import pickled_by_public_name
@@ -19,7 +20,7 @@ from .._support.pickling import pickled_by_public_name
 @pickled_by_public_name
 @dataclass(frozen=True, repr=False)
 class Institution:
-    """G(φ) = strength · ((φ − stance) / breadth)² − strength, added to every agent's tension.
+    """G(φ) = strength · ((φ − stance) / breadth)² − strength, added to an agent's tension.
 
     It calms agents whose belief lies within `breadth` of its stance, and provokes the rest.
 
@@ -38,6 +39,12 @@ class Institution:
         It acts on each step that begins at a time t with ``start <= t < stop``.
     sway : float, default 0.0
         s ≥ 0. It adds s (φ₀ − φ) to the rate of change of every belief.
+    coverage : float, default 1.0
+        The share of agents whom it reaches. The others feel neither its G nor its sway.
+    target : str or values by agent, default "random"
+        Whom it reaches, if not everyone. It chooses once, just before its first step, and takes
+        those who are highest in this: "tension" from their neighbours, "links" by which others
+        attend to them, a column of a `Network`'s people, or your own values. Ties fall at random.
 
     Examples
     --------
@@ -54,8 +61,12 @@ class Institution:
     start: float = 0.0
     stop: float = math.inf
     sway: float = 0.0
+    _: KW_ONLY
+    coverage: float = 1.0
+    target: Any = "random"
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "target", read_target(self.target))
         for name in FIELDS:
             check = read_position if name == "stance" else checked
             object.__setattr__(self, name, check(name, getattr(self, name)))
@@ -64,9 +75,17 @@ class Institution:
         if self.stop < self.start:
             raise ValueError(f"stop must be at least start ({self.start:g}), not {self.stop:g}")
 
+    def __getstate__(self) -> dict[str, Any]:
+        state = without_later_defaults(vars(self))
+        if isinstance(self.target, TargetValues):
+            state["target"] = self.target.given, self.target.column
+        return state
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A stance by name is pickled as a plain dict.
         vars(self).update(state, stance=read_position("stance", state["stance"]))
+        target = self.target if isinstance(self.target, str) else TargetValues(*self.target)
+        vars(self).update(coverage=self.coverage, target=target)
 
     @overload
     def __call__(self, belief: float) -> float: ...
@@ -103,7 +122,7 @@ class Institution:
     def __repr__(self) -> str:
         always = ("strength", "stance", "breadth")
         shown = (
-            f"{field.name}={getattr(self, field.name)}"
+            f"{field.name}={getattr(self, field.name)!r}"
             for field in fields(self)
             if field.name in always or getattr(self, field.name) != field.default
         )
@@ -111,6 +130,14 @@ class Institution:
 
 
 FIELDS = tuple(field.name for field in fields(Institution))
+
+
+def plain_fields(institution: Institution) -> dict[str, Any]:
+    """Return the fields that are worth keeping, with only the name of a target's values."""
+    given = without_later_defaults(vars(institution))
+    if isinstance(target := institution.target, TargetValues):
+        given["target"] = repr(target) if target.column is None else target.column
+    return given
 
 
 def institutions_in(value: object) -> tuple[Institution, ...]:

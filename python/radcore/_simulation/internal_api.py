@@ -18,7 +18,7 @@ from .._support.checks import Floats
 from .._support.seeds import Rng
 from . import checkpoint
 from .checkpoint import START_PARTS
-from .institution import institutions_in
+from .institution import institutions_in, plain_fields
 from .model import clock
 from .model.clock import step_at, time_labels
 from .model.random_streams import RandomStreams
@@ -34,7 +34,7 @@ __all__ = [  # noqa: RUF022
     # A study lays out its result before any run has shown its names and times.
     "OBSERVABLE_NAMES", "TOPIC_NAMES", "step_at", "time_labels",
     # It must take `institution` and `reactions` as a simulation does, and name what they hold.
-    "institutions_in", "reactions_in", "changed_fields",
+    "institutions_in", "reactions_in", "changed_fields", "plain_fields",
     # It checks every point, without the cost of drawing a start.
     "check_random_start", "check_start",
     # A Network draws its start from the run's own stream, and plots and `describe` find its data.
@@ -171,6 +171,8 @@ def with_shorter_steps(sim: Simulation, parts: int) -> Simulation:
     """Return a copy of a simulation at the same time, whose dt is divided into so many parts."""
     state, copy = sim.__getstate__(), type(sim).__new__(type(sim))
     state["rules"]["dt"] /= parts
+    if "onset" in state:
+        state["onset"] = np.maximum(parts * state["onset"], -1)
     copy.__setstate__(state | {key: parts * state[key] for key in ("steps", "age", "round_at")})
     copy._people = sim._people
     return copy

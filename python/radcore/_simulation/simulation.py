@@ -103,6 +103,8 @@ class Simulation:
         The most such passes in a step. Running out gives a `ConvergenceWarning`.
     threads : int, default 1
         The most threads to split a large society over. Results do not depend on it.
+    keep_onsets : bool, default False
+        Keep the time at which each agent is first radical, in `onset`. It changes nothing else.
     **misspelt
         Any other keyword is refused, with the nearest valid name.
 
@@ -145,6 +147,7 @@ class Simulation:
         tol: float = 0.0,
         max_iter: int | None = None,
         threads: int = 1,
+        keep_onsets: bool = False,
         **misspelt: Never,
     ) -> None:
         given = locals()
@@ -193,7 +196,7 @@ class Simulation:
         rng : int, SeedSequence or Generator, optional
             The source of events.
         **rules
-            `j_minus` to `threads`, as in `Simulation`.
+            `j_minus` to `keep_onsets`, as in `Simulation`.
 
         Returns
         -------
@@ -255,7 +258,7 @@ class Simulation:
         rng : int, SeedSequence or Generator, optional
             The source of drawn beliefs, and of events.
         **rules
-            `j_minus` to `threads`, as in `Simulation`.
+            `j_minus` to `keep_onsets`, as in `Simulation`.
 
         Returns
         -------
@@ -417,7 +420,8 @@ class Simulation:
         Parameters
         ----------
         **rules
-            `j_minus` to `threads`, as in `Simulation`; but `method` and `dt` cannot change.
+            `j_minus` to `keep_onsets`, as in `Simulation`; but `method`, `dt` and `keep_onsets`
+            cannot change.
 
         Examples
         --------
@@ -431,7 +435,7 @@ class Simulation:
             require_known(rules, RULE_NAMES)
             topology = self._runner.topology
             self._runner.set_rules(
-                self._runner.rules.changed(read_rules(rules, topology), topology)
+                self._runner.rules.changed(read_rules(rules, topology, self._people), topology)
             )
 
     def edit(
@@ -567,7 +571,8 @@ class Simulation:
         -------
         pandas.DataFrame
             The columns ``belief``, ``radical`` and ``tension``. With several topics there is also
-            one for each, such as ``belief_faith``. The index has a network's nodes, or the row and
+            one for each, such as ``belief_faith``, and with `keep_onsets` there is ``onset``. The
+            index has a network's nodes, or the row and
             column of each occupied cell; on a map, its coordinates.
 
         Examples
@@ -582,6 +587,7 @@ class Simulation:
         with self._state_lock:
             state = {"belief": self.belief, **self._topic_columns()}
             state |= {"radical": self.radical, "tension": self.tension}
+            state |= {} if (onset := self.onset) is None else {"onset": onset}
             return records.table_of_agents(self._runner.topology, state)
 
     def separate(self) -> None:
@@ -692,6 +698,33 @@ class Simulation:
         """A read-only snapshot of σ under the institutions that act at `t`; nan in empty cells."""
         with self._state_lock:
             return _read_only(self._runner.tension())
+
+    @property
+    def onset(self) -> Floats | None:
+        """A read-only snapshot of the time at which each agent was first radical.
+
+        That is at the start, after an edit, or at the end of a whole step. It is nan until then,
+        and neither pacification nor turnover clears it. Without `keep_onsets` this is None.
+        """
+        with self._state_lock:
+            steps = self._runner.onsets()
+        if steps is None:
+            return None
+        is_known = (steps >= 0) & (
+            True if (found := self._runner.topology.occupied) is None else found
+        )
+        return _read_only(np.where(is_known, steps * self.dt, np.nan))
+
+    @property
+    def reached(self) -> list[Flags | None]:
+        """For each institution, flags like `radical` of those whom it reaches.
+
+        One chooses just before its first step. Until then it has None here, and if it is targeted,
+        no part in `tension`.
+        """
+        with self._state_lock:
+            found = map(self._runner.reached_by, self._runner.rules.institution)
+            return [None if each is None else _read_only(each) for each in found]
 
     @property
     def segregation(self) -> float:

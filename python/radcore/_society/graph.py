@@ -108,6 +108,19 @@ class Graph:
         """Return the given weights of the links that `open_pairs` lists."""
         return self.links.of_open(self.links.given_weights())
 
+    def open_links_to_each(self) -> NDArray[Any]:
+        """Count the agents who attend to each one."""
+        return np.bincount(self.links.of_open(self.links.to), minlength=len(self.nodes))
+
+    def open_links_from(self, position: int) -> tuple[NDArray[Any], Floats]:
+        """Return the positions of one agent's neighbours, and the weights of those links."""
+        links = self.links
+        row = slice(*links.starts[position : position + 2])
+        weights = links.given_weights()[row]
+        weights = weights * 8 / weights.sum() if links.is_normalized else weights.copy()
+        is_open = slice(None) if links.walls is None else ~links.walls[row]
+        return links.to[row][is_open], weights[is_open]
+
     def normalized(self) -> "Graph":
         """Rescale each node's weights to sum to 8."""
         return replace(self, links=replace(self.links, is_normalized=True))

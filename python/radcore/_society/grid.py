@@ -154,6 +154,22 @@ class Grid:
             [np.stack((cells, far), -1)[(links >> bit) & 1 > 0] for bit, far in _neighbours(cells)]
         )
 
+    def open_links_to_each(self) -> NDArray[Any]:
+        """Count the agents who attend to each one. A lattice's links hold both ways."""
+        links = self.open_links()
+        return (
+            np.full(self.shape, 8)
+            if links is None
+            else np.sum([links >> k & 1 for k in range(8)], 0)
+        )
+
+    def open_links_from(self, position: int) -> tuple[NDArray[Any], Floats]:
+        """Return the positions of one agent's neighbours, and the weights of those links."""
+        links, site = self.open_links(), np.array(divmod(position, self.shape[1]))
+        is_open = (255 if links is None else int(links.flat[position])) >> np.arange(8) & 1 > 0
+        rows, cols = ((site + NEIGHBOUR_OFFSETS) % self.shape)[is_open].T
+        return rows * self.shape[1] + cols, np.ones(len(rows))
+
     def has_same_open_links(self, other: Any) -> bool:
         """Return whether another grid of this shape has the same open links."""
         masks = self.open_links(), other.open_links()

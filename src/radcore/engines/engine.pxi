@@ -8,11 +8,12 @@ from libc.string cimport memcpy, memset
 
 from model.assumptions cimport radicals_only_add_tension
 from model.observables cimport alignment, measure, observable_count
-from model.rules cimport Institution, Reactions, Rules
+from model.rules cimport Institution, Reactions, Rules, Targeted
 from skipping.choice cimport ALWAYS_FLAT, ALWAYS_LISTED, ALWAYS_STEADY, BY_COST, IN_TURNS
 from societies.agents cimport (
     MOST_TOPICS, PRESENT, RADICAL, Agents, Trait, keep_to_topic, mean_beliefs, set_agent,
 )
+from societies.onsets cimport NEVER, Onsets
 from support.array cimport Array
 from support.team cimport Team, free_team, join_threads
 
@@ -68,6 +69,7 @@ cdef class Engine:
     # These point into the run of either kind.
     cdef Agents* everyone
     cdef Rules* rules
+    cdef Onsets* onsets
     cdef Team* team
     cdef int64_t* budget
     cdef int* path
@@ -130,13 +132,30 @@ cdef class Engine:
         if not agents.count:
             raise ValueError("a society needs an agent")
 
+    cdef Array[uint8_t] reached_cells(self, list memory, bytes flags) except *:
+        cdef Array[uint8_t] reached
+        cdef const char* given = flags
+        cdef Py_ssize_t row, col, first
+        if flags is None or len(flags) != self.rows * self.cols:
+            raise ValueError("a targeted institution needs a flag for each agent")
+        reached.reserve(memory, self.everyone.cells)
+        for row in range(self.rows):
+            first = self.cell_at(row)
+            for col in range(self.cols):
+                reached[first + col] = given[row * self.cols + col] != 0
+        return reached
+
     def set_rules(self, double j_minus, double j_plus, double j_exposed, reactions, double dt,
-                  double tol, int64_t max_iter, bint graded, institutions):
-        """Each institution is (strength, its stance on each topic, breadth, sway)."""
+                  double tol, int64_t max_iter, bint graded, institutions, targeted):
+        """Each institution is (strength, its stance on each topic, breadth, sway).
+
+        Each that is `targeted` also has bytes, which say whom it reaches.
+        """
         cdef Array[Institution] acting
+        cdef Array[Targeted] reaching
         cdef Array[Rules] by_topic
         cdef Array[Reactions] table
-        cdef double strength, stance, breadth, sway, sways, pull
+        cdef double strength, stance, breadth, sway, sways, pull, common_sway
         cdef Py_ssize_t k, topic
         memory = []
         table.reserve(memory, 1)
@@ -150,9 +169,20 @@ cdef class Engine:
                 stance = stances[topic]
                 acting[k] = Institution(strength, stance, breadth)
                 sways, pull = sways + sway, pull + sway * stance
+            reaching.reserve(memory, len(targeted))
+            common_sway = sways
+            for k in range(reaching.size):
+                strength, stances, breadth, sway, flags = targeted[k]
+                reaching[k].institution = Institution(strength, stances[topic], breadth)
+                reaching[k].sway, sways = sway, sways + sway
+                if topic:
+                    reaching[k].reached = by_topic[0].targeted[k].reached
+                else:
+                    reaching[k].reached = self.reached_cells(memory, flags)
             by_topic[topic] = Rules(
-                j_minus, j_plus, j_exposed, table.items, acting.items, acting.size, sways,
-                pull / sways if sways > 0 else 0, dt, graded, tol, max_iter, by_topic.items)
+                j_minus, j_plus, j_exposed, table.items, acting.items, acting.size, reaching.items,
+                reaching.size, sways, common_sway, pull / common_sway if common_sway > 0 else 0, dt,
+                graded, tol, max_iter, by_topic.items)
         if not radicals_only_add_tension(&by_topic[0]):
             raise ValueError("the kernel has no path where radicals_only_add_tension fails")
         self.rules[0] = by_topic[0]
@@ -203,21 +233,23 @@ cdef class Engine:
         self.update_agents()
         return alignment(self.everyone)
 
-    def read_beliefs(self, out, topic=None, bint tensions=False):
+    def read_beliefs(self, out, topic=None, bint tensions=False, bint with_institutions=True):
         """Fill an array with the beliefs, or the tensions, and with nan for empty cells.
 
         They are those on one topic, or else their mean over all.
         """
         cdef double* values = <double*>items_of(out, "float64", self.rows * self.cols, True)
         cdef Agents agents = self.everyone[0]
-        cdef const Rules* rules = self.rules
+        cdef Rules rules = self.rules[0]
         cdef const double* beliefs
         cdef Py_ssize_t row, col, first
         if topic is not None:
             if topic not in range(agents.topics.size):
                 raise IndexError(topic)
             keep_to_topic(&agents, topic)
-            rules = &rules.by_topic[<Py_ssize_t>topic]
+            rules = self.rules.by_topic[<Py_ssize_t>topic]
+        if not with_institutions:
+            rules.institution_count = rules.targeted_count = 0
         with nogil:
             self.update_agents()
             for row in range(self.rows):
@@ -227,7 +259,7 @@ cdef class Engine:
                     if not agents.state[first + col] & PRESENT:
                         values[col] = NAN
                     elif tensions:
-                        values[col] = self.tension_at(&agents, rules, first + col)
+                        values[col] = self.tension_at(&agents, &rules, first + col)
                     else:
                         values[col] = beliefs[col]
                 values += self.cols
@@ -242,6 +274,24 @@ cdef class Engine:
             for col in range(cols):
                 flags[row * cols + col] = state[col] & RADICAL
 
+    def keep_onsets(self, steps):
+        """Keep from now on the step after which each agent was first radical, or −1."""
+        cdef const int64_t* given = <int64_t*>items_of(steps, "int64", self.rows * self.cols)
+        cdef Py_ssize_t row
+        self.onsets.step.reserve(self.memory, self.everyone.cells)
+        for row in range(self.rows):
+            memcpy(self.onsets.step.span(self.cell_at(row), self.cols), given + row * self.cols,
+                   self.cols * sizeof(int64_t))
+
+    def read_onsets(self, out):
+        cdef int64_t* steps = <int64_t*>items_of(out, "int64", self.rows * self.cols, True)
+        cdef Py_ssize_t row
+        if not self.onsets.step.size:
+            raise ValueError("onsets are not kept")
+        for row in range(self.rows):
+            memcpy(steps + row * self.cols, self.onsets.step.span(self.cell_at(row), self.cols),
+                   self.cols * sizeof(int64_t))
+
     cdef Py_ssize_t agent_at(self, int64_t position) except -1:
         if not 0 <= position < self.rows * self.cols:
             raise IndexError(position)
@@ -252,7 +302,7 @@ cdef class Engine:
 
     def edit(self, positions, belief, radical):
         """Set the agents at some positions. Each has a row of `belief`. Any change is an upset."""
-        cdef Py_ssize_t k, count = positions.size, topics = self.everyone.topics.size
+        cdef Py_ssize_t k, i, count = positions.size, topics = self.everyone.topics.size
         cdef const int64_t* at = <int64_t*>items_of(positions, "int64", count)
         cdef const double* beliefs = <double*>items_of(belief, "float64", count * topics)
         cdef const uint8_t* flags = <uint8_t*>items_of(radical, "bool", count)
@@ -260,9 +310,12 @@ cdef class Engine:
             self.agent_at(at[k])
         self.update_agents()
         for k in range(count):
-            if set_agent(self.everyone, self.agent_at(at[k]), beliefs + k * topics, flags[k] != 0):
+            i = self.agent_at(at[k])
+            if set_agent(self.everyone, i, beliefs + k * topics, flags[k] != 0):
                 self.upset_at = self.steps
-                self.note_edit(self.agent_at(at[k]))
+                self.note_edit(i)
+            if flags[k] and self.onsets.step.size and self.onsets.step[i] == NEVER:
+                self.onsets.step[i] = self.steps
 
     def advance(self, int64_t target, int64_t enough, due=None, records=None):
         """Step towards `target` for a slice of time, or until there are `enough` radicals.

@@ -37,7 +37,7 @@ cdef class Lattice(Engine):
         self.rows, self.cols = radical.shape
         self.everyone, self.rules, self.memory = &society.agents, &self.run.rules, []
         self.team, self.budget = &self.run.mover.team, &self.run.budget
-        self.path = &self.run.choice.mode
+        self.path, self.onsets = &self.run.choice.mode, &self.run.onsets
         if min(self.rows, self.cols) < 3 or (
                 (<double>self.rows + 2 * MARGIN) * (self.cols + BLOCK + 1) > MOST_CELLS):
             raise ValueError("a lattice is at least 3 x 3, and small enough to index")
@@ -160,6 +160,7 @@ cdef class Lattice(Engine):
             self.steps = target
         else:
             budget_before, run.steps_left = run.budget, target - self.steps
+            run.onsets.now = self.steps + 1
             self.unconverged += not step(run, self.steps - self.upset_at)
             run.choice.cost += (budget_before - run.budget) * (not run.steady.is_taken)
             self.steps += 1

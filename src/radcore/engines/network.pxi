@@ -31,6 +31,7 @@ cdef class Network(Engine):
     def __cinit__(self, belief, radical, topic_weights, StackedLinks links not None):
         self.everyone, self.rules, self.team = &self.run.agents, &self.run.rules, &self.run.team
         self.budget, self.path, self.memory = &self.run.budget, &self.reviews.mode, []
+        self.onsets = &self.run.onsets
         self.links, self.rows, self.cols = links, 1, node_count(&links.given.rows)
         reserve_agents(self.everyone, self.memory, self.cols, weights_in(topic_weights))
         self.populate(belief, radical, None)
@@ -107,6 +108,7 @@ cdef class Network(Engine):
             with gil:
                 self.pack_awake(awake)
         if self.run.packed.links.agents:
+            self.run.onsets.now = self.steps + 1
             self.unconverged += not step(&self.run, self.steps - self.upset_at)
             self.steps, self.has_advanced = self.steps + 1, True
         else:

@@ -2,15 +2,16 @@
 #
 #     dφᵢ/dt = Σⱼ kᵢⱼ (φⱼ − φᵢ)
 #
-# Our extensions add sway · (target − φᵢ), and multiply the whole by the agent's openness. Several
+# Our extensions add sway · (stance − φᵢ), and multiply the whole by the agent's openness. Several
 # topics each follow this equation, with the same k. The paper's k is here, and any other is in
 # reactions.pxd.
 
 from libc.stdint cimport uint8_t
 
-from model.rules cimport Rules
+from model.reach cimport if_reached
+from model.rules cimport Rules, Targeted
 from support.bits cimport if_any
-from support.pack cimport greater, lesser, pack, real, where
+from support.pack cimport greater, group, lesser, pack, real, where
 
 # All that the paper's k depends on, as the bits of an agent's kind.
 cdef enum:
@@ -56,17 +57,27 @@ cdef inline real drift(real pull, real rates, real belief) noexcept nogil:
     return pull - rates * belief
 
 
-cdef inline real swayed(const Rules* rules, real belief, real drift) noexcept nogil:
+cdef inline real swayed(const Rules* rules, real belief, real drift, group cells) noexcept nogil:
     if rules.sway == 0:
         return drift
-    return drift + rules.sway * (rules.target - belief)
+    cdef const Targeted* each
+    cdef real more
+    cdef Py_ssize_t k
+    drift = drift + rules.common_sway * (rules.common_stance - belief)
+    for k in range(rules.targeted_count):
+        each = &rules.targeted[k]
+        more = drift + each.sway * (each.institution.stance - belief)
+        drift = if_reached(each, cells, more, drift)
+    return drift
 
 
-cdef inline real stepped(const Rules* rules, real belief, real drift, real openness) noexcept nogil:
+cdef inline real stepped(const Rules* rules, real belief, real drift, real openness,
+                         group cells) noexcept nogil:
     """One explicit step."""
-    return belief + rules.dt * (openness * swayed(rules, belief, drift))
+    return belief + rules.dt * (openness * swayed(rules, belief, drift, cells))
 
 
-cdef inline real moved(const Rules* rules, real belief, real drift, real openness) noexcept nogil:
+cdef inline real moved(const Rules* rules, real belief, real drift, real openness,
+                       group cells) noexcept nogil:
     """... with no flux through −1 or 1."""
-    return lesser(greater(stepped(rules, belief, drift, openness), -1.0), 1.0)
+    return lesser(greater(stepped(rules, belief, drift, openness, cells), -1.0), 1.0)

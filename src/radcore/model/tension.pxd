@@ -4,10 +4,11 @@
 #
 # With several topics, each square is a mean over them, weighted by their shares.
 
-from model.rules cimport Institution, Rules
+from model.reach cimport if_reached
+from model.rules cimport Institution, Rules, Targeted
 from societies.agents cimport Topic
 from support.array cimport Array
-from support.pack cimport real, where
+from support.pack cimport group, real, where
 
 
 cdef inline real coupling(const Rules* rules, real radical, real other_radical) noexcept nogil:
@@ -35,8 +36,8 @@ cdef inline real influence(const Institution* institution, real squared_distance
     return institution.strength * squared_distance - institution.strength
 
 
-cdef inline real tension(const Rules* rules, real strains, real belief) noexcept nogil:
-    """σᵢ, from the society's sum of strains. Several institutions add their G."""
+cdef inline real add_common(const Rules* rules, real strains, real belief) noexcept nogil:
+    """Several institutions add their G."""
     cdef const Institution* each
     cdef Py_ssize_t k
     for k in range(rules.institution_count):
@@ -45,8 +46,40 @@ cdef inline real tension(const Rules* rules, real strains, real belief) noexcept
     return strains
 
 
+cdef inline real add_targeted(const Rules* rules, real total, real belief,
+                              group cells) noexcept nogil:
+    cdef const Targeted* each
+    cdef real more
+    cdef Py_ssize_t k
+    for k in range(rules.targeted_count):
+        each = &rules.targeted[k]
+        more = total + influence(&each.institution, squared_distance(&each.institution, belief))
+        total = if_reached(each, cells, more, total)
+    return total
+
+
+cdef inline real tension(const Rules* rules, real strains, real belief, group cells) noexcept nogil:
+    """σᵢ, from the society's sum of strains."""
+    cdef real total = add_common(rules, strains, belief)
+    return add_targeted(rules, total, belief, cells)
+
+
+cdef inline real add_targeted_over_topics(const Rules* rules, Array[Topic] topics, real total,
+                                          real* beliefs, group cells) noexcept nogil:
+    cdef real distance, more
+    cdef Py_ssize_t k, topic
+    for k in range(rules.targeted_count):
+        distance = <real>0
+        for topic in range(topics.size):
+            distance = distance + topics[topic].share * squared_distance(
+                &rules.by_topic[topic].targeted[k].institution, beliefs[topic])
+        more = total + influence(&rules.targeted[k].institution, distance)
+        total = if_reached(&rules.targeted[k], cells, more, total)
+    return total
+
+
 cdef inline real tension_over_topics(const Rules* rules, Array[Topic] topics, real strains,
-                                     real* beliefs) noexcept nogil:
+                                     real* beliefs, group cells) noexcept nogil:
     """`tension`, for a belief on each topic."""
     cdef real distance, influences = <real>0
     cdef Py_ssize_t k, topic
@@ -56,4 +89,5 @@ cdef inline real tension_over_topics(const Rules* rules, Array[Topic] topics, re
             distance = distance + topics[topic].share * squared_distance(
                 &rules.by_topic[topic].institutions[k], beliefs[topic])
         influences = influences + influence(&rules.institutions[k], distance)
-    return strains + influences
+    strains = strains + influences
+    return add_targeted_over_topics(rules, topics, strains, beliefs, cells)

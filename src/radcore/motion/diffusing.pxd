@@ -59,9 +59,9 @@ cdef inline pack diffused(variant kind, const Rules* rules, const Trait* opennes
     near[0], near[1], near[2] = near[1], near[2], next_columns
     cdef pack drift = calm_drift(near, old)
     if variant is Plain:
-        return stepped(rules, old, drift, pack(1))
+        return stepped(rules, old, drift, pack(1), cell)
     else:
-        return moved(rules, old, drift, traits_at(openness, cell))
+        return moved(rules, old, drift, traits_at(openness, cell), cell)
 
 
 cdef inline void store_unless_asleep(sleepers found, Array[uint8_t] state, Py_ssize_t cell,

@@ -68,7 +68,7 @@ cdef inline bint move_everyone(variant kind, const Lattice* lattice, Agents agen
             at = block * BLOCK + part * PACK
             old[part] = load(belief + at)
             new = moved(&rules, old[part], load(slot.by_cell + at),
-                        traits_at(&agents.openness, first + at))
+                        traits_at(&agents.openness, first + at), first + at)
             new = where(bit(load(agents.state, first + at), PRESENT_BIT), new, old[part])
             store(belief + at, new)
             rise, fall = greater(rise, new - old[part]), lesser(fall, new - old[part])

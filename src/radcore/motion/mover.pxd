@@ -133,8 +133,9 @@ cdef inline void screen_part(void* context, Py_ssize_t number) noexcept nogil:
     cdef Py_ssize_t position
     for position in range(mover.parts[number].first, mover.parts[number].stop):
         if mover.flat and mover.flat.is_due:
-            draw_up_shortlist(&mover.society.lattice, &mover.society.agents, mover.estimates,
-                              first_cell(mover, position), &task_at(mover, position).watched)
+            draw_up_shortlist(&mover.society.lattice, &mover.society.agents, &mover.rules,
+                              mover.estimates, first_cell(mover, position),
+                              &task_at(mover, position).watched)
         mover.alerted[position] = has_watched(task_at(mover, position))
         if mover.alerted[position]:
             screen_chunk(mover.society, &mover.rules, first_cell(mover, position),

@@ -119,14 +119,14 @@ cdef inline bint write_chunk(variant kind, const Society* society, Rules rules, 
         old = load(agents.belief, cells)
         store(slot.unmoved + k * PACK, old)
         store(slot.listed + k * PACK, moved(
-            &rules, old, load(slot.listed + k * PACK), traits_at(&agents.openness, cells)))
+            &rules, old, load(slot.listed + k * PACK), traits_at(&agents.openness, cells), cells))
     alert = check_listed(&agents, band, first, listing, slot, alerts)
     for k in range(listing.block_count):
         for part in range(BLOCK // PACK):
             start = listing.blocks[k] * BLOCK + part * PACK
             old = load(belief + start)
             new = moved(&rules, old, load(slot.by_cell + start),
-                        traits_at(&agents.openness, first + start))
+                        traits_at(&agents.openness, first + start), first + start)
             store(stepped_blocks + start, new)
             alert |= raise_alerts(&agents, band, first + start, old, new, ~0u, alerts)
     for k in range(task.run_count):

@@ -11,6 +11,7 @@ from motion.steady_run cimport find_flips_steady, flip_steady, move_beliefs_stea
 from networks.run cimport NetworkRun, flip_on_network, move_on_network, visit_all, visit_outdated
 from skipping.choice cimport choose_path
 from skipping.planner cimport prepare
+from societies.onsets cimport note_onset, note_onsets_in
 
 ctypedef fused any_run:
     Run
@@ -63,12 +64,16 @@ cdef inline void find_flips(any_run* run) noexcept nogil:
 
 cdef inline Py_ssize_t flip(any_run* run) noexcept nogil:
     """End a pass: change its flags, and return how many."""
-    cdef Py_ssize_t changed
+    cdef Py_ssize_t k, changed
     if any_run is NetworkRun:
         changed = flip_on_network(run)
     elif run.steady.is_taken:
+        for k in range(run.steady.flipping_count if run.onsets.step.size else 0):
+            note_onset(run.onsets, run.steady.members.cell[run.steady.flipping[k]])
         changed = flip_steady(run)
     else:
+        if run.onsets.step.size:
+            note_onsets_in(run.onsets, &run.alerts.flipping)
         changed = flip_flat(run) if run.mover.flat else flip_listed(run)
         run.choice.flips += changed
         run.tally.flips += changed

@@ -20,6 +20,7 @@ from skipping.steadiness cimport FIRST_WAIT, SteadyPlan
 from skipping.worklists cimport refresh
 from societies.agents cimport PRESENT, RADICAL, Agents
 from societies.lattice cimport Lattice, Links, links_of, note_dissent
+from societies.onsets cimport Onsets
 from societies.society cimport Society, update_ghost_cells
 from support.index_set cimport IndexSet, add, clear, pop, reserve_set
 
@@ -36,6 +37,7 @@ cdef struct Tally:
 cdef struct Run:
     Society society
     Rules rules
+    Onsets onsets
     Choice choice
     Tally tally
     Plan plan

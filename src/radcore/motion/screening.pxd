@@ -30,6 +30,10 @@ ctypedef fused variant:
     Several
 
 
+cdef inline bint has_institutions(const Rules* rules) noexcept nogil:
+    return rules.institution_count or rules.targeted_count
+
+
 cdef inline pack strains_in(variant kind, const Stencil* stencil, Array[Topic] topics,
                             const Rules* rules, group cells) noexcept nogil:
     if variant is Several:
@@ -43,11 +47,11 @@ cdef inline pack tensions_in(variant kind, const Agents* agents, const Rules* ru
     cdef pack[MOST_TOPICS] beliefs
     cdef Py_ssize_t topic
     if variant is Several:
-        for topic in range(agents.topics.size if rules.institution_count else 0):
+        for topic in range(agents.topics.size if has_institutions(rules) else 0):
             beliefs[topic] = load(agents.topics[topic].belief, cells)
-        return tension_over_topics(rules, agents.topics, strains, &beliefs[0])
+        return tension_over_topics(rules, agents.topics, strains, &beliefs[0], cells)
     else:
-        return tension(rules, strains, load(agents.belief, cells))
+        return tension(rules, strains, load(agents.belief, cells), cells)
 
 
 cdef inline void lattice_strains(variant kind, Stencil stencil, Array[Topic] topics, Rules rules,
@@ -125,9 +129,9 @@ cdef inline void screen_chunk(const Society* society, const Rules* rules, Py_ssi
         lattice_strains(<Extended>0, stencil, topics, rules[0], first, listing, slot)
     else:
         lattice_strains(<Plain>0, stencil, topics, rules[0], first, listing, slot)
-    if rules.institution_count and has_several_topics(&society.agents):
+    if has_institutions(rules) and has_several_topics(&society.agents):
         add_influences(<Several>0, society.agents, rules[0], first, listing, slot)
-    elif rules.institution_count:
+    elif has_institutions(rules):
         add_influences(<Extended>0, society.agents, rules[0], first, listing, slot)
     mark_flips(society.agents, first, listing, slot, flipping)
 

@@ -107,7 +107,8 @@ cdef inline Py_ssize_t visit_cells(variant kind, Stencil stencil, Agents agents,
         for k in range(packs):
             cells, flagged = cells_at(cell, first + k * PACK), load(beliefs + k * PACK)
             chosen |= <uint64_t>lanes(flips(
-                flag_in(flagged), tension(&rules, load(strains + k * PACK), belief_in(flagged)),
+                flag_in(flagged),
+                tension(&rules, load(strains + k * PACK), belief_in(flagged), cells),
                 traits_at(&agents.pacify_below, cells), traits_at(&agents.radicalize_above, cells)
             )) << k * PACK
         chosen &= ~<uint64_t>0 >> max(first + 64 - count, 0)
@@ -124,12 +125,15 @@ cdef inline bint move_members(Agents agents, Rules rules, Members members,
     cdef Py_ssize_t at, k, count = 0
     cdef pack flagged, old, new, openness = pack(agents.openness.usual)
     cdef unsigned strays = 0
+    cdef bint are_unalike = agents.openness.by_cell.size or rules.sway and rules.targeted_count
+    cdef scattered cells = cells_at(members.cell, 0)
     for at in range(members.present.size):
-        if agents.openness.by_cell.size:
-            openness = load(agents.openness.by_cell, cells_at(members.cell, at * PACK))
+        if are_unalike:
+            cells = cells_at(members.cell, at * PACK)
+            openness = traits_at(&agents.openness, cells)
         flagged = load(members.belief, at * PACK)
         old = belief_in(flagged)
-        new = moved(&rules, old, load(members.drift, at * PACK), openness)
+        new = moved(&rules, old, load(members.drift, at * PACK), openness, cells)
         store(members.belief.span(at * PACK, PACK), with_flag_of(flagged, new))
         strays |= members.present[at] & lanes(
             either(new < load(members.low, at * PACK), load(members.high, at * PACK) < new))

@@ -6,7 +6,7 @@
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from model.tension cimport squared_gap, strain
+from model.tension cimport add_targeted, add_targeted_over_topics, squared_gap, strain
 from networks.stacks cimport Stack
 from networks.sums cimport (
     SUM_ERROR, Own, Packed, Sums, has_weights, load_own, store_drifts, topics_in, variant,
@@ -19,7 +19,7 @@ from support.array cimport Array
 from support.pack cimport PACK, bits_in_either, greater, lanes, load, pack, scattered
 
 
-cdef inline bint is_safe(variant kind, const Packed* packed, const Own* own,
+cdef inline bint is_safe(variant kind, const Packed* packed, Own* own,
                          Py_ssize_t at) noexcept nogil:
     """Whether all are non-radicals, and stay so whatever non-radical neighbours believe."""
     cdef pack j = packed.rules.j_minus * (1 + SUM_ERROR) * own.scale * own.weight_sum
@@ -34,6 +34,11 @@ cdef inline bint is_safe(variant kind, const Packed* packed, const Own* own,
             most = on_topic
         else:
             most = most + packed.agents.topics[topic].share * on_topic
+    if topics_in(kind, packed) == 1:
+        most = add_targeted(&packed.rules, most, own.belief[0], at * PACK)
+    else:
+        most = add_targeted_over_topics(
+            &packed.rules, packed.agents.topics, most, &own.belief[0], at * PACK)
     return not packed.links.stacks[at].present & (
         lanes(own.radical) | ~lanes(most <= traits_at(&packed.agents.radicalize_above, at * PACK)))
 

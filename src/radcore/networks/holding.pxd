@@ -33,7 +33,7 @@ cdef inline unsigned moving_lanes(const Packed* packed, Py_ssize_t at) noexcept 
         belief = belief_in(load(packed.agents.topics[topic].belief, first))
         drift = load(packed.drift, topic * padding_cell(&packed.links) + first)
         moving |= lanes(belief != moved(&packed.rules.by_topic[topic], belief, drift,
-                                        traits_at(&packed.agents.openness, first)))
+                                        traits_at(&packed.agents.openness, first), first))
     return moving & packed.links.stacks[at].present
 
 
@@ -54,8 +54,8 @@ cdef inline double strongest_pull(const Packed* packed, int radical) noexcept no
     return strongest
 
 
-cdef inline unsigned pressed_lanes(const Packed* packed, const Own* own,
-                                   const Sums* sums) noexcept nogil:
+cdef inline unsigned pressed_lanes(const Packed* packed, const Own* own, const Sums* sums,
+                                   Py_ssize_t at) noexcept nogil:
     cdef pack pull = where(own.radical, strongest_pull(packed, 1), strongest_pull(packed, 0))
     cdef pack needed = own.scale * (sums.left_out * pull + SUM_ERROR * own.weight_sum) + pack(
         SUM_ERROR * packed.rules.sway)
@@ -65,7 +65,7 @@ cdef inline unsigned pressed_lanes(const Packed* packed, const Own* own,
     for topic in range(packed.agents.topics.size):
         belief = own.belief[topic]
         pressed &= ~lanes(belief * belief != pack(1)) & lanes(needed < belief * swayed(
-            &packed.rules.by_topic[topic], belief, drift_from(own, sums, topic)))
+            &packed.rules.by_topic[topic], belief, drift_from(own, sums, topic), at * PACK))
     return pressed
 
 
@@ -83,7 +83,7 @@ cdef inline unsigned unproven_lanes(const Packed* packed, Py_ssize_t at) noexcep
     # A radical is nearest to flipping if the links that were left out add nothing.
     cdef pack strains = where(own.radical, sums.strains, where(is_exposed, most, sums.strains))
     return (would_flip(<General>0, packed, &own, at, strains)
-            | lanes(is_exposed) & ~pressed_lanes(packed, &own, &sums))
+            | lanes(is_exposed) & ~pressed_lanes(packed, &own, &sums, at))
 
 
 cdef inline Py_ssize_t wake_unproven(const Packed* packed, Py_ssize_t at,

@@ -3,10 +3,11 @@
 from libc.stdint cimport int32_t
 
 from model.assumptions cimport radicals_ignore_flags
+from model.rules cimport Rules, Targeted
 from networks.run cimport LINK_COST, MARKS_FOR_STACK, STACK_COST, NetworkRun
 from networks.stacks cimport EMPTY, Stacks, padding_cell
 from networks.sums cimport Packed
-from skipping.bounds cimport ROUNDING, influence_as_parabola, size_of_influence
+from skipping.bounds cimport ROUNDING, influence_as_parabola, size_of_all_influence
 from societies.agents cimport PRESENT, Agents, Trait, is_radical
 from societies.flagged cimport has_flag, toggled_if
 from support.array cimport Array
@@ -16,6 +17,31 @@ from support.pack cimport PACK
 
 cdef inline int reserve_trait(Trait* trait, Py_ssize_t cells, list owner) except -1:
     return trait.by_cell.reserve(owner, cells) if trait.by_cell.size else 0
+
+
+cdef inline int pack_targeted(Packed* packed, list owner) except -1:
+    """Give the packed agents rules of their own, which say by cell who is reached."""
+    cdef const Rules* given = packed.rules.by_topic
+    cdef Array[int32_t] node = packed.links.node
+    cdef Array[Rules] by_topic
+    cdef Array[Targeted] targeted
+    cdef Py_ssize_t topic, k, cell
+    by_topic.reserve(owner, packed.agents.topics.size)
+    for topic in range(by_topic.size):
+        targeted.reserve(owner, given.targeted_count)
+        by_topic[topic] = given[topic]
+        by_topic[topic].targeted, by_topic[topic].by_topic = targeted.items, by_topic.items
+        for k in range(targeted.size):
+            targeted[k] = given[topic].targeted[k]
+            if topic:
+                targeted[k].reached = by_topic[0].targeted[k].reached
+                continue
+            targeted[k].reached.reserve(owner, packed.links.cells)
+            for cell in range(padding_cell(&packed.links)):
+                if node[cell] != EMPTY:
+                    targeted[k].reached[cell] = given.targeted[k].reached[node[cell]]
+    packed.rules = by_topic[0]
+    return 0
 
 
 cdef inline int reserve_packing(NetworkRun* run, const Stacks* links, list owner) except -1:
@@ -29,6 +55,8 @@ cdef inline int reserve_packing(NetworkRun* run, const Stacks* links, list owner
         agents.topics[k] = run.agents.topics[k]
         agents.topics[k].belief.reserve(owner, links.cells)
     agents.belief = agents.topics[0].belief
+    if run.rules.targeted_count:
+        pack_targeted(packed, owner)
     agents.state.reserve(owner, links.cells)
     reserve_trait(&agents.pacify_below, cells, owner)
     reserve_trait(&agents.radicalize_above, cells, owner)
@@ -37,7 +65,7 @@ cdef inline int reserve_packing(NetworkRun* run, const Stacks* links, list owner
     packed.influence.reserve(owner, agents.topics.size)
     for k in range(agents.topics.size):
         packed.influence[k] = influence_as_parabola(&run.rules.by_topic[k])
-        packed.influence[k].offset += ROUNDING * size_of_influence(&run.rules)
+        packed.influence[k].offset += ROUNDING * size_of_all_influence(&run.rules)
     run.listed.reserve(owner, stacks)
     run.seems_calm.reserve(owner, stacks)
     run.findings.reserve(owner, run.team.helpers.size + 1)

@@ -10,6 +10,7 @@ from networks.sums cimport Packed
 from networks.visiting cimport Findings, Route, move_stretch, visit_stretch
 from societies.agents cimport Agents
 from societies.flagged cimport has_flag, toggled_if
+from societies.onsets cimport Onsets, note_onset
 from support.array cimport Array
 from support.bits cimport lowest_bit
 from support.index_set cimport IndexSet, clear, move_members, pop_all
@@ -29,6 +30,7 @@ cdef enum:
 cdef struct NetworkRun:
     Agents agents  # in the order of the nodes. Only their count of radicals is always up to date.
     Rules rules
+    Onsets onsets  # by node
     Packed packed
     Route route
     Array[Findings] findings  # by thread
@@ -142,6 +144,8 @@ cdef inline Py_ssize_t flip_on_network(NetworkRun* run) noexcept nogil:
                 cell = (found.flipping[k] >> 8) * PACK + lowest_bit(flipping)
                 changed, pacified = changed + 1, pacified + has_flag(&flagged[cell])
                 flagged[cell] = toggled_if(True, flagged[cell])
+                if run.onsets.step.size:
+                    note_onset(run.onsets, run.packed.links.node[cell])
                 flipping &= flipping - 1
         found.count = 0
     run.agents.radicals += changed - 2 * pacified

@@ -44,7 +44,7 @@ cdef struct Packed:
     Array[double] drift  # for each topic in turn
     Rules rules
     Reactions reactions  # a copy, which a loop can keep in registers
-    Array[Parabola] influence  # by topic: at least G
+    Array[Parabola] influence  # by topic: at least the common G, with room for any rounding
 
 # What a stack's agents bring to each of their links.
 cdef struct Own:
@@ -217,9 +217,10 @@ cdef inline unsigned would_flip(variant kind, const Packed* packed, Own* own, Py
     """The lanes that flip under such strains."""
     cdef pack tensions
     if topics_in(kind, packed) == 1:
-        tensions = tension(&packed.rules, strains, own.belief[0])
+        tensions = tension(&packed.rules, strains, own.belief[0], at * PACK)
     else:
-        tensions = tension_over_topics(&packed.rules, packed.agents.topics, strains, &own.belief[0])
+        tensions = tension_over_topics(
+            &packed.rules, packed.agents.topics, strains, &own.belief[0], at * PACK)
     return packed.links.stacks[at].present & lanes(flips(
         own.radical, tensions, traits_at(&packed.agents.pacify_below, at * PACK),
         traits_at(&packed.agents.radicalize_above, at * PACK)))

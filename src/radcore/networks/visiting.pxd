@@ -125,4 +125,4 @@ cdef inline void move_stretch(const Packed* packed, double dt, Py_ssize_t first,
             flagged = load(belief + at * PACK)
             store(belief + at * PACK, with_flag_of(flagged, moved(
                 &rules, belief_in(flagged), load(drift + at * PACK),
-                traits_at(&openness, at * PACK))))
+                traits_at(&openness, at * PACK), at * PACK)))

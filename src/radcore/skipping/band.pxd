@@ -12,7 +12,7 @@ from model.assumptions cimport tolerant_agents_only_average
 from model.reactions cimport nearest_cut_off
 from model.rules cimport Rules
 from model.tension cimport squared_gap, strain
-from skipping.bounds cimport ROUNDING, influence_over
+from skipping.bounds cimport ANYONE, ROUNDING, influence_over, targeted_influence_over
 from skipping.marks cimport Interval
 from societies.agents cimport BLOCK, PRESENT, RADICAL
 from societies.society cimport Society
@@ -37,20 +37,36 @@ cdef inline bint is_inside(Interval band) noexcept nogil:
 
 cdef inline Interval band_around(const Rules* rules, double centre, double radius) noexcept nogil:
     # Sway averages in the institutions' stance as well, so the band must hold it.
-    cdef double held = centre if rules.sway == 0 else rules.target
+    cdef double held = centre if rules.common_sway == 0 else rules.common_stance
     # Short of −1 and 1, diffusion need not clip. That is given up for those who gather at one.
     cdef double edge = 1.0 if max(fabs(centre), fabs(held)) > 0.8 else 0.9999
     return Interval(max(min(centre - radius, held), -edge), min(max(centre + radius, held), edge))
 
 
+cdef inline double most_tension_in(const Rules* rules, Interval held) noexcept nogil:
+    cdef double strains = strain(8 * rules.j_minus, squared_gap(held.low, held.high))
+    return strains * (1 + ROUNDING) + influence_over(rules, held).high
+
+
 cdef inline bint is_calm(const Society* society, const Rules* rules, Interval band) noexcept nogil:
-    """For an agent with all eight links, and the usual threshold."""
+    """For an agent with all eight links and the usual threshold, whom nothing targets."""
     cdef Interval held = with_margin(band)
-    cdef double widest = squared_gap(held.low, held.high)
-    cdef double strains = strain(8 * rules.j_minus, widest)
-    cdef double most = strains * (1 + ROUNDING) + influence_over(rules, held).high
-    return (most <= society.agents.radicalize_above.usual
-            and widest * (1 + ROUNDING) <= nearest_cut_off(rules.reactions))
+    return (most_tension_in(rules, held) <= society.agents.radicalize_above.usual
+            and squared_gap(held.low, held.high) * (1 + ROUNDING)
+            <= nearest_cut_off(rules.reactions))
+
+
+cdef inline bint suits_the_reached(const Society* society, const Rules* rules,
+                                   Interval band) noexcept nogil:
+    """Whether targeted institutions leave a calm band calm, and sway nobody out of it."""
+    cdef Interval held = with_margin(band)
+    cdef Py_ssize_t k
+    for k in range(rules.targeted_count):
+        if rules.targeted[k].sway and not (
+                band.low <= rules.targeted[k].institution.stance <= band.high):
+            return False
+    return (most_tension_in(rules, held) + targeted_influence_over(rules, held, ANYONE).high
+            <= society.agents.radicalize_above.usual)
 
 
 cdef inline Py_ssize_t sample_spacing(const Society* society, Py_ssize_t count) noexcept nogil:
@@ -89,8 +105,8 @@ cdef inline Interval best_band(const Society* society, const Rules* rules,
     cdef double calm = 0, tense = 1.25 * spread + 0.05
     if is_calm(society, rules, band_around(rules, centre, tense)):
         return band_around(rules, centre, tense)
-    if rules.sway != 0 and not is_calm(society, rules, band_around(rules, centre, 0)):
-        centre = rules.target
+    if rules.common_sway != 0 and not is_calm(society, rules, band_around(rules, centre, 0)):
+        centre = rules.common_stance
     if not is_calm(society, rules, band_around(rules, centre, 0)):
         return Interval(2, -2)
     for _ in range(10):

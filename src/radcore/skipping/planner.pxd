@@ -102,14 +102,14 @@ cdef inline void begin(Plan* plan, const Society* society, const Rules* rules) n
     cdef bint calm
     for topic in range(agents.topics.size):
         plan.bands[topic] = best_band(society, rules, topic)
-        tabulate(&plan.zones[topic], &rules.by_topic[topic], plan.bands[topic])
+        tabulate(&plan.zones[topic], society, &rules.by_topic[topic], plan.bands[topic])
     for i in range(agents.cells):
         if state[i] & PRESENT:
             state[i] = state[i] & (PRESENT | RADICAL) | zone_of(plan, society, i)
         else:
             state[i] = 0
     for block in range(agents.cells // BLOCK):
-        calm = is_calm_block(society, block * BLOCK)
+        calm = is_calm_block(plan.zones, society, rules, block * BLOCK)
         for i in range(block * BLOCK, (block + 1) * BLOCK):
             if calm:
                 state[i] |= DIFFUSING

@@ -7,11 +7,12 @@ from libc.math cimport fabs
 from libc.stdint cimport uint8_t, uint64_t
 
 from model.belief cimport agreement, swayed
+from model.reach cimport is_reached
 from model.reactions cimport cut_off
 from model.rules cimport Rules
 from model.tension cimport coupling, squared_gap
-from skipping.band cimport with_margin
-from skipping.bounds cimport ROUNDING, influence_over
+from skipping.band cimport suits_the_reached, with_margin
+from skipping.bounds cimport ANYONE, ROUNDING, influence_over, targeted_influence_over
 from skipping.marks cimport ASLEEP, DIFFUSING, FIXED, IN_BAND, MOVING, WATCHED, Interval
 from societies.agents cimport BLOCK, PRESENT, RADICAL, Agents, Topic, is_radical, trait_at
 from societies.lattice cimport Links, links_of
@@ -31,9 +32,12 @@ cdef struct Zones:
     Interval[2][4] beliefs
     Interval[2][4] influence
     double[2] least_at_bound  # of the influence, at −1 and at 1
+    double least_targeted     # that targeted institutions can add for anyone
+    bint suits_the_reached    # whether the band does
 
 
-cdef inline void tabulate(Zones* zones, const Rules* rules, Interval band) noexcept nogil:
+cdef inline void tabulate(Zones* zones, const Society* society, const Rules* rules,
+                          Interval band) noexcept nogil:
     cdef Py_ssize_t in_band, sect
     cdef Interval beliefs
     for in_band in range(2):
@@ -47,6 +51,8 @@ cdef inline void tabulate(Zones* zones, const Rules* rules, Interval band) noexc
             zones.influence[in_band][sect] = influence_over(rules, beliefs)
     zones.least_at_bound[0] = influence_over(rules, Interval(-1, -1)).low
     zones.least_at_bound[1] = influence_over(rules, Interval(1, 1)).low
+    zones.least_targeted = targeted_influence_over(rules, Interval(-1, 1), ANYONE).low
+    zones.suits_the_reached = not rules.targeted_count or suits_the_reached(society, rules, band)
 
 
 cdef inline Py_ssize_t sect_of(double belief) noexcept nogil:
@@ -85,9 +91,10 @@ cdef inline double tension_bound(const Zones* zones, const Agents* agents, Array
         influence = influence_over(rules, own)
     else:
         influence = zones.influence[agents.state[i] & IN_BAND != 0][sect_of(belief[i])]
+    cdef Interval targeted = targeted_influence_over(rules, own, i)
     if radical:
-        return strains * (1 - ROUNDING) + influence.low
-    return strains * (1 + ROUNDING) + influence.high
+        return strains * (1 - ROUNDING) + influence.low + targeted.low
+    return strains * (1 + ROUNDING) + influence.high + targeted.high
 
 
 cdef inline bint may_flip(const Zones* zones, const Agents* agents, const Rules* rules,
@@ -110,8 +117,8 @@ cdef inline bint held_radical_by_institutions(const Zones* zones, const Agents* 
         belief = agents.topics[topic].belief[i]
         least[0] = zones[topic].influence[0][sect_of(belief)].low
         least[1] = zones[topic].least_at_bound[belief > 0]
-        bound += agents.topics[topic].share * least[
-            (agents.state[i] & FIXED != 0) & (fabs(belief) == 1)]
+        bound += agents.topics[topic].share * (zones[topic].least_targeted + least[
+            (agents.state[i] & FIXED != 0) & (fabs(belief) == 1)])
     return is_radical(agents, i) & (trait_at(&agents.pacify_below, i) <= bound)
 
 
@@ -138,7 +145,7 @@ cdef inline bint is_pressed(const Zones* zones, const Agents* agents, const Topi
     cdef double belief = beliefs[i], least_gap, outward
     if fabs(belief) != 1:
         return False
-    cdef double push = belief * swayed(rules, belief, <double>0)
+    cdef double push = belief * swayed(rules, belief, <double>0, i)
     cdef bint radical = is_radical(agents, i)
     cdef Interval other
     cdef Py_ssize_t k, j
@@ -161,8 +168,13 @@ cdef inline bint is_pinned(const Zones* zones, const Agents* agents, const Rules
     return True
 
 
-cdef inline bint has_usual_threshold(const Agents* agents, Py_ssize_t i) noexcept nogil:
-    """Whether the band is calm for this agent's threshold."""
+cdef inline bint band_suits(const Zones* zones, const Agents* agents, const Rules* rules,
+                            Py_ssize_t i) noexcept nogil:
+    """Whether the band is calm for this agent's threshold, and for all that reaches it."""
+    cdef Py_ssize_t topic
+    for topic in range(agents.topics.size if is_reached(rules, i) else 0):
+        if not zones[topic].suits_the_reached:
+            return False
     return trait_at(&agents.radicalize_above, i) >= agents.radicalize_above.usual
 
 
@@ -179,14 +191,15 @@ cdef inline uint8_t duty_of(const Zones* zones, const Society* society, const Ru
     if in_all & FIXED:
         return ASLEEP if at_rest(society, rules, i) else WATCHED
     if (links.count == 8 and in_all & IN_BAND and not in_any & RADICAL
-            and not own & FIXED and has_usual_threshold(agents, i)):
+            and not own & FIXED and band_suits(zones, agents, rules, i)):
         return DIFFUSING
     if may_flip(zones, agents, rules, i, &links):
         return WATCHED
     return ASLEEP if is_pinned(zones, agents, rules, i, &links) else MOVING
 
 
-cdef inline bint is_calm_block(const Society* society, Py_ssize_t first) noexcept nogil:
+cdef inline bint is_calm_block(const Zones* zones, const Society* society, const Rules* rules,
+                               Py_ssize_t first) noexcept nogil:
     """Whether a glance shows that `duty_of` would diffuse a whole block."""
     cdef uint64_t relevant = EACH_BYTE * (PRESENT | IN_BAND | FIXED | RADICAL)
     cdef uint64_t calm = EACH_BYTE * (PRESENT | IN_BAND)
@@ -199,8 +212,9 @@ cdef inline bint is_calm_block(const Society* society, Py_ssize_t first) noexcep
             at = row * society.lattice.stride + col
             if eight_bytes(agents.state.span(at, BLOCK)) & relevant != calm:
                 return False
-    for col in range(first, first + BLOCK if agents.radicalize_above.by_cell.size else first):
-        if not has_usual_threshold(agents, col):
+    cdef bint are_alike = not (agents.radicalize_above.by_cell.size or rules.targeted_count)
+    for col in range(first, first if are_alike else first + BLOCK):
+        if not band_suits(zones, agents, rules, col):
             return False
     return not (society.lattice.closed.size
                 and eight_bytes(society.lattice.closed.span(first, BLOCK)))

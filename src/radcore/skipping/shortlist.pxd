@@ -11,10 +11,13 @@ from libc.stdint cimport uint8_t
 
 from model.assumptions cimport j_plus_bounds_couplings
 from model.rules cimport Rules
-from skipping.bounds cimport ROUNDING, Parabola, influence_as_parabola, size_of_influence
+from skipping.bounds cimport (
+    ROUNDING, Parabola, as_if_common, influence_as_parabola, size_of_all_influence,
+    size_of_influence,
+)
 from skipping.marks cimport SHORTLISTED
 from skipping.worklists cimport Listing, list_flagged
-from societies.agents cimport CHUNK, PRESENT, RADICAL, Agents
+from societies.agents cimport CHUNK, PRESENT, RADICAL, Agents, Topic
 from societies.lattice cimport Lattice, clip_to_rows
 from support.array cimport Array
 from support.bits cimport if_any
@@ -46,12 +49,13 @@ cdef struct Estimate:
     float slack_by_strain
     float slack_curve
     float slack_slope
+    double leeway
 
 
 cdef inline bint can_be_estimated(const Rules* rules) noexcept nogil:
     """Whether the estimate bounds the tension, and cannot overflow."""
     return (j_plus_bounds_couplings(rules)
-            and rules.j_plus + size_of_influence(rules) < LARGEST_FLOAT)
+            and rules.j_plus + size_of_all_influence(rules) < LARGEST_FLOAT)
 
 
 cdef inline Estimate estimate_for(const Rules* rules, double share, double leeway) noexcept nogil:
@@ -68,7 +72,7 @@ cdef inline Estimate estimate_for(const Rules* rules, double share, double leewa
         + ROUNDING * size_of_influence(rules))
     return Estimate(share * rules.j_plus, share * curve, share * slope, share * offset,
                     share * slack + SMALLEST_FLOAT, share * rules.j_plus * w / 2,
-                    share * 2 * curve * move, share * slope * move)
+                    share * 2 * curve * move, share * slope * move, leeway)
 
 
 cdef inline void round_to_floats(const double* values, Py_ssize_t count, float* out) noexcept nogil:
@@ -102,6 +106,29 @@ cdef inline void estimate_tensions(const Lattice* lattice, Array[double] beliefs
         least[k], most[k] = tensions - slack, tensions + slack
 
 
+cdef inline void estimate_targeted(const Rules* rules, const Topic* topic, double leeway,
+                                   Py_ssize_t first, Py_ssize_t count, float* least,
+                                   float* most) noexcept nogil:
+    """Add the G of each targeted institution, as if it were alone in a society with J = 0."""
+    cdef const double* belief = topic.belief.span(first, count)
+    cdef const uint8_t* reached
+    cdef Rules alone
+    cdef Estimate estimate
+    cdef float own, influence, slack, felt
+    cdef Py_ssize_t k, number
+    for number in range(rules.targeted_count):
+        alone = as_if_common(&rules.targeted[number])
+        reached, alone.j_plus = rules.targeted[number].reached.span(first, count), 0
+        estimate = estimate_for(&alone, topic.share, leeway)
+        for k in range(count):
+            own, felt = <float>belief[k], <float>reached[k]
+            influence = (estimate.curve * own + estimate.slope) * own + estimate.offset
+            slack = estimate.fixed_slack + fabsf(estimate.slack_curve * own + estimate.slack_slope)
+            # The last terms allow for the rounding of these sums, however many there are.
+            least[k] += felt * (influence - slack - <float>INFLUENCE_ERROR * fabsf(least[k]))
+            most[k] += felt * (influence + slack + <float>INFLUENCE_ERROR * fabsf(most[k]))
+
+
 cdef inline void subtract_thresholds(const double* thresholds, Py_ssize_t count,
                                      float* tensions) noexcept nogil:
     cdef Py_ssize_t k
@@ -110,8 +137,8 @@ cdef inline void subtract_thresholds(const double* thresholds, Py_ssize_t count,
 
 
 cdef inline void draw_up_shortlist(const Lattice* lattice, const Agents* agents,
-                                   const Estimate* estimates, Py_ssize_t chunk_start,
-                                   Listing* listing) noexcept nogil:
+                                   const Rules* rules, const Estimate* estimates,
+                                   Py_ssize_t chunk_start, Listing* listing) noexcept nogil:
     """Mark and list a chunk's agents who could flip."""
     cdef Py_ssize_t k, topic, first = chunk_start, count = clip_to_rows(lattice, &first, CHUNK)
     cdef uint8_t* state = agents.state.span(first, count)
@@ -127,6 +154,9 @@ cdef inline void draw_up_shortlist(const Lattice* lattice, const Agents* agents,
                           least_more, most_more)
         for k in range(count):
             least[k], most[k] = least[k] + least_more[k], most[k] + most_more[k]
+    for topic in range(agents.topics.size if rules.targeted_count else 0):
+        estimate_targeted(&rules.by_topic[topic], &agents.topics[topic], estimates[topic].leeway,
+                          first, count, least, most)
     if agents.pacify_below.by_cell.size:
         subtract_thresholds(agents.pacify_below.by_cell.span(first, count), count, least)
         low = 0

@@ -70,8 +70,8 @@ cdef inline bint stays(const Society* society, const Rules* rules, Py_ssize_t i)
     cdef Py_ssize_t topic
     for topic in range(society.agents.topics.size):
         belief = society.agents.topics[topic].belief
-        if belief[i] != moved(
-                &rules.by_topic[topic], belief[i], drift_of(society, rules, belief, i), openness):
+        if belief[i] != moved(&rules.by_topic[topic], belief[i],
+                              drift_of(society, rules, belief, i), openness, i):
             return False
     return True
 

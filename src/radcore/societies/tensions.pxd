@@ -30,7 +30,7 @@ cdef inline double tension_from(const Agents* agents, const Rules* rules, Py_ssi
     cdef double[MOST_TOPICS] beliefs
     cdef Py_ssize_t topic
     if not has_several_topics(agents):
-        return tension(rules, strains, agents.belief[i])
+        return tension(rules, strains, agents.belief[i], i)
     for topic in range(agents.topics.size):
         beliefs[topic] = agents.topics[topic].belief[i]
-    return tension_over_topics(rules, agents.topics, strains, &beliefs[0])
+    return tension_over_topics(rules, agents.topics, strains, &beliefs[0], i)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-TURNOVER, REWIRING, ACT = range(3)
+TURNOVER, REWIRING, ACT, REACH = range(4)
 KEY_LIMIT = 2**128
 
 

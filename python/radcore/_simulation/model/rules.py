@@ -34,6 +34,7 @@ class StepRules(NamedTuple):
     max_iter: int
     graded: bool
     institutions: list[tuple[float, tuple[float, ...], float, float]]
+    targeted: list[tuple[float, tuple[float, ...], float, float, bytes]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,7 @@ class Rules:
     event_every: float
     reactions: Reactions | None  # None for the paper's
     j_exposed: float | None
+    keep_onsets: bool
 
     def __post_init__(self) -> None:
         """Check the limits that involve more than one rule."""
@@ -89,6 +91,11 @@ class Rules:
         """Whether there are rounds of events."""
         return bool(self.turnover or self.rewiring)
 
+    @property
+    def has_targets(self) -> bool:
+        """Whether an institution reaches only some."""
+        return any(each.coverage < 1 for each in self.institution)
+
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], topology: Topology) -> "Rules":
         """Build the rules from a user's keywords. Keywords that are not rules are ignored."""
@@ -116,6 +123,11 @@ class Rules:
                     f"{name} must stay {old!r}, not become {new!r}, since a run has one kind of "
                     "step; start a new simulation from this one's belief and radical"
                 )
+        if rules.keep_onsets != self.keep_onsets:
+            raise ValueError(
+                f"keep_onsets must stay {self.keep_onsets}, since onsets count from the start; "
+                "give it to the constructor"
+            )
         return rules
 
     def as_keywords(self) -> dict[str, Any]:
@@ -176,7 +188,7 @@ class Schedule:
     """When each institution acts. It is worked out once, since there may be thousands in turn."""
 
     def __init__(self, rules: Rules, topics: Topics) -> None:
-        self._rules = rules
+        self._rules, self.has_targets = rules, rules.has_targets
         j_exposed = rules.j_plus if rules.j_exposed is None else rules.j_exposed
         self._j_and_k = rules.j_minus, rules.j_plus, j_exposed, _in_order(rules.reactions)
         self._institutions = [
@@ -188,13 +200,25 @@ class Schedule:
         self._starts, self._stops = np.array([starts, stops], np.int64)
         self._changes = sorted({*starts, *stops, MAX_STEPS + 1})
 
-    def for_step(self, step: int) -> tuple[StepRules, int]:
-        """Return the rules that act on a step, and the next step on which they may change."""
-        rules, is_acting = self._rules, (self._starts <= step) & (step < self._stops)
-        acting = [self._institutions[at] for at in is_acting.nonzero()[0]]
+    def acting_on(self, step: int) -> list[int]:
+        """List the positions of the institutions that act on a step."""
+        acting: list[int] = ((self._starts <= step) & (step < self._stops)).nonzero()[0].tolist()
+        return acting
+
+    def for_step(self, step: int, reached: Mapping[Institution, bytes]) -> tuple[StepRules, int]:
+        """Return the rules that act on a step, and the next step on which they may change.
+
+        A targeted institution has no part in them until it has chosen whom it reaches.
+        """
+        rules, acting, targeted = self._rules, [], []
+        for at in self.acting_on(step):
+            if (institution := rules.institution[at]).coverage == 1:
+                acting.append(self._institutions[at])
+            elif institution in reached:
+                targeted.append((*self._institutions[at], reached[institution]))
         passes, graded = min(rules.max_iter or 0, MAX_STEPS), rules.method == "graded"
         return (
-            StepRules(*self._j_and_k, rules.dt, rules.tol, passes, graded, acting),
+            StepRules(*self._j_and_k, rules.dt, rules.tol, passes, graded, acting, targeted),
             self._changes[bisect_right(self._changes, step)],
         )
 

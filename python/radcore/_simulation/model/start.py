@@ -12,7 +12,7 @@ from ..._support.seeds import uniform
 _CHUNK = 2**16
 
 
-def _mark_lowest(keys: Floats, count: int) -> Flags:
+def mark_lowest(keys: Floats, count: int) -> Flags:
     """Mark exactly `count` of the lowest keys; ties go to the earlier cell."""
     if count == 0:
         return np.zeros(keys.shape, np.bool_)
@@ -42,7 +42,7 @@ def _patches(keys: Floats, count: int, enclave_size: float) -> Flags:
     # Three box blurs come close to a Gaussian one. This width gives patches of about enclave_size.
     for lines in (keys, keys.T) * 3:
         _blur_rows(lines, 1 + enclave_size / 2)
-    return _mark_lowest(keys, count)
+    return mark_lowest(keys, count)
 
 
 def _move_reds_into(patches: Flags, red: Flags, belief: Floats) -> None:
@@ -58,7 +58,7 @@ def _one_topic(
     agents = math.prod(shape)
     reds = agents if ratio == math.inf else round(agents * ratio / (1 + ratio))
     keys = uniform(bits, shape)
-    red = _mark_lowest(keys, reds)
+    red = mark_lowest(keys, reds)
     patches = _patches(keys, reds, enclave_size) if enclave_size else red
     del keys
     belief = uniform(bits, (1, *shape))
@@ -82,7 +82,7 @@ def random_beliefs(
     belief = np.empty((len(topics.names), *shape))
     for on_topic in belief:
         on_topic[:] = _one_topic(shape, ratio, bits, 0)[0]
-    consistent = _mark_lowest(uniform(bits, shape), round(overlap * math.prod(shape)))
+    consistent = mark_lowest(uniform(bits, shape), round(overlap * math.prod(shape)))
     for on_topic in belief[1:]:
         np.copyto(on_topic, belief[0], where=consistent)
     if enclave_size:

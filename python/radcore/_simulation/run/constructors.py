@@ -47,13 +47,14 @@ def _streams_for_given_start(
 ) -> tuple[RandomStreams, int | None]:
     """Return the streams and the seed of a run whose beliefs the user gave.
 
-    Unless `may_draw` is set or there are events, a Generator is not advanced.
+    Unless `may_draw` is set or the run will draw, a Generator is not advanced.
     """
-    if rng is None and not rules.has_events:
+    will_draw = rules.has_events or rules.has_targets
+    if rng is None and not will_draw:
         return RandomStreams.unseeded(), None
     bits, seed = bit_source(rng)
     streams = RandomStreams.from_generator(bits)
-    if not (may_draw or rules.has_events):
+    if not (may_draw or will_draw):
         return streams, None
     # Advance the Generator, or two runs made from it would have the same events.
     bits.random_raw(1)

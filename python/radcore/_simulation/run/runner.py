@@ -1,7 +1,7 @@
 """The run loop.
 
 It calls the kernel for one *slice* at a time: a bounded amount of work, after which Python can see
-Ctrl-C. Between slices it records, calls `act` and applies events.
+Ctrl-C. Between slices it records, calls `act`, applies events, and lets institutions choose.
 """
 
 import math
@@ -12,6 +12,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._society.graph import Graph
 from ..._society.topics import Topics
@@ -19,8 +20,9 @@ from ..._society.topology import Topology
 from ..._support import kernels, machine
 from ..._support.checks import Flags, Floats
 from ..._support.pickling import pickled_by_public_name
+from ..institution import Institution
 from ..model import random_streams
-from ..model.clock import first_multiple
+from ..model.clock import first_multiple, step_at
 from ..model.random_streams import RandomStreams
 from ..model.rules import Rules, Schedule
 from ..model.traits import are_equal, for_kernel
@@ -74,22 +76,36 @@ class Runner:
         streams: RandomStreams,
         steps: int = 0,
         age: int = 0,
+        reached: dict[Institution, bytes] | None = None,
+        onsets: NDArray[np.int64] | None = None,
     ) -> None:
         self.topology, self.topics, self.rules, self.streams = topology, topics, rules, streams
+        # A flag for each agent, from each targeted institution that has chosen.
+        self.reached = reached or {}
+        self._next_choice = 0  # no institution has to choose before this step
+        if rules.keep_onsets and onsets is None:
+            onsets = np.where(state[1], steps, -1).astype(np.int64)
         self._schedule = Schedule(rules, topics)
-        self._step_rules, self._rules_expire = self._schedule.for_step(steps)
-        self.engine = self._new_engine(topology, state, steps, age)
+        self._step_rules, self._rules_expire = self._schedule.for_step(steps, self.reached)
+        self.engine = self._new_engine(topology, state, steps, age, onsets)
         # The steps before which the latest round of events was applied, and `act` last returned. If
         # Ctrl-C comes before such a step is taken, these keep them from being repeated.
         self.round_at = self.acted_at = 0
 
     def _new_engine(
-        self, topology: Topology, state: tuple[Floats, Flags], steps: int, age: int
+        self,
+        topology: Topology,
+        state: tuple[Floats, Flags],
+        steps: int,
+        age: int,
+        onsets: NDArray[np.int64] | None,
     ) -> kernels.Engine:
         self.rules.require_stable(*topology.largest_weight_sum())
         engine = topology.engine(*state, np.array(self.topics.weights))
         engine.set_rules(*self._step_rules)
         engine.set_traits(*map(for_kernel, self.rules.traits()))
+        if onsets is not None:
+            engine.keep_onsets(kernels.contiguous(onsets))
         if self.rules.threads > 1:
             engine.set_threads(*_thread_settings(self.rules))
         engine.steps, engine.upset_at = steps, steps - age
@@ -103,14 +119,16 @@ class Runner:
         self._update_step_rules()
         if not all(map(are_equal, rules.traits(), self.rules.traits())):
             self.engine.set_traits(*map(for_kernel, rules.traits()))
-        self.rules, self._schedule, self._rules_expire = rules, schedule, 0
+        kept = {k: self.reached[k] for k in rules.institution if self.reached and k in self.reached}
+        self.rules, self._schedule, self.reached = rules, schedule, kept
+        self._rules_expire = self._next_choice = 0
         self._update_step_rules()
 
     def _update_step_rules(self) -> None:
         """Give the kernel new rules if they have changed, as when an institution starts."""
         # In this order, an interrupt can only cause the update to be repeated.
         if self.engine.steps >= self._rules_expire:
-            acting, expire = self._schedule.for_step(self.engine.steps)
+            acting, expire = self._schedule.for_step(self.engine.steps, self.reached)
             if acting != self._step_rules:
                 self.engine.set_rules(*acting)
             self._step_rules, self._rules_expire = acting, expire
@@ -147,13 +165,57 @@ class Runner:
         self.engine.read_beliefs(tension := np.empty(self.topology.shape), topic, tensions=True)
         return tension
 
+    def onsets(self) -> NDArray[np.int64] | None:
+        """Copy the step after which each agent was first radical, or -1; if those are kept."""
+        if not self.rules.keep_onsets:
+            return None
+        self.engine.read_onsets(steps := np.empty(self.topology.shape, np.int64))
+        return steps
+
+    def reached_by(self, institution: Institution) -> Flags | None:
+        """Copy the flags of those whom an institution reaches, unless it has yet to choose."""
+        topology = self.topology
+        if institution in self.reached:
+            return np.frombuffer(self.reached[institution], np.bool_).reshape(topology.shape).copy()
+        start, stop = (
+            step_at(each, self.rules.dt) for each in (institution.start, institution.stop)
+        )
+        if institution.coverage < 1 or min(self.engine.steps, stop) <= start:
+            return None
+        return (
+            np.ones(topology.shape, bool) if topology.occupied is None else topology.occupied.copy()
+        )
+
+    def _values_of(self, target: Any) -> Floats:
+        """Return what a targeted institution ranks the agents by."""
+        if target == "links":
+            return self.topology.open_links_to_each().astype(np.float64)
+        if target == "tension":
+            strains = np.empty(self.topology.shape)
+            self.engine.read_beliefs(strains, None, tensions=True, with_institutions=False)
+            return strains
+        return np.zeros(self.topology.shape) if target == "random" else np.asarray(target)
+
+    def _choose_whom_to_reach(self, now: int) -> None:
+        """Let the targeted institutions choose, if this is their first step."""
+        from ..model.reach import highest
+
+        for at in self._schedule.acting_on(now):
+            if (each := self.rules.institution[at]).coverage < 1 and each not in self.reached:
+                bits = self.streams.stream(random_streams.REACH, now)
+                values = self._values_of(each.target)
+                flags = highest(values, self.topology.occupied, each.coverage, bits)
+                self._rules_expire, self.reached[each] = 0, flags.tobytes()
+        self._update_step_rules()
+        self._next_choice = self._rules_expire
+
     def relink(self, topology: Topology) -> None:
         """Replace the links, keeping the state. That is an upset if the open ones differ."""
         engine = self.engine
         if topology.has_same_open_links(self.topology):
             self.rules.require_stable(*topology.largest_weight_sum())
         else:
-            engine = self._new_engine(topology, self.state(), engine.steps, 0)
+            engine = self._new_engine(topology, self.state(), engine.steps, 0, self.onsets())
             engine.unconverged = self.engine.unconverged
         self.topology, self.engine = topology, engine
 
@@ -219,7 +281,7 @@ class Runner:
                 self.acted_at = now
 
     def _begin_step(self, act: Act | None) -> int:
-        """Call `act` and apply events if they are due, and return the next step when one is."""
+        """Do what is due before a step, and return the next step for `act` or for events."""
         now, dt, due = self.engine.steps, self.rules.dt, NEVER
         if act is not None:
             if first_multiple(now, act.every, dt) == now and now != self.acted_at:
@@ -229,6 +291,8 @@ class Runner:
             if first_multiple(now, self.rules.event_every, dt) == now and now != self.round_at:
                 self._apply_events(now)
             due = min(due, first_multiple(now + 1, self.rules.event_every, dt))
+        if self._schedule.has_targets and now >= self._next_choice:
+            self._choose_whom_to_reach(now)
         return due
 
     def advance(
