@@ -3,6 +3,7 @@ from ._analysis.budget import Allocation as Allocation
 from ._analysis.budget import best_institution as best_institution
 from ._analysis.comparison import compare as compare
 from ._analysis.convergence import check_convergence as check_convergence
+from ._analysis.explanation import explain as explain
 from ._analysis.intervals import Estimate as Estimate
 from ._analysis.methods import describe as describe
 from ._analysis.patterns import clusters as clusters

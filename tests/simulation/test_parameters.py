@@ -15,6 +15,8 @@ OWN_DEFAULTS = {
     # None tells that none was given beside beliefs.
     ("Simulation.from_graph", "overlap"): "None",
     ("Simulation.from_graph", "ratio"): "None",
+    # The column of a tie's far end, and no field of an institution.
+    ("Network", "target"): "None",
     ("tipping_point", "replicates"): "40",
 }
 

@@ -33,7 +33,7 @@ from .samples import took_off
 _INTERVALS = 128
 # Every seed is first run at these five positions.
 _SCAN = np.arange(0, _INTERVALS + 1, _INTERVALS // 4)
-_LOWERS_RISK = ("strength", "pacify_below", "radicalize_above")
+_LOWERS_RISK = ("strength", "coverage", "pacify_below", "radicalize_above")
 _RAISES_RISK = ("j_minus", "j_plus", "j_exposed")
 
 

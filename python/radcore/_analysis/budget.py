@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -13,6 +13,7 @@ import xarray as xr
 from .._simulation import Institution, Simulation
 from .._simulation.internal_api import institutions_in
 from .._study.fields import with_reactions
+from .._study.hook_values import keywords_of_build
 from .._study.input_copies import restore, snapshot, snapshot_function
 from .._study.layout import require_run_limit
 from .._study.options import SweepOptions
@@ -67,8 +68,15 @@ class Allocation:
     check: xr.Dataset = field(repr=False)
 
 
-def _institution_for(budget: float, stance: float, breadth: float) -> Institution:
-    return Institution(budget / breadth, stance, breadth)
+def _institution_for(budget: float, stance: float, breadth: float, **reach: Any) -> Institution:
+    return Institution(budget / breadth / reach.get("coverage", 1), stance, breadth, **reach)
+
+
+def _names_of_reach(build: Build | None, fixed: Collection[str]) -> list[str]:
+    """List `coverage` and `target`, if they are given and `build` does not take them."""
+    taken = None if build is None else keywords_of_build(build)
+    names = [name for name in ("coverage", "target") if name in fixed]
+    return [k for k in names if taken is None or not (taken.takes_any or k in taken.named)]
 
 
 def _random_start(rng: np.random.Generator, **keywords: Any) -> Simulation:
@@ -77,6 +85,7 @@ def _random_start(rng: np.random.Generator, **keywords: Any) -> Simulation:
 
 def _with_institution(
     build: Build,
+    of_reach: Sequence[str],
     rng: np.random.Generator,
     /,
     budget: float,
@@ -85,13 +94,14 @@ def _with_institution(
     **fixed: Any,
 ) -> Simulation:
     """Build a society, and add the institution to it unless the budget is 0."""
+    reach = {name: fixed.pop(name) for name in of_reach}
     sim = build(rng, **fixed)
     if not isinstance(sim, Simulation):
         raise TypeError(f"build must return a Simulation, not {checks.short_repr(sim)}")
     if budget:
         sim = sim.copy()
         present = institutions_in(sim.rules["institution"])
-        sim.configure(institution=[*present, _institution_for(budget, stance, breadth)])
+        sim.configure(institution=[*present, _institution_for(budget, stance, breadth, **reach)])
     return sim
 
 
@@ -118,7 +128,7 @@ def best_institution(
     build: Build | None = None,
     **fixed: Any,
 ) -> Allocation:
-    """Find the institution with ``strength · breadth = budget`` that leaves the fewest radicals.
+    """Find the institution that leaves the fewest radicals for its cost.
 
     Every candidate runs on the same seeds. The best of many looks better there than it is, so it
     is then measured on fresh ones, beside doing nothing. Intervals are at 95%.
@@ -126,7 +136,8 @@ def best_institution(
     Parameters
     ----------
     budget : float
-        The cost, which is proportional to the area over which G calms.
+        The cost, ``strength · breadth · coverage``. It is proportional to the area over which G
+        calms, and to the number of agents who are reached.
     stances : list of float, default (-0.75, -0.5, -0.25, 0.0, 0.25, 0.5, 0.75)
         The stances to try.
     breadths : list of float, default (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
@@ -152,7 +163,8 @@ def best_institution(
         ``build(rng, **fixed)`` returns the society: a network or a map, say.
     **fixed
         Without `build`, the society as keywords of `Simulation`, fields of `Reactions`, and
-        `network`. Institutions that it has remain.
+        `network`. Institutions that it has remain. `coverage` and `target` hold for every
+        candidate, unless `build` takes them.
 
     Returns
     -------
@@ -172,20 +184,27 @@ def best_institution(
         "stance": _list_of_numbers("stances", stances),
         "breadth": _list_of_numbers("breadths", breadths),
     }
+    reach = {name: fixed[name] for name in _names_of_reach(build, fixed)}
+    if "coverage" in reach and not checks.number("coverage", reach["coverage"], 0, 1):
+        raise ValueError(
+            "coverage must be above 0 here, since the budget is spent on those reached"
+        )
     # Check every candidate before any run.
     for stance in axes["stance"]:
         for breadth in axes["breadth"]:
             _institution_for(
-                budget, stance, checks.number("each of breadths", breadth, positive=True)
+                budget, stance, checks.number("each of breadths", breadth, positive=True), **reach
             )
     options = SweepOptions(replicates, until, None, rng, workers, executor, store, progress, build)
     search_replicates = options.replicates
     total = search_replicates + checks.integer("fresh_replicates", fresh_replicates, 2)
     require_run_limit(2, total)
-    society = partial(_with_institution, build or _random_start)
+    society = partial(_with_institution, build or _random_start, list(reach))
     # Build one society now, so that bad settings fail once and not in every run.
     copies = {name: restore(snapshot(value)) for name, value in fixed.items()}
-    restore(snapshot_function(society))(np.random.default_rng(0), 0, 0, 1, **copies)
+    restore(snapshot_function(society))(
+        np.random.default_rng(0), budget * bool(reach), 0, 1, **copies
+    )
     vars(society)["store_id"] = getattr(build, "store_id", None)
     options = replace(options.with_fixed_seed(), build=society)
 
@@ -202,5 +221,5 @@ def best_institution(
     )
     estimates = mean_of(treated).estimate(), mean_of(untreated).estimate()
     effect = difference_of(treated, untreated).estimate()
-    institution = _institution_for(budget, stance, breadth)
+    institution = _institution_for(budget, stance, breadth, **reach)
     return Allocation(institution, *estimates, effect, search, check)

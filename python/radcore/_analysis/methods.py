@@ -11,7 +11,13 @@ import xarray as xr
 from .._parameters import ALWAYS_LISTED, DEFAULT_DT, MODEL_DEFAULTS, defaults_of
 from .._people.network import Network, data_of
 from .._simulation import Simulation
-from .._simulation.internal_api import changed_fields, institutions_in, people_of, topology_of
+from .._simulation.internal_api import (
+    changed_fields,
+    institutions_in,
+    people_of,
+    plain_fields,
+    topology_of,
+)
 from .._study import origins
 from .._study.origins import society_of
 from .._study.variations import GIVEN, WORDS
@@ -42,7 +48,8 @@ _PAPERS_RULES = ("j_minus", "j_plus", "pacify_below", "radicalize_above")
 _FURTHER_RULES = tuple(
     name
     for name in defaults_of("rules")
-    if name not in (*_PAPERS_RULES, "institution", "reactions", "method", "dt", "threads")
+    if name
+    not in (*_PAPERS_RULES, "institution", "reactions", "method", "dt", "threads", "keep_onsets")
 )
 _SEVERAL_TOPICS = "beliefs on several topics"
 _ABOUT_THE_DATA = "[Say who the people are, and how their ties and answers were collected.]"
@@ -88,7 +95,7 @@ def _stepping(methods: list[str], steps: list[float], until: float) -> str:
 
 def _of_simulation(sim: Simulation) -> Iterator[str]:
     rules, society = sim.rules, origins.summary_of(society_of(sim))
-    institutions = list(map(vars, institutions_in(rules["institution"])))
+    institutions = list(map(plain_fields, institutions_in(rules["institution"])))
     rules |= changed_fields(rules.get("reactions"))
     yield _MODEL.format(__version__)
     people, shape = people_of(sim), " × ".join(map(str, sim.shape))
@@ -102,6 +109,8 @@ def _of_simulation(sim: Simulation) -> Iterator[str]:
         yield f"Each agent held a belief on {wording.topics_words(sim.topics)}."
     yield from _rules(rules)
     yield _institutions_sentence(institutions)
+    if targets := [each.get("target", "random") for each in institutions if "coverage" in each]:
+        yield wording.reach_sentence(targets)
     further = {k: [v] for k, v in rules.items() if k in (*_FURTHER_RULES, *REACTIONS_FIELDS)}
     extensions = [
         *wording.extensions_in(further | {"reactions": []}, society),
@@ -233,6 +242,16 @@ class _Study:
         kept = {k: v for k, v in (given or [{}])[0].items() if k not in (*named, *searched)}
         return _institutions_sentence([kept | fields])
 
+    def _reach(self) -> str:
+        """Say how any targeted institution chose."""
+        ours, targets = self.design.ours, []
+        is_searched = self.attrs.get("searched") == "coverage" and not self.is_built
+        given: list[Any] = [each for group in self.institutions.values() for each in group or ()]
+        for fields in given or [{}]:
+            if is_searched or min(ours.get("coverage") or [fields.get("coverage", 1)]) < 1:
+                targets += ours.get("target") or [fields.get("target", "random")]
+        return wording.reach_sentence(targets) if targets else ""
+
     def _values_of(self, name: str, values: list[Any]) -> str:
         if name == "topics" and not all(map(checks.is_real, values)):
             return listed(map(self._topics, values))
@@ -277,6 +296,8 @@ class _Study:
 
     def _extensions(self) -> str:
         values = dict(self.design.ours)
+        if self.attrs.get("searched") == "coverage" and not self.is_built:
+            values["coverage"] = [self.attrs["searched_from"]]
         for given in values.get("reactions", ()):
             for name, value in (self._changes_in(given) or {}).items():
                 values[name] = self.design.ours.get(name, [value])
@@ -376,6 +397,7 @@ class _Study:
         yield from self._fixed_rules()
         yield self._institution()
         yield from self._varied()
+        yield self._reach()
         yield self._extensions()
         yield from self._time()
         yield from self._runs()

@@ -23,7 +23,11 @@ from .._sweep.execution.dispatch import run_orders
 from .checking import Findings, plan_to_check, run_checks
 from .wording import listed
 
-_SET_AFTERWARDS = defaults_of("rules", "institution", "reactions").keys() - {"method", "dt"}
+_SET_AFTERWARDS = defaults_of("rules", "institution", "reactions").keys() - {
+    "method",
+    "dt",
+    "keep_onsets",
+}
 
 
 def _names_at_the_start(plan: Plan) -> Collection[str]:

@@ -28,6 +28,7 @@ _NOUNS = {
     "start": "starting time",
     "stop": "stopping time",
     "sway": "sway over beliefs",
+    "coverage": "coverage (the share of agents reached)",
     "method": "method of time stepping",
     "ignore_beyond": "distance in belief beyond which neighbours did not attract each other",
     "repel_beyond": "distance in belief beyond which neighbours repelled each other",
@@ -40,6 +41,7 @@ _EXTENSIONS = {
     "turnover": "turnover of agents",
     "rewiring": "rewiring of links",
     "sway": "an institution that sways beliefs",
+    "coverage": "an institution that reaches only some agents",
     "start": "an institution that acts for a limited time",
     "stop": "an institution that acts for a limited time",
     "j_exposed": "a separate sensitivity of non-radicals to radicals",
@@ -48,11 +50,16 @@ _EXTENSIONS = {
     **dict.fromkeys(("reactions", *ENTRIES_OF_K), "other reactions between agents"),
 }
 # Any other parameter, such as one that is added later, is named as an extension when it is in use.
-_NO_EXTENSIONS = {*ALWAYS_LISTED, "topics", "overlap"} - _EXTENSIONS.keys()
+_NO_EXTENSIONS = {*ALWAYS_LISTED, "topics", "overlap", "target", "keep_onsets"} - _EXTENSIONS.keys()
 _FEATURES = {
     "empty cells": "empty cells",
     "walls": "walls between the sects",
     "traits": "agents who differ in their traits",
+}
+_TARGETS = {
+    "random": "agents at random",
+    "links": "those to whom the most agents were linked",
+    "tension": "those with the most tension from their neighbours",
 }
 INSTITUTION_FIELDS = tuple(defaults_of("institution"))
 REACTIONS_FIELDS = tuple(defaults_of("reactions"))
@@ -156,9 +163,24 @@ def institution_words(fields: Mapping[str, Any]) -> str:
         if PARAMETERS[name].symbol
         else f"a {_plain_noun(name)} of {value_words(value)}"
         for name, value in fields.items()
-        if is_worth_saying(name, value)
+        if is_worth_saying(name, value) and name != "target"
     ]
     return listed(parts) if parts else ""
+
+
+def reach_sentence(targets: Iterable[Any]) -> str:
+    """Say how institutions that reached only some chose them."""
+    parts = {str(each): _TARGETS.get(str(each)) for each in targets}
+    for name, words in parts.items():
+        values = "[your values]" if name.startswith(("<", "[")) else name
+        parts[name] = (words or f"those highest in {values}") + f" (target {name})" * (
+            len(parts) > 1
+        )
+    ties = " Ties were broken at random." * (parts.keys() != {"random"})
+    return (
+        "An institution that reached only some agents chose them once, just before its first step, "
+        f"and took {listed(map(str, parts.values()), last_word='or')}.{ties}"
+    )
 
 
 def changes_words(values: Mapping[str, Any]) -> str:

@@ -35,6 +35,8 @@ _NOTES = {
     "plant": " With several topics, write one for each as 0.9,0 or faith=0.9,land=0.",
     "topics": " Write a count, names as faith,land, or weights as faith=2,land=1.",
     "stance": " With several topics, write one for each as 0.5,0 or faith=0.5,land=0.",
+    "target": " Write random, links, tension, or a column of --people.",
+    "keep_onsets": " They are saved in the checkpoint.",
     "rewiring": " It needs a network, from --ties or --resume.",
     "every": " If a file is written, the default is until / 100.",
 }
@@ -59,9 +61,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         group = parser.add_argument_group(title)
         for name in names:
             aliases = ["--seed"] if name == "rng" else []
-            group.add_argument(
-                f"--{name.replace('_', '-')}", *aliases, metavar="X", help=_help(name)
-            )
+            kind: dict[str, Any] = {"metavar": "X"}
+            if name == "keep_onsets":
+                kind = {"action": "store_const", "const": "1"}
+            group.add_argument(f"--{name.replace('_', '-')}", *aliases, help=_help(name), **kind)
     network_flags.add_arguments(parser)
     files = parser.add_argument_group("files")
     files.add_argument("--resume", metavar="FILE", help="continue from a checkpoint")

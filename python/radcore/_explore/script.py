@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._adapters.targets import TargetValues
 from .._simulation import Institution, Reactions, Simulation
 from .._society.topics import ONE_TOPIC
 from .._study.fingerprint import start_digest
@@ -28,9 +29,11 @@ def _as_python(value: Any) -> str:
         defaults = vars(Institution(math.pi))
         fields = {name: each for name, each in vars(value).items() if each != defaults[name]}
         return f"rc.Institution({_keywords({'strength': value.strength} | fields)})"
+    if isinstance(value, TargetValues):
+        return _as_python(np.asarray(value).tolist())
     if isinstance(value, Reactions):
         return f"rc.{value!r}"
-    return 'float("inf")' if value == math.inf else repr(value)
+    return f'float("{value}")' if value in (math.inf, -math.inf) else repr(value)
 
 
 def _keywords(values: dict[str, Any]) -> str:

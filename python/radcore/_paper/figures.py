@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 import radcore as rc
 
+from .._simulation.internal_api import plain_fields
 from ..plot._style import COLUMN, PAGE, set_small_fonts
 from .experiments import REGIMES, SNAPSHOT_TIMES, Experiments, reference_of
 
@@ -45,7 +46,7 @@ def _influence(data: Experiments) -> Figure:
     institution, beliefs = rc.Institution(2, stance=0.2, breadth=0.6), np.linspace(-1, 1, 201)
     rc.plot.influence(institution, ax=axes[0, 0])
     variables = {"G": ("belief", institution(beliefs))}
-    data.data["figure4"] = xr.Dataset(variables, {"belief": beliefs}, vars(institution))
+    data.data["figure4"] = xr.Dataset(variables, {"belief": beliefs}, plain_fields(institution))
     return figure
 
 

@@ -254,7 +254,9 @@ class Territory:
         -------
         pandas.DataFrame
             On the areas' index: ``agents``, ``red_share``, ``mean_belief`` and
-            ``radical_fraction``. The last three are nan for an area without agents.
+            ``radical_fraction``. The last three are nan for an area without agents. With
+            `keep_onsets` there are also ``ever_radical``, the share who have an onset, and their
+            ``mean_onset``.
 
         Examples
         --------
@@ -272,10 +274,11 @@ class Territory:
         place, axes = geometry_of(sim).place, {"y": self._y, "x": self._x}
         states = [
             xr.DataArray(each, list(place["axes"].items())) if place else each
-            for each in (sim.belief, sim.radical)
+            for each in (sim.belief, sim.radical, sim.onset)
+            if each is not None
         ]
         try:
-            belief, radical = (values_on_axes("sim", each, axes) for each in states)
+            belief, radical, *onsets = (values_on_axes("sim", each, axes) for each in states)
         except ValueError as error:
             raise ValueError(
                 f"sim must have been made from this territory's beliefs: {error}"
@@ -284,8 +287,12 @@ class Territory:
         owners, belief, radical = self._owner[counted], belief[counted], radical[counted]
         agents = np.bincount(owners, minlength=len(self._areas))
         summed = {"red_share": belief > 0, "mean_belief": belief, "radical_fraction": radical}
+        for onset in (each[counted] for each in onsets):
+            summed |= {"ever_radical": ~np.isnan(onset), "mean_onset": np.nan_to_num(onset)}
         with np.errstate(invalid="ignore"):
             means = {k: np.bincount(owners, v, len(agents)) / agents for k, v in summed.items()}
+            if onsets:
+                means["mean_onset"] /= means["ever_radical"]
         if (index := self._areas.index).has_duplicates:
             repeated = self._name_areas(index.duplicated(keep=False) & ~index.duplicated())
             warn(

@@ -15,9 +15,11 @@ from .._adapters.dataset_files import (
     write_parquet,
 )
 from .._adapters.netcdf import netcdf_compatible
-from .._study.frames import without_frames
+from .._study.frames import AXES_ATTRIBUTE, without_frames
+from .._study.onsets import NAME as ONSET
 from .._support import checks
 from .._support.files import PathLike, atomic_write, path_of, require_writable
+from .._support.warn import warn
 
 
 def require_exportable(path: str) -> str:
@@ -62,7 +64,16 @@ def save_sweep(dataset: xr.Dataset, path: PathLike) -> None:
         with atomic_write(path_text) as temporary:
             write_netcdf(netcdf_compatible(dataset), temporary)
         return
-    if without_frames(dataset) is not dataset:
+    by_agent = [name for name, each in dataset.data_vars.items() if AXES_ATTRIBUTE in each.attrs]
+    if by_agent == [ONSET] == list(dataset.data_vars):
+        dataset = dataset.drop_vars("spatial_ref", errors="ignore")
+    elif by_agent == [ONSET] and without_frames(dataset) is not dataset:
+        warn(
+            f"{os.path.basename(path_text)} leaves out the onsets, which need a row for each "
+            "agent. A .nc file holds them, and so does a table of ds[['onset']]"
+        )
+        dataset = without_frames(dataset)
+    elif without_frames(dataset) is not dataset:
         raise ValueError(
             f"path must end in .nc for a sweep with fields, not {path_text!r}; for a table, first "
             "drop the dimensions of its cells or nodes, with drop_dims"

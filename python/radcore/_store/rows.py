@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 
 from .._parameters import DEFAULT_DT
 from .._simulation.internal_api import OBSERVABLE_NAMES
-from .._study.frames import BY_TOPIC, Frames
+from .._study.frames import BY_TOPIC
+from .._study.onsets import NAME as ONSET
+from .._study.onsets import Onsets
+from .._study.origins import HAS_ONSETS
 from .._study.runs import Outcome
 from . import old_releases
 
@@ -22,7 +25,8 @@ VERSION = 3
 COLUMNS = {1: "point, replicate, series, t80, measures, unconverged"}
 COLUMNS[2] = f"{COLUMNS[1]}, method, start, checksum"
 COLUMNS[3] = f"{COLUMNS[2]}, rules"
-_FIELDS = {"belief": "<f8", "radical": "?", BY_TOPIC: "<f8"}
+_ONSET_AXES = "onset_axes"
+_FIELDS = {"belief": "<f8", "radical": "?", BY_TOPIC: "<f8", ONSET: "<f8", _ONSET_AXES: "u1"}
 # The statements that upgrade a store from each version to the next. An empty file is version 0.
 _UPGRADES = (
     (
@@ -99,19 +103,39 @@ def write_runs(connection: sqlite3.Connection, runs: Sequence[Run]) -> None:
             f"INSERT OR IGNORE INTO runs ({COLUMNS[VERSION]}) VALUES (?,?,?,?,?,?,?,?,?,?)",
             (*row, _checksum_of(*row, outcome.rules.encode()), outcome.rules),
         )
-        if outcome.frames is not None:
+        if outcome.frames is not None or outcome.onsets is not None:
             connection.executemany(
                 "INSERT OR IGNORE INTO frames (point, replicate, record, field, data, checksum) "
                 "VALUES (?,?,?,?,?,?)",
-                _frame_rows(key, replicate, outcome.frames),
+                _frame_rows(key, replicate, outcome),
             )
 
 
-def _frame_rows(key: str, replicate: int, frames: Frames) -> Iterator[tuple[Any, ...]]:
-    for name, field in frames.fields().items():
-        for record, frame in enumerate(field, frames.first):
-            row = key, replicate, record, name, frame.astype(_FIELDS[name]).tobytes()
-            yield *row, _checksum_of(*row)
+def _frames_of(outcome: Outcome) -> Iterator[tuple[int, str, NDArray[Any]]]:
+    if (frames := outcome.frames) is not None:
+        for name, field in frames.fields().items():
+            yield from ((record, name, each) for record, each in enumerate(field, frames.first))
+    if (onsets := outcome.onsets) is not None:
+        agents = json.dumps([onsets.labelled_axes(), onsets.crs]).encode()
+        yield from ((0, ONSET, onsets.values), (0, _ONSET_AXES, np.frombuffer(agents, np.uint8)))
+
+
+def _frame_rows(key: str, replicate: int, outcome: Outcome) -> Iterator[tuple[Any, ...]]:
+    for record, name, frame in _frames_of(outcome):
+        row = key, replicate, record, name, frame.astype(_FIELDS[name]).tobytes()
+        yield *row, _checksum_of(*row)
+
+
+def with_onsets(run: Run, connection: sqlite3.Connection) -> Run:
+    """Add to a run any onsets that it has."""
+    if f'"{HAS_ONSETS}": true' not in run.outcome.rules:
+        return run
+    values, agents = (
+        read_frame(k, run.key, run.replicate, 0, connection) for k in (ONSET, _ONSET_AXES)
+    )
+    axes, crs = json.loads(agents.tobytes())
+    onsets = Onsets(axes, values.reshape(tuple(map(len, axes.values()))), crs)
+    return run._replace(outcome=run.outcome._replace(onsets=onsets))
 
 
 def read_frame(

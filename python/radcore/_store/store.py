@@ -213,7 +213,7 @@ class Store:
         for row, *columns in connection.execute(
             f"SELECT rowid, {rows.COLUMNS[self._version]} FROM runs WHERE {condition}", values
         ):
-            run = rows.read_run(columns, self._record_count)
+            run = rows.with_onsets(rows.read_run(columns, self._record_count), connection)
             run = run._replace(key=old_releases.current_key(run.key, self.renamed))
             if self._old_rules and not run.outcome.rules:
                 rules = self._old_rules.get(run.outcome.digest_of("rules"), "")

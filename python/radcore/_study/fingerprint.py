@@ -17,6 +17,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._adapters.targets import TargetValues
 from .._people.network import Network, data_of
 from .._simulation import Simulation
 from .._simulation.internal_api import start_parts
@@ -39,6 +40,8 @@ def _contents_of(value: Any) -> Any:
     """Return simpler data that wholly determines an array, graph or table; else None."""
     if isinstance(value, type):
         return None
+    if isinstance(value, TargetValues):
+        return value.digest
     if isinstance(value, Network):
         return data_of(value).digest
     if isinstance(value, np.ndarray):

@@ -30,6 +30,18 @@ AXES_ATTRIBUTE = "by_agent"
 PREFIX = "radcore_"
 
 
+def orders_along(given: Axes, wanted: Axes, option: str) -> list[list[int]]:
+    """Return where each wanted label lies on each given axis. Refuse other agents."""
+    if given.keys() != wanted.keys() or any(set(wanted[k]) != set(given[k]) for k in wanted):
+        raise ValueError(
+            f"{option} needs the same cells or nodes in every run, but one has "
+            f"{checks.short_repr(given)} and another {checks.short_repr(wanted)}; sweep each "
+            "society separately"
+        )
+    positions = {k: {label: at for at, label in enumerate(v)} for k, v in given.items()}
+    return [[positions[name][label] for label in labels] for name, labels in wanted.items()]
+
+
 class Frames(NamedTuple):
     """The frames of one run, from the time with the index `first` on."""
 
@@ -49,16 +61,9 @@ class Frames(NamedTuple):
         """Return these frames with their agents in the order of `axes`."""
         if self.axes == axes:
             return self
-        if self.axes.keys() != axes.keys() or any(set(axes[k]) != set(self.axes[k]) for k in axes):
-            mine, theirs = (checks.short_repr(each) for each in (self.axes, axes))
-            raise ValueError(
-                f"fields=True needs the same cells or nodes in every run, but one has {mine} "
-                f"and another {theirs}; sweep each society separately"
-            )
+        orders = orders_along(self.axes, axes, "fields=True")
         fields: dict[str, Any] = self.fields()
-        for axis, (name, labels) in enumerate(axes.items() if self.belief.size else (), -len(axes)):
-            positions = {label: at for at, label in enumerate(self.axes[name])}
-            order = [positions[label] for label in labels]
+        for axis, order in enumerate(orders if self.belief.size else (), -len(axes)):
             fields = {k: each.take(order, axis) for k, each in fields.items()}
         return self._replace(axes=axes, **fields)
 

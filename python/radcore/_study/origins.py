@@ -13,9 +13,9 @@ import numpy as np
 import xarray as xr
 
 from .._adapters.topic_values import read_topics
-from .._parameters import LATER_NAMES, defaults_of, without_later_defaults
+from .._parameters import LATER_NAMES, defaults_of
 from .._simulation import Simulation
-from .._simulation.internal_api import changed_fields, institutions_in, topology_of
+from .._simulation.internal_api import changed_fields, institutions_in, plain_fields, topology_of
 from .._society.grid import Grid
 from .frames import PREFIX
 from .values import Label, label
@@ -23,10 +23,11 @@ from .variations import AXIS
 
 SOCIETIES, UNRECORDED = f"{PREFIX}societies", f"{PREFIX}societies_unrecorded"
 KEPT_BY_HOOKS, HAS_VARIANTS = f"{PREFIX}kept_by_hooks", f"{PREFIX}has_variants"
+HAS_ONSETS = "has onsets"  # among a run's rules, this tells a store to look for them
 _AXES, CONTENTS = f"{PREFIX}axes", f"{PREFIX}contents"
 # A rule that is at one of these is not among a run's rules.
 _UNLISTED_DEFAULTS = {
-    k: v for k, v in defaults_of("rules", "reactions").items() if k in LATER_NAMES
+    k: v for k, v in defaults_of("rules", "institution", "reactions").items() if k in LATER_NAMES
 }
 _WITH_CONTENTS = ("institution", "reactions", "topics", "network")
 
@@ -35,9 +36,9 @@ def contents_of(values: Mapping[str, Any]) -> dict[str, Any]:
     """Return, by their labels, the fields of institutions and reactions, and topics' weights."""
     contents: dict[str, Any] = {}
     if institutions := institutions_in(values.get("institution")):
-        contents[f"institution {label(values['institution'])}"] = [
-            without_later_defaults(vars(each)) for each in institutions
-        ]
+        contents[f"institution {label(values['institution'])}"] = list(
+            map(plain_fields, institutions)
+        )
     if (reactions := values.get("reactions")) is not None:
         contents[f"reactions {label(reactions)}"] = changed_fields(reactions)
     if isinstance(text := label(values.get("topics")), str):
@@ -92,6 +93,7 @@ class Origins:
     def add(self, rules: dict[str, Any], given: Mapping[str, Label] | None) -> None:
         """Take it out of a run's rules. `given` has the values that any `build` got."""
         self._contents |= rules.pop("contents", {})
+        rules.pop(HAS_ONSETS, None)
         self._kept_by_hooks.update(rules.pop("kept by hooks", ()))
         if society := rules.pop("society", None):
             self._societies = summary_of(society, self._societies)

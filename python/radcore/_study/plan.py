@@ -137,13 +137,16 @@ class Plan:
         if values["dt"] is None and "method" not in self.axes:
             values["dt"] = DEFAULT_DT[str(values["method"])]
         has_strength = "strength" in values or "strength" in self.axes
-        if has_strength and "institution" not in self.axes and values["institution"] is None:
+        has_whole_institution = "institution" in self.axes or values["institution"] is not None
+        if has_strength and not has_whole_institution:
             del values["institution"]
             values = defaults_of("institution") | values
         stored = _ALWAYS_STORED | (self.job.hook_values.for_hooks_alone & self.fixed.keys())
         if "reactions" in self.axes or values["reactions"] is not None:
             # A field at its default then undoes what `reactions` says.
             stored |= defaults_of("reactions").keys()
+        if has_whole_institution:
+            stored |= defaults_of("institution").keys()
         unstored = [
             name
             for name in MODEL_DEFAULTS.keys() & values.keys() - stored

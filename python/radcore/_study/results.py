@@ -20,6 +20,8 @@ from .._support.checks import Floats
 from .._support.machine import require_memory
 from .frames import AXES_ATTRIBUTE, BY_TOPIC, FILL_VALUES, PREFIX, Axes, Reader, lazy_frames
 from .layout import OWN_SEEDS, Layout
+from .onsets import NAME as ONSET
+from .onsets import StudyOnsets
 from .origins import Origins
 from .plan import result_bytes, unstored_defaults
 from .run_topics import RunTopics, topics_label
@@ -54,6 +56,7 @@ class Results:
         self.methods = np.zeros(runs, np.uint8)
         self.unconverged_runs = 0
         self._topics, self._origins = RunTopics(runs), Origins()
+        self._onsets = StudyOnsets(runs)
         self.axes = axes or settings.frame or {}
         self._frame_shape = tuple(map(len, self.axes.values()))
         # The frames are either in memory, in _fields, or in a store, behind read_frames.
@@ -76,6 +79,8 @@ class Results:
 
     def make_room_for_measures(self, outcome: Outcome) -> None:
         """Allocate the variables that a run is the first to have. Refuse another shape."""
+        if outcome.onsets is not None:
+            self._onsets.fitted(outcome.onsets)
         for name, value in outcome.measures.items():
             shape = np.shape(value)
             if name not in self.measures:
@@ -98,6 +103,8 @@ class Results:
             if self._fields and frames.belief_by_topic is not None:
                 for record, frame in enumerate(frames.belief_by_topic, frames.first):
                     self._frames_by_topic[run, record] = frame
+        if outcome.onsets is not None:
+            self._onsets.add(run, outcome.onsets)
         self._topics.add(run, outcome.topic_names())
         rules = json.loads(outcome.rules or "{}")
         if self.settings.functions["build"] is None:
@@ -171,12 +178,14 @@ class Results:
                 variable_dims,
                 values.reshape(shape + values.shape[1:]),
             )
+        if (onsets := self._onsets.together(self.axes)) is not None:
+            coords |= _coordinates_of_agents(onsets.axes, onsets.crs)
+            values = onsets.values.reshape(shape + onsets.values.shape[1:])
+            variables[ONSET] = xr.Variable(
+                (*dims, *onsets.axes), values, _marks(onsets.axes, onsets.crs)
+            )
         if self.axes:
-            coords |= {k: pd.Index(labels, tupleize_cols=False) for k, labels in self.axes.items()}
-            if place := place_of(self.axes, self.settings.crs):
-                coords |= coordinates_of(place)
-            elif self.settings.crs:
-                coords |= reference_of(self.settings.crs)
+            coords |= _coordinates_of_agents(self.axes, self.settings.crs)
             if self._topics.are_several:
                 coords["topic"] = coordinate(self._topics.names())
             variables |= self._frames((*dims, "t", *self.axes), (*shape, len(self.times)))
@@ -196,8 +205,7 @@ class Results:
             fields = {
                 k: lazy_frames(k, outer, self._frame_shape, self.read_frames) for k in FILL_VALUES
             }
-        attrs = {AXES_ATTRIBUTE: ", ".join(self.axes)}
-        attrs |= {"grid_mapping": "spatial_ref"} if self.settings.crs else {}
+        attrs = _marks(self.axes, self.settings.crs)
         variables = {name: xr.Variable(dims, each, attrs) for name, each in fields.items()}
         if self._topics.are_several:
             inner = len(self._topics.names()), *self._frame_shape
@@ -253,6 +261,20 @@ class Results:
             dataset.coords[name] = xr.Variable(frames.dims, by_run)
         elif not first.all():
             dataset.coords[name] = tuple(self.axes), first.reshape(self._frame_shape)
+
+
+def _coordinates_of_agents(axes: Axes, crs: str | None) -> dict[str, Any]:
+    coords: dict[str, Any] = {
+        k: pd.Index(labels, tupleize_cols=False) for k, labels in axes.items()
+    }
+    if place := place_of(axes, crs):
+        return coords | coordinates_of(place)
+    return coords | (reference_of(crs) if crs else {})
+
+
+def _marks(axes: Axes, crs: str | None) -> dict[str, str]:
+    """Return the attributes of a variable by agent."""
+    return {AXES_ATTRIBUTE: ", ".join(axes)} | ({"grid_mapping": "spatial_ref"} if crs else {})
 
 
 def _free_name(name: str, dataset: xr.Dataset) -> str:

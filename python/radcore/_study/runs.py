@@ -10,7 +10,7 @@ import numpy as np
 
 from .._adapters.hook_results import index_name, measured_numbers, names_with_a_dimension
 from .._adapters.labelled_values import name_of
-from .._parameters import LATER_NAMES, without_later_defaults
+from .._parameters import LATER_NAMES
 from .._people.network import Network
 from .._simulation import Simulation
 from .._simulation.internal_api import (
@@ -21,6 +21,7 @@ from .._simulation.internal_api import (
     changed_fields,
     institutions_in,
     people_of,
+    plain_fields,
     run_at_times,
     seed_if_unseeded,
     step_at,
@@ -37,7 +38,9 @@ from .fingerprint import start_digest
 from .frames import Frames
 from .hook_values import HookValues
 from .input_copies import restore
-from .origins import contents_of, society_of
+from .onsets import NAME as ONSET
+from .onsets import Onsets
+from .origins import HAS_ONSETS, contents_of, society_of
 from .rng_checks import call_checking_rng
 from .shared_state import SharedState
 from .societies import NetworkKey, check_new_simulation, new_simulation
@@ -113,6 +116,7 @@ class Outcome(NamedTuple):
     warning: str = ""
     frames: Frames | None = None
     rules: str = ""  # as JSON: any topics, the rules if `build` chose them, and `origins`
+    onsets: Onsets | None = None
 
     def topic_names(self) -> tuple[str | int, ...]:
         """Return the names of the run's topics."""
@@ -184,12 +188,14 @@ def _rules_as_json(
         if len(sim.topics) > 1:
             given = {**given, "topics": ByName(sim.topics)}
         if len(institutions := institutions_in(values["institution"])) == 1:
-            values |= without_later_defaults(vars(institutions[0]))
+            values |= plain_fields(institutions[0])
         labels = {k: label(v) for k, v in values.items() if k not in ("method", "threads")}
     if (people := people_of(sim)) is not None or job.build is not None:
         labels["society"] = society_of(sim)
     if sim.topics != ONE_TOPIC.as_dict():
         labels["topics"] = list(sim.topics.items())
+    if "keep_onsets" in sim.rules and not job.has_checks:
+        labels[HAS_ONSETS] = True
     contents = contents_of(given)
     if people is not None:
         labels["network"], contents[f"network {people.label}"] = people.label, people.account
@@ -264,7 +270,15 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
         raise
     method = sim.rules["method"]
     topology = topology_of(sim)
-    axes, crs = topology.coordinates() if options.fields else {}, getattr(topology, "crs", None)
+    # A check compares last records, and may change the agents.
+    has_onsets = "keep_onsets" in sim.rules and not job.has_checks
+    axes = topology.coordinates() if options.fields or has_onsets else {}
+    crs = getattr(topology, "crs", None)
+    onset_names = (ONSET, *axes, "spatial_ref") * has_onsets
+    if clashes := point.keys() & onset_names:
+        raise ValueError(
+            f"a parameter must not be named {clashes.pop()!r}, which keep_onsets needs"
+        )
     topic_names = _topic_result_names(sim, options.fields)
     if clashes := point.keys() & topic_names:
         raise ValueError(
@@ -274,7 +288,7 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
     frames = Frames(axes, 0, np.empty(0), np.empty(0, np.bool_), crs) if options.fields else None
     if not order.run_to_end:
         return Outcome(np.empty(0), np.nan, {}, 0, method, start, warning, frames, rules)
-    reserved = [*RESERVED, *point, *extra_result_names(options), *axes, *topic_names]
+    reserved = [*RESERVED, *point, *extra_result_names(options), *axes, *topic_names, *onset_names]
     bound = partial(job.hook_values.bound, point=point)
     options = options._replace(track=bound("track", options.track), act=bound("act", options.act))
     run = partial(run_at_times, sim, times, options, reserved)
@@ -297,4 +311,5 @@ def run_one(job: Job, times: Floats, order: Order) -> Outcome:
         frames = Frames(axes, first, records.belief, records.radical, belief_by_topic=by_topic)
     series = np.column_stack([getattr(records, name) for name in OBSERVABLE_NAMES])
     numbers = _padded_with_nan(series, first, times), result.t80, measures, result.unconverged
-    return Outcome(*numbers, method, start, warning or act_warning, frames, rules)
+    onsets = Onsets(axes, onset, crs) if has_onsets and (onset := sim.onset) is not None else None
+    return Outcome(*numbers, method, start, warning or act_warning, frames, rules, onsets)

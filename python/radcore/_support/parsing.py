@@ -64,6 +64,8 @@ def parse_value(name: str, text: str) -> object:
     """Parse the value of the parameter with this name."""
     if name in ("method", "errors"):
         return text.strip().lower()
+    if name == "target":
+        return text.strip()
     if name in ("topics", "stance", "plant") and "=" in text:
         return _parse_named(name, text)
     if name == "topics":

@@ -6,7 +6,7 @@ changes a global setting.
 
 from ._animation import animate
 from ._checks import checks
-from ._maps import belief, network, radical, snapshots, tension
+from ._maps import belief, network, onset, radical, snapshots, tension
 from ._rules import hysteresis, influence
 from ._series import series
 from ._sweeps import curve, heatmap
@@ -22,6 +22,7 @@ __all__ = [
     "hysteresis",
     "influence",
     "network",
+    "onset",
     "radical",
     "series",
     "snapshots",

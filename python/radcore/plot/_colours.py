@@ -30,6 +30,14 @@ def colour_map(cmap: Any) -> Colormap:
     return found if found.get_bad()[3] else found.with_extremes(bad=_style.MISSING)
 
 
+def colours_of_onsets(values: Any, now: float, cmap: Any) -> dict[str, Any]:
+    """Return a scale up to the latest onset. Those who have none are white."""
+    colours = colour_map("viridis" if cmap is None else cmap).with_extremes(over="white")
+    if not (values > now).any():
+        colours = colours.with_extremes(bad="white")
+    return {"cmap": colours, "norm": Normalize(0, values[values <= now].max(initial=0) or 1)}
+
+
 def colours_of(field: str, cmap: Any = None) -> dict[str, Any]:
     """Return a field's colour map and scale, as keywords for matplotlib."""
     colours = colour_map(_DEFAULTS[field] if cmap is None else cmap)

@@ -16,7 +16,7 @@ from .._society.place import Place, y_and_x
 from .._society.topics import Topics
 from .._support import checks
 from .._support.checks import Floats
-from ._colours import colour_map, colours_of
+from ._colours import colour_map, colours_of, colours_of_onsets
 from ._columns import NodeColumn
 from ._layout import layout
 from ._style import time_title, topic_title
@@ -29,6 +29,14 @@ def topics_of(source: object) -> Topics:
             f"source must be a Simulation or Observables, not {checks.short_repr(source)}"
         )
     return read_topics(source.topics)
+
+
+def _onsets_of(sim: Simulation) -> Floats:
+    """On a map with empty cells, which are nan, those without an onset get a time after the end."""
+    if (onset := sim.onset) is None:
+        raise ValueError("source has no onsets: make the simulation with keep_onsets=True")
+    is_empty = np.isnan(sim.belief)
+    return np.where(np.isnan(onset) & ~is_empty & is_empty.any(), 2 * sim.t + 2, onset)
 
 
 class Frames:
@@ -44,10 +52,12 @@ class Frames:
             self.t, self.radical = np.array([source.t]), source.radical[None]
             if field == "tension":
                 self._values = (source.tension if at is None else tension_from(source, at))[None]
+            elif field == "onset":
+                self._values = _onsets_of(source)[None]
             else:
                 self._values = (source.belief if at is None else source.belief_by_topic[at])[None]
-        elif field == "tension":
-            raise ValueError("source must be a Simulation, since a run does not record tension")
+        elif field in ("tension", "onset"):
+            raise ValueError(f"source must be a Simulation, since a run does not record {field}")
         elif source.belief is None or source.belief_by_topic is None or source.radical is None:
             raise ValueError("source has no frames: run the simulation with fields=True")
         else:
@@ -81,6 +91,8 @@ class Frames:
         """Return the colour map and a new scale, as keywords for matplotlib."""
         if self.column is not None:
             return self.column.colours(self._cmap)
+        if self.field == "onset":
+            return colours_of_onsets(self._values, self.t[-1], self._cmap)
         return colours_of(self.field, self._cmap)
 
     def caption(self, frame: int) -> str:

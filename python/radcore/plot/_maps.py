@@ -169,6 +169,44 @@ def tension(
     return _map(source, "tension", topic, None, pos, cmap, colorbar, ax)
 
 
+def onset(
+    source: Simulation,
+    *,
+    pos: Any = None,
+    cmap: Any = None,
+    colorbar: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """Map the time at which each agent was first radical. Those who never were are white.
+
+    Parameters
+    ----------
+    source : Simulation
+        One that was made with ``keep_onsets=True``, on a lattice, a map or a network.
+    pos : mapping by node, array of (x, y), or GeoSeries, optional
+        Where a network's nodes go. By default, a spring layout.
+    cmap : str, Colormap or list of colours, optional
+        Other colours, from the earliest time to the latest.
+    colorbar : bool, default True
+        Explain the colours.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on. Save it with ``ax.figure.savefig``.
+
+    Examples
+    --------
+    >>> import radcore as rc
+    >>> sim = rc.Simulation(size=20, keep_onsets=True, rng=1)
+    >>> sim.step(2000)
+    >>> ax = rc.plot.onset(sim)
+    """
+    return _map(source, "onset", None, None, pos, cmap, colorbar, ax)
+
+
 def network(
     source: Simulation | Observables,
     *,
@@ -219,8 +257,10 @@ def network(
     if source.nodes is None:
         raise ValueError("source must be a network, but is a lattice; use belief or radical")
     by_topic = {f"belief_{name}": name for name in topics.names if topics.are_several}
-    if not isinstance(field, str) or field not in (*FIELDS, *by_topic):
-        field = node_column(source, field, (*FIELDS, *by_topic))
+    has_onsets = isinstance(source, Simulation) and "keep_onsets" in source.rules
+    ours = (*FIELDS, *by_topic, *["onset"] * has_onsets)
+    if not isinstance(field, str) or field not in ours:
+        field = node_column(source, field, ours)
     if topic is not None and (isinstance(field, NodeColumn) or field in by_topic):
         raise ValueError(f"topic must be None for this field, not {checks.short_repr(topic)}")
     if isinstance(field, str) and field in by_topic:

@@ -118,9 +118,15 @@ def add_colour_key(ax: Axes, colours: ScalarMappable, field: str | NodeColumn) -
         return
     if field != "radical":
         ticks = [-1, 0, 1] if field == "belief" else None
-        _style.add_colorbar(ax, colours, _style.title(field), height, ticks=ticks)
+        title = "time of onset (white: never)" if field == "onset" else _style.title(field)
+        _style.add_colorbar(ax, colours, title, height, ticks=ticks)
         return
-    # A radical of belief exactly 0 is too rare for a place in the key.
-    key = ScalarMappable(Normalize(-1.5, 1.5), ListedColormap(colours.cmap([0, 3, 2])))
-    bar = _style.add_colorbar(ax, key, "", height)
-    bar.set_ticks([-1, 0, 1], labels=["blue\nradical", "not\nradical", "red\nradical"])
+    names = {0: "blue\nradical", 3: "not\nradical", 2: "red\nradical"}
+    # A radical of belief exactly 0 is rare, but for those at opposite ends of two topics.
+    if np.any(colours.get_array() == 0):
+        names[1] = "radical of\nneither"
+    key = ListedColormap(colours.cmap(list(names)))
+    bar = _style.add_colorbar(
+        ax, ScalarMappable(Normalize(-1.5, len(names) - 1.5), key), "", height
+    )
+    bar.set_ticks(range(-1, len(names) - 1), labels=list(names.values()))
