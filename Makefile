@@ -55,7 +55,7 @@ sanitize: .venv/with-test
 		$(PIP) --no-deps --upgrade --target build/sanitized-site .
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(CURDIR)/build/sanitized-site \
-		$(BIN)/python $(PYTEST) $(ALL) --capture sys $(KERNEL_TESTS)
+		$(BIN)/python $(PYTEST) $(ALL) --capture sys --timeout 1800 $(KERNEL_TESTS)
 
 # The recorded bits, on an emulated ARM processor.
 test-arm: | $(BIN)/python

@@ -12,6 +12,7 @@ SECTIONS = (
     "release",
     "variants",
     "reactions",
+    "targets",
     "topics",
     "patterns",
     "places",
@@ -22,6 +23,7 @@ SECTIONS = (
     "peers",
     "sweeps",
     "network",
+    "people",
     "large_networks",
     "restless_networks",
 )

@@ -24,6 +24,7 @@ BLOCK = re.compile(r"^```(python|toml|sh|text)\n(.*?)^```$", re.MULTILINE | re.D
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 EXPECTED_WARNINGS = {
     "networks.md": "(in ties but not in people|people have no 'weight')",
+    "own-people.md": "9 answers are missing",
     "studies.md": "the model refuses runs",
     "tipping.md": "taking off is not monotone",
 }
@@ -106,7 +107,7 @@ def test_an_example_at_a_small_scale(path, capsys):
     # A lattice this small has no tipping point in the range that suits the real size.
     warnings.filterwarnings("ignore", "the tipping point lies outside")
     example = runpy.run_path(str(path))["main"]
-    small = {"size": 6, "replicates": 2, "samples": 8}
+    small = {"size": 6, "people": 20, "replicates": 2, "samples": 8}
     example(**{name: small[name] for name in inspect.signature(example).parameters})
     assert capsys.readouterr().out
     assert Path(f"{path.stem}.png").stat().st_size
