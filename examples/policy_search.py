@@ -25,6 +25,7 @@ def made_up_town(people):
         {"links": np.log([graph.degree[k] for k in graph]), "extreme": abs(trust - 3)}
     )
     known["apart"] = [((trust[list(graph[k])] - trust[k]) ** 2).mean() for k in graph]
+    known = known.rename_axis("id")
     return rc.Network(graph, survey, belief={"trust": (1, 5)}), (known - known.mean()) / known.std()
 
 

@@ -99,6 +99,31 @@ def test_hooks_keep_their_own_parameters():
     assert "reached only some" not in rc.describe(ds)
 
 
+@pytest.mark.parametrize(
+    ("axes", "hook"),
+    [
+        ({"coverage": [0.1]}, {"measure": lambda sim, coverage: {}}),
+        ({"target": ["tension"]}, {"act": lambda sim, rng, target: None}),
+    ],
+)
+def test_a_hook_that_takes_the_institutions_reach_gets_a_warning(axes, hook):
+    with pytest.warns(UserWarning, match="and not to the institution"):
+        rc.sweep(axes, size=5, strength=1, **hook, **QUICK)
+
+
+def test_a_series_is_not_taken_for_the_column_of_its_name():
+    net = network()
+    study = QUICK | {"network": net, "strength": 1, "coverage": 0.2, "store": "runs.sqlite"}
+    ds = rc.sweep(target=-net.people.share, **study)
+    assert "those highest in [your values]" in rc.describe(ds)
+    assert rc.sweep(target=-net.people.share[::-1], **study).identical(ds)
+
+
+def test_values_by_cell_cannot_be_doubled():
+    study = QUICK | {"size": 5, "strength": 1, "target": np.arange(25).reshape(5, 5)}
+    assert "size*2" not in rc.check_convergence({"coverage": [0, 0.5]}, **study).holds
+
+
 def test_a_store_tells_targets_apart():
     study = QUICK | {"size": 5, "store": "runs.sqlite"}
     values = np.arange(25).reshape(5, 5)

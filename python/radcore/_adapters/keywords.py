@@ -39,6 +39,8 @@ def read_rules(
     rules = dict(keywords)
     for name in (each for each in TRAITS if each in rules):
         if is_by_agent(rules[name]):
+            if people is not None:
+                people.warn_if_by_rows(name, rules[name])
             rules[name] = by_agent(name, rules[name], topology)
         elif isinstance(rules[name], str) and people is not None:
             rules[name] = people.numbers_in(name, rules[name])

@@ -26,6 +26,10 @@ def _described(given: Any) -> bytes:
     if isinstance(given, Mapping | Set):
         items = given.items() if isinstance(given, Mapping) else ((each, 1) for each in given)
         return repr(sorted(repr(tuple(map(checks.to_python, each))) for each in items)).encode()
+    if getattr(given, "ndim", 0) == 1 and hasattr(given, "to_dict") and hasattr(given, "iloc"):
+        return repr(
+            sorted(map(repr, zip(given.index.tolist(), given.tolist(), strict=True)))
+        ).encode()
     if polars_frames.is_polars(given):
         return repr(polars_frames.by_position(given).tolist()).encode()
     labels = [
@@ -78,7 +82,7 @@ def read_target(given: Any) -> str | TargetValues:
 def _from_column(name: str, people: Any) -> TargetValues:
     if people is None or not people.has(name):
         columns = [] if people is None else list(map(str, people.columns))
-        hint = ". A column can be named only with a Network" * (people is None)
+        hint = ". Columns come from a Network, which no checkpoint holds" * (people is None)
         raise ValueError(checks.unknown_name("target", name, [*TARGET_RULES, *columns]) + hint)
     values = people.numbers_in("target", name, may_lack=True)
     if (is_blank := np.isnan(values)).any():
@@ -96,15 +100,30 @@ def _on(target: str | TargetValues, topology: Topology, people: Any) -> str | Ta
                 f"that name; for that, pass target=net.people[{target!r}]"
             )
         return target
+    if people is not None:
+        people.warn_if_by_rows("target", target.given)
     default = 0 if isinstance(target.given, Set) else None
     values = by_agent("target", target.given, topology, default).astype(np.float64)
     if topology.occupied is not None:
         values[~topology.occupied] = 0
     if (is_blank := np.isnan(values)).any():
         raise ValueError(
-            f"target must be a number, not nan at {topology.locate(int(is_blank.argmax()))}"
+            f"target must be a number, not nan at {topology.locate(int(is_blank.argmax()))}. To "
+            "reach those last, give them -inf, as with .fillna(-np.inf)"
         )
     return TargetValues(values, target.column)
+
+
+def _warn_if_beyond_flags(target: str | TargetValues, coverage: float, topology: Topology) -> None:
+    if isinstance(target, str) or coverage == 1:
+        return
+    values = target.given if topology.occupied is None else target.given[topology.occupied]
+    marked, count = np.count_nonzero(values == 1), round(coverage * values.size)
+    if 0 < marked < count and np.isin(values, (0, 1, -np.inf)).all():
+        warn(
+            f"target marks {marked:,} agents, but a coverage of {coverage:g} reaches {count:,}; "
+            "the others are drawn at random"
+        )
 
 
 def with_targets_on(institutions: Any, topology: Topology, people: Any) -> Any:
@@ -117,4 +136,5 @@ def with_targets_on(institutions: Any, topology: Topology, people: Any) -> Any:
     if not hasattr(institutions, "__dataclass_fields__") or not hasattr(institutions, "target"):
         return institutions
     target = _on(institutions.target, topology, people)
+    _warn_if_beyond_flags(target, institutions.coverage, topology)
     return institutions if target is institutions.target else replace(institutions, target=target)

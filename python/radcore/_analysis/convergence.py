@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._parameters import PARAMETERS
+from .._simulation.internal_api import institutions_in
 from .._society.grid import require_lattice_fits
 from .._study import variations
 from .._study.plan import Plan
@@ -37,6 +38,10 @@ def _why_not_larger(plan: Plan) -> str:
             and not all(map(checks.is_real, values))
         ):
             return f"{name} is given for each agent"
+    given = plan.values_of("institution") if build is None else []
+    targets = [each.target for value in given for each in institutions_in(value)]
+    if build is None and not all(isinstance(k, str) for k in targets + plan.values_of("target")):
+        return "target is given for each agent"
     try:
         for size in sizes if build is None else ():
             require_lattice_fits(np.broadcast_to(variations.doubled(size), 2).tolist(), "that")

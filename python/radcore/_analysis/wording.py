@@ -177,6 +177,7 @@ def reach_sentence(targets: Iterable[Any]) -> str:
             len(parts) > 1
         )
     ties = " Ties were broken at random." * (parts.keys() != {"random"})
+    ties += " Anyone without a value came last." * bool(parts.keys() - _TARGETS.keys())
     return (
         "An institution that reached only some agents chose them once, just before its first step, "
         f"and took {listed(map(str, parts.values()), last_word='or')}.{ties}"

@@ -116,6 +116,16 @@ class NetworkData:
             )
         return values.astype(np.float64)
 
+    def warn_if_by_rows(self, argument: str, values: Any) -> None:
+        """Warn of a survey's column whose row numbers happen to be the very ids."""
+        index, nodes = getattr(values, "index", None), self.graph.nodes
+        is_numbered = isinstance(index, pd.RangeIndex) and index.name is None
+        if is_numbered and (nodes[0], nodes[-1]) == (0, len(nodes) - 1):
+            warn(
+                f"{argument} is read by label, but its index seems only to number its rows. Name a "
+                "column of people instead, or make the ids its index with set_index"
+            )
+
     def _topics(self, given: Any) -> Topics:
         if not self.answers:
             return read_topics(1 if given is None else given)

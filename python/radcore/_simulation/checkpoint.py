@@ -166,7 +166,7 @@ def _institution_of(state: dict[str, Any], at: int, topics: Topics) -> Instituti
     if isinstance(stance, dict):
         # JSON has made every name text.
         stance = {topics.names[topics.index_of(name)]: each for name, each in stance.items()}
-    return Institution(**fields | {"stance": stance})
+    return Institution(**{"coverage": 1.0} | fields | {"stance": stance})
 
 
 def _reached_in(

@@ -11,10 +11,13 @@ from numpy.typing import ArrayLike
 
 from .._adapters.targets import TargetValues, read_target
 from .._adapters.topic_values import read_position
-from .._parameters import checked, without_later_defaults
+from .._parameters import PARAMETERS, checked, without_later_defaults
 from .._support import checks
 from .._support.checks import Floats
 from .._support.pickling import pickled_by_public_name
+from .._support.warn import warn
+
+_EVERYONE = checks.default(1.0)
 
 
 @pickled_by_public_name
@@ -62,11 +65,18 @@ class Institution:
     stop: float = math.inf
     sway: float = 0.0
     _: KW_ONLY
-    coverage: float = 1.0
+    coverage: float = _EVERYONE
     target: Any = "random"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "target", read_target(self.target))
+        if self.coverage is _EVERYONE:
+            object.__setattr__(self, "coverage", 1.0)
+            if self.target != "random":
+                warn(
+                    "target does nothing without a coverage, since the institution then reaches "
+                    "everyone; give the share to reach, as in coverage=0.05"
+                )
         for name in FIELDS:
             check = read_position if name == "stance" else checked
             object.__setattr__(self, name, check(name, getattr(self, name)))
@@ -85,7 +95,7 @@ class Institution:
         # A stance by name is pickled as a plain dict.
         vars(self).update(state, stance=read_position("stance", state["stance"]))
         target = self.target if isinstance(self.target, str) else TargetValues(*self.target)
-        vars(self).update(coverage=self.coverage, target=target)
+        vars(self).update(coverage=state.get("coverage", 1.0), target=target)
 
     @overload
     def __call__(self, belief: float) -> float: ...
@@ -124,7 +134,7 @@ class Institution:
         shown = (
             f"{field.name}={getattr(self, field.name)!r}"
             for field in fields(self)
-            if field.name in always or getattr(self, field.name) != field.default
+            if field.name in always or getattr(self, field.name) != PARAMETERS[field.name].default
         )
         return f"Institution({', '.join(shown)})"
 

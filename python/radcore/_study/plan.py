@@ -11,8 +11,17 @@ from typing import Any
 
 import numpy as np
 
+from .._adapters.by_agent import is_by_agent
+from .._adapters.targets import read_target
 from .._adapters.topic_values import plain_by_topic, read_topics
-from .._parameters import ALWAYS_LISTED, DEFAULT_DT, MODEL_DEFAULTS, PARAMETERS, defaults_of
+from .._parameters import (
+    ALWAYS_LISTED,
+    DEFAULT_DT,
+    MODEL_DEFAULTS,
+    PARAMETERS,
+    TARGET_RULES,
+    defaults_of,
+)
 from .._people.network import Network, data_of
 from .._society.grid import bytes_per_cell
 from .._society.shared_links import SharedLinks
@@ -290,6 +299,22 @@ def _warn_of_unused_values(plan: Plan) -> None:
         )
 
 
+def _warn_if_reach_is_kept(plan: Plan) -> None:
+    """Warn if a hook keeps a coverage or a target that seems meant for the study's institution."""
+    hooks = plan.job.hook_values
+    ours = {*plan.axes, *plan.fixed} - hooks.for_hooks_alone
+    for hook, names in hooks.by_hook.items() if ours & {"strength", "institution"} else ():
+        for name in hooks.for_hooks_alone.intersection(names, ("coverage", "target")):
+            given = plan.axes.get(name) or [plan.fixed[name]]
+            is_rule = any(isinstance(each, str) and each in TARGET_RULES[1:] for each in given)
+            if is_rule or ours & {"coverage", "target"} or (name == "coverage" and hook != "act"):
+                warn(
+                    f"{name} goes to {hook}, which has a parameter of that name, and not to the "
+                    f"institution. If it is meant for that, {hook} must not take it, and can read "
+                    "sim.rules instead"
+                )
+
+
 def _job_of(fixed: dict[str, Any], options: SweepOptions, hook_values: HookValues) -> Job:
     hooks = {
         name: snapshot_function(getattr(options, name)) for name in ("act", "track", "measure")
@@ -313,6 +338,9 @@ def make_plan(axes: object, fixed: dict[str, Any], options: SweepOptions) -> Pla
     """Check everything that can be checked without running."""
 
     def readable(name: str, value: Any) -> Any:
+        if name == "target" and name in ours and is_by_agent(value):
+            # A Series must not go by its name, which it keeps even when its sign is turned.
+            return read_target(value)
         is_ours = options.build is None and name in BY_TOPIC_NAMES
         return plain_by_topic(name, value) if is_ours else value
 
@@ -331,6 +359,7 @@ def make_plan(axes: object, fixed: dict[str, Any], options: SweepOptions) -> Pla
     if options.build is None:
         unused = frozenset(unused_by_all(plan.values_of("network")))
         plan = replace(plan, job=plan.job._replace(unused=unused))
+        _warn_if_reach_is_kept(plan)
         _check_points(plan)
         _warn_of_rounded_times(plan)
     return _with_snapshots(plan)

@@ -66,7 +66,7 @@ class NodeColumn(NamedTuple):
 def node_column(source: Simulation | Observables, field: Any, ours: Sequence[str]) -> NodeColumn:
     """Read a `field` that is none of `ours`: a column of the people, or values by node."""
     nodes: list[Hashable] = list(source.nodes or ())
-    if isinstance(field, pd.Series | Mapping):
+    if isinstance(field, pd.Series | Mapping) or np.shape(field) == (len(nodes),):
         name = getattr(field, "name", None)
         return NodeColumn.of("" if name is None else name, rows_by_node("field", field, nodes))
     people = people_of(source) if isinstance(source, Simulation) else None

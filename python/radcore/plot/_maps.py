@@ -224,7 +224,7 @@ def network(
     ----------
     source : Simulation or Observables
         A simulation as it stands, or a run recorded with ``fields=True``.
-    field : str, or Series or dict by node, default "radical"
+    field : str or values by node, default "radical"
         What the colours show: any column of `Simulation.to_pandas`, a column of the people of the
         `Network` that made the simulation, or values of your own. Text is shown as groups, of which
         there may be 18. Missing values are grey.

@@ -157,6 +157,18 @@ def test_those_chosen_keep_their_place(tmp_path):
     assert sim.reached == [None]
 
 
+def test_likely_slips_warn():
+    with pytest.warns(UserWarning, match="target does nothing without a coverage"):
+        rc.Institution(2, target="links")
+    with pytest.warns(UserWarning, match="marks 2 agents, but a coverage of 0.25 reaches 10"):
+        chosen({"p1", "p2"})
+    survey = pd.DataFrame({"id": [2, 0, 1], "age": [90, 20, 30]})
+    with pytest.warns(UserWarning, match="seems only to number its rows"):
+        rc.Network([(0, 1)], survey).simulation(
+            institution=rc.Institution(1, coverage=0.4, target=survey.age)
+        )
+
+
 def test_an_institution_is_plain_data():
     values = np.arange(9.0).reshape(3, 3)
     institution = rc.Institution(2, coverage=0.5, target=values)
