@@ -20,8 +20,10 @@ PAGES = [ROOT / "README.md", ROOT / "DESCRIPTION.md", *sorted((ROOT / "docs").gl
 # A block that needs a cluster or never ends has a further word after its language, and is left out.
 BLOCK = re.compile(r"^```(python|toml|sh|text)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
+# Beside an old matplotlib, pyparsing's deprecations are also UserWarnings.
+OLD_MATPLOTLIB = "ignore::DeprecationWarning:(matplotlib|pyparsing)"
 # Ordinary, correct use gives no warning. These come where the text explains them.
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", OLD_MATPLOTLIB)
 EXPECTED_WARNINGS = {
     "networks.md": "(in ties but not in people|people have no 'weight')",
     "own-people.md": "9 answers are missing",

@@ -205,6 +205,25 @@ def test_an_id_far_down_a_file_keeps_its_spelling(late):
     assert len(net.people) == 301
 
 
+@pytest.mark.parametrize("ids", ["numbers", "names", "late padding"])
+@pytest.mark.parametrize("form", ["plain", "comments", "spaces", "Windows", "late accent"])
+def test_a_large_file_is_its_frame(monkeypatch, form, ids):
+    """pandas reads such a file by its path, and threads share the columns."""
+    for name in ("_adapters.tables.text.LARGE", "_people.ties.LONG"):
+        monkeypatch.setattr(f"radcore.{name}", 100)
+    ties = tables(1, 100, [f"p {k}" for k in range(100)] if ids == "names" else None)[0].astype(str)
+    ties.loc[len(ties)] = [
+        "007" if ids == "late padding" else "7",
+        "é" if "accent" in form else "8",
+        "1",
+    ]
+    options = FORMS.get(form, ({"lineterminator": "\r\n"},))[0]
+    rows = "# a note\n" * (form == "comments") + ties.to_csv(index=False, **options)
+    path = written(rows.encode("cp1252"))
+    assert (text.start_of_plain_file(path) is None) == (form == "late accent")
+    assert quietly(path, weight="hours") == quietly(ties, weight="hours")
+
+
 def test_nominations_may_grow_longer_far_down_a_file():
     rows = "".join(f"{k} {k + 1}\n" for k in range(1, 300)) + "300 1 2 3 4 5 6\n"
     net = rc.Network(written(rows), target=range(1, 7), directed=True)

@@ -25,11 +25,14 @@ def test_links_follow_the_plain_rules_in_any_order_of_rows(seed, weight, directe
     assert other.simulation(rng=1).to_pandas().equals(net.simulation(rng=1).to_pandas())
 
 
-def test_keys_too_long_to_carry_their_rows_sort_alike():
-    rng = np.random.default_rng(0)
-    keys, weights = rng.permutation(200).astype(np.uint64), rng.random(100)
-    short, long = (merging._sorted(keys.copy(), weights, bits) for bits in (8, 63))
-    np.testing.assert_array_equal(short, long)
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("weight", [False, "hours"])
+def test_keys_too_long_to_carry_their_rows_merge_alike(monkeypatch, weight, directed):
+    ties = tables(2)[0]
+    short = quietly(ties, weight=weight, directed=directed)
+    monkeypatch.setattr(merging, "_KEY_BITS", 0)
+    long = quietly(ties, weight=weight, directed=directed)
+    assert (long, str(long)) == (short, str(short))
 
 
 def test_print_counts_all_that_is_merged_dropped_or_missing():

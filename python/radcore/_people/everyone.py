@@ -30,8 +30,9 @@ class Everyone:
         if not (arrays := [each.values for each in columns if len(each.values)]):
             raise ValueError("ties must name at least one person, but all its ids are blank")
         self.are_text = any(each.dtype == object for each in arrays)
-        distinct = pd.unique(np.concatenate(list(map(self._typed, arrays))))
-        self.ids = np.array(sorted(distinct), object) if self.are_text else np.sort(distinct)
+        ids = np.concatenate(list(map(self._typed, arrays)))
+        ids = np.array(sorted(pd.unique(ids)), object) if self.are_text else np.sort(ids)
+        self.ids = ids if self.are_text else ids[np.append(True, ids[1:] != ids[:-1])]
         self._index = _index_of(self.ids)
 
     def _typed(self, values: NDArray[Any]) -> NDArray[Any]:
@@ -39,11 +40,12 @@ class Everyone:
         return values.astype(str).astype(object) if needs_text else values
 
     def _positions(self, values: NDArray[Any]) -> Integers:
-        return self._index.get_indexer(_index_of(self._typed(values))).astype(np.int32)
+        return self._index.get_indexer(_index_of(self._typed(values)))
 
     def positions(self, column: Ids) -> Integers:
         """Return the agent in each row, or -1."""
-        positions: Integers = np.append(self._positions(column.values), np.int32(-1))[column.codes]
+        by_code = np.append(self._positions(column.values), -1).astype(np.int32)
+        positions: Integers = by_code[column.codes]
         return positions
 
     def among(self, columns: Iterable[Ids]) -> Flags:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,83 +14,84 @@ from .._support.warn import warn
 from .everyone import Everyone
 from .ties import Ties, weight_error
 
-Keys = NDArray[np.uint64]
+_KEY_BITS = 64
 
 
-def _sorted(keys: Keys, weights: Floats, key_bits: int) -> tuple[Keys, Floats]:
-    """Sort keys, which are used up, with their weights. Those are repeated if they are fewer."""
-    if len(weights) <= 1:
+class _Sorted(NamedTuple):
+    """Ties by their two ends, with all that repeat. An undirected one is here once for each end."""
+
+    starts: Integers
+    to: NDArray[np.int32]
+    tags: Integers  # the row of each; or, if rows do not matter, whether it was turned round
+    repeats: Integers  # the places of those that have the ends of the one before
+
+
+def _sorted(count: int, ways: list[tuple[Integers, Integers]], *, keeps_rows: bool) -> _Sorted:
+    """Sort pairs of ends. This works in place, since fresh memory costs more than the sorting."""
+    rows, bits = len(ways[0][0]), max((count - 1).bit_length(), 1)
+    tag_bits = (rows - 1).bit_length() if keeps_rows else 1
+    # Sorting keys that carry their tags is several times quicker than argsort.
+    carried = tag_bits if 2 * bits + tag_bits <= _KEY_BITS else 0
+    keys = np.empty(len(ways) * rows, np.uint64)
+    for is_turned, part in enumerate(np.split(keys.view(np.int64), len(ways))):
+        np.left_shift(ways[is_turned][0], bits, out=part, dtype=np.int64)
+        part |= ways[is_turned][1]
+        if carried:
+            part <<= carried
+            part |= np.arange(rows, dtype=np.uint32) if keeps_rows else is_turned
+    if carried:
         keys.sort()
-        return keys, weights
-    row_bits = (len(weights) - 1).bit_length()
-    if key_bits + row_bits > 64:
-        order = np.argsort(keys)
-        return keys[order], weights[order % len(weights)]
-    # Sorting keys that carry their row is several times quicker than argsort.
-    keys <<= np.uint64(row_bits)
-    keys.reshape(-1, len(weights))[:] |= np.arange(len(weights), dtype=np.uint64)
-    keys.sort()
-    rows = (keys & np.uint64((1 << row_bits) - 1)).view(np.int64)
-    keys >>= np.uint64(row_bits)
-    return keys, weights[rows]
-
-
-def _combined(keys: Keys, weights: Floats, *, averages: bool) -> tuple[Keys, Floats, int]:
-    """Add up, or average, the weights of equal keys. Also return how many fewer there are."""
-    is_repeat = np.append(False, keys[1:] == keys[:-1])[: len(keys)]
-    if not len(repeats := np.flatnonzero(is_repeat)):
-        return keys, weights, 0
-    if averages and len(weights) == 1:
-        return keys[~is_repeat], weights, len(repeats)
-    weights = np.broadcast_to(weights, keys.shape)
-    kept, owners = weights[~is_repeat], repeats - np.arange(1, len(repeats) + 1)
-    if averages:
-        kept[owners] = (kept[owners] + weights[repeats]) / 2
+        tags: Integers = keys.astype(np.uint32 if keeps_rows else np.uint8)
+        tags &= (1 << carried) - 1
+        keys >>= np.uint64(carried)
     else:
-        # Adding from the smallest up gives the same bits for any order of the rows.
-        merged, firsts, groups = np.unique(owners, return_index=True, return_inverse=True)
-        terms = np.concatenate([weights[repeats[firsts] - 1], weights[repeats]])
-        groups, order = np.concatenate([np.arange(len(merged)), groups]), np.argsort(terms)
-        kept[merged] = np.bincount(groups[order], terms[order])
-    return keys[~is_repeat], compact(kept), len(repeats)
-
-
-def _keys(source: Integers, target: Integers, bits: int) -> Any:
-    keys = source.astype(np.int64)
-    keys <<= bits
-    keys |= target
-    return keys.view(np.uint64)
+        keys = keys[order := np.argsort(keys)]
+        tags = order % rows if keeps_rows else order >= rows
+    to = keys.astype(np.int32)
+    to &= (1 << bits) - 1
+    repeats = np.flatnonzero(keys[1:] == keys[:-1]) + 1
+    keys >>= np.uint64(bits)
+    starts = np.append(0, np.bincount(keys.view(np.int64), minlength=count).cumsum())
+    return _Sorted(starts, to, tags, repeats)
 
 
 def _merged(
     count: int, source: Integers, target: Integers, weights: Floats, directed: bool
-) -> tuple[Links, int, int]:
-    """Return the links among `count` people, and how many ties were repeats, and how many reverses.
+) -> tuple[Links, dict[str, int]]:
+    """Return the links among `count` people, and how many ties were merged into them.
 
     There is one weight for each tie, or one for all.
     """
-    bits, both_ways = max((count - 1).bit_length(), 1), 0
-    low_bits, shift = np.uint64((1 << bits) - 1), np.uint64(bits)
-    if directed:
-        keys, weights = _sorted(_keys(source, target, bits), weights, 2 * bits)
-        keys, weights, repeated = _combined(keys, weights, averages=False)
-    else:
-        # The last bit tells which way a tie was listed.
-        keys = _keys(np.minimum(source, target), np.maximum(source, target), bits)
-        keys <<= np.uint64(1)
-        keys |= source > target
-        keys, weights, repeated = _combined(*_sorted(keys, weights, 2 * bits + 1), averages=False)
-        keys, weights, both_ways = _combined(keys >> np.uint64(1), weights, averages=True)
-        keys = np.concatenate([keys, (keys & low_bits) << shift | keys >> shift])
-        keys, weights = _sorted(keys, weights, 2 * bits)
-    starts = np.searchsorted(keys, np.arange(count + 1, dtype=np.uint64) << shift).astype(np.int64)
-    keys &= low_bits
-    return Links(starts, keys.astype(np.int32), weights[: len(keys)]), repeated, both_ways
+    ways = [(source, target)] if directed else [(source, target), (target, source)]
+    starts, to, tags, repeats = _sorted(count, ways, keeps_rows=(differ := len(weights) > 1))
+    both_ways = 0
+    if len(repeats):
+        is_kept, is_member = np.ones(len(to), bool), np.zeros(len(to), bool)
+        is_kept[repeats], is_member[repeats], is_member[repeats - 1] = False, True, True
+        members = np.flatnonzero(is_member)
+        groups = np.cumsum(is_head := is_kept[members]) - 1
+        is_turned = target[tags[members]] != to[members] if differ else tags[members]
+        terms = weights[tags[members]] if differ else np.full(len(members), weights[0])
+        sizes = np.bincount(slots := 2 * groups + is_turned, minlength=2 * groups[-1] + 2)
+        # Adding from the smallest up gives the same bits for any order of the rows.
+        order = np.argsort(terms) if differ and sizes.max() > 2 else slice(None)
+        sums = np.bincount(slots[order], terms[order], len(sizes))
+        are_both = (sizes[::2] > 0) & (sizes[1::2] > 0)
+        merged, both_ways = (sums[::2] + sums[1::2]) / (1 + are_both), int(are_both.sum())
+        starts, to = starts - np.searchsorted(repeats, starts), to[is_kept]
+        if differ or (merged != weights).any():
+            weights = weights[tags[is_kept]] if differ else np.full(len(to), weights[0])
+            weights[(members - np.arange(len(members)) + groups)[is_head]] = merged
+    elif differ:
+        weights = weights[tags]
+    links = Links(starts, to, compact(weights[: len(to)], copies=False))
+    counts = {"repeated": len(repeats) - both_ways, "both_ways": both_ways}
+    return links, {name: each // len(ways) for name, each in counts.items()}
 
 
 def _rows(ties: Ties, everyone: Everyone) -> tuple[Integers, Integers, Floats]:
     """Return all the ties in three arrays, with one weight for all if none is given."""
-    source, targets = everyone.positions(ties.source), list(map(everyone.positions, ties.targets))
+    source, *targets = map(everyone.positions, (ties.source, *ties.targets))
     weights = [each for each in ties.weights if each is not None] or [np.ones(1)]
     if len(targets) == 1:
         return source, targets[0], weights[0]
@@ -105,14 +106,16 @@ def links_of(
     Ties that are `is_mutual` hold both ways, like those of an undirected graph.
     """
     source, target, weights = _rows(ties, everyone)
-    has_ends = (source >= 0) & (target >= 0)
-    is_given, is_own = has_ends & ~np.isnan(weights), source == target
-    if (is_wrong := is_given & ~is_own & ((weights < 0) | (weights > checks.LARGEST))).any():
-        at = int(is_wrong.argmax())
-        raise weight_error("ties", f"{weights[at]:g}", *everyone.ids[[source[at], target[at]]])
-    is_tie = is_given & (weights != 0)
+    has_source, has_target, is_own = source >= 0, target >= 0, source == target
+    is_given = is_tie = has_source & has_target
+    if len(weights) and not 0 < weights.min() <= weights.max() <= checks.LARGEST:
+        is_given = is_given & ~np.isnan(weights)
+        if (is_wrong := is_given & ~is_own & ((weights < 0) | (weights > checks.LARGEST))).any():
+            at = int(is_wrong.argmax())
+            raise weight_error("ties", f"{weights[at]:g}", *everyone.ids[[source[at], target[at]]])
+        is_tie = is_given & (weights != 0)
     kept = is_tie & ~is_own
-    if (unowned := (source < 0) & (target >= 0)).any():
+    if (unowned := has_target & ~has_source).any():
         warn(
             f"{unowned.sum():,} ties have a target but no source, and are left out, such as one to "
             f"{short_repr(everyone.ids[target[unowned.argmax()]])}. If a blank repeats the cell "
@@ -121,7 +124,7 @@ def links_of(
     given, listed, ties_kept = map(np.count_nonzero, (is_given, is_tie, kept))
     counts: dict[str, Any] = {
         "ties": listed,
-        "blank": np.count_nonzero((source >= 0) | (target >= 0)) - given + ties.blanks,
+        "blank": np.count_nonzero(has_source | has_target) - given + ties.blanks,
         "zero": given - listed,
         "to_self": listed - ties_kept,
     }
@@ -131,8 +134,6 @@ def links_of(
     if is_mutual:
         # Which end of such a tie comes first means nothing.
         source, target, directed = np.minimum(source, target), np.maximum(source, target), False
-    links, repeated, both_ways = _merged(
-        len(everyone.ids), source, target, compact(weights), directed
-    )
-    counts |= {"repeated": repeated, "both_ways": both_ways}
-    return links, {name: int(each) for name, each in counts.items()}
+    weights = compact(weights, copies=False)
+    links, merged = _merged(len(everyone.ids), source, target, weights, directed)
+    return links, {name: int(each) for name, each in counts.items()} | merged

@@ -11,10 +11,10 @@ import pandas as pd
 from .._adapters import polars_frames
 from .._adapters.graph_libraries import LibraryGraph
 from .._adapters.tables.cells import Ids
-from .._adapters.tables.files import bytes_in, read_binary, table_of_frame
-from .._adapters.tables.graphs import read_graph_file, tables_of_graph
+from .._adapters.tables.files import bytes_in, read_binary, require_size, table_of_frame
+from .._adapters.tables.graphs import kind_of_graph, read_graph_file, tables_of_graph
 from .._adapters.tables.table import Table, Wanted, name_key
-from .._adapters.tables.text import as_utf8, read_text
+from .._adapters.tables.text import as_utf8, read_text, start_of_plain_file
 from .._support import checks
 from .._support.files import path_of
 from .matrices import read_if_matrix, read_sparse
@@ -58,7 +58,11 @@ def _opened(given: Any, wanted: Wanted) -> Any:
     if not isinstance(given, str | os.PathLike):
         return given
     path = path_of(argument, given)
-    raw = bytes_in(path, where := f"{argument} ({os.path.basename(path)})")
+    where = f"{argument} ({os.path.basename(path)})"
+    if (start := start_of_plain_file(path)) is not None and not kind_of_graph(start):
+        require_size(where, os.path.getsize(path))
+        return read_text(start, where, wanted, os.path.abspath(path))
+    raw = bytes_in(path, where)
     if (table := read_binary(raw, path, where, wanted)) is not None:
         return table
     text, notes = as_utf8(raw, where)

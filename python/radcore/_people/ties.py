@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,10 @@ import numpy as np
 from .._adapters.tables.cells import YES_AND_NO, Cells, Ids, Numbers, as_key, shown, unclear_points
 from .._adapters.tables.table import Table, may_number_rows, name_key
 from .._support.checks import Floats, short_repr
+from .._support.machine import side_by_side
 from .._support.warn import warn
 
+LONG = 500_000  # rows, from which two columns are worth a thread each
 SOURCES, TARGETS = ("source", "from", "sender", "ego"), ("target", "to", "receiver", "alter")
 
 
@@ -183,7 +186,8 @@ def read_list(table: Table, given: Columns) -> Ties:
             f"weight must name one column, or one for each of the {len(targets)} of target, not "
             f"{short_repr(named)}"
         )
-    sources, chosen = table.ids(source), list(map(table.ids, targets))
+    tasks = (partial(table.ids, each) for each in (source, *targets))
+    sources, *chosen = side_by_side(len(table.frame) > LONG, *tasks)
     further = [
         each
         for each in table.columns

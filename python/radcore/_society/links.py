@@ -13,9 +13,11 @@ from .._support.checks import Flags, Floats
 Integers: TypeAlias = NDArray[Any]
 
 
-def compact(weight: NDArray[Any]) -> Floats:
-    """Copy some weights, or just one of them if they are all alike."""
+def compact(weight: NDArray[Any], *, copies: bool = True) -> Floats:
+    """Return some weights, or just one of them if they are all alike."""
     are_alike = len(weight) and weight.min() == weight.max()
+    if not (copies or are_alike):
+        return np.asarray(weight, np.float64)
     return np.array(weight[:1] if are_alike else weight, np.float64)
 
 

@@ -3,9 +3,11 @@
 import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
+from typing import TypeVar
 
+_Result = TypeVar("_Result")
 # Allocations up to this size are not worth checking against the free memory.
 _NEGLIGIBLE_BYTES = 64 * 2**20
 _MEMBERSHIP, _CGROUPS = "/proc/self/cgroup", "/sys/fs/cgroup"
@@ -58,6 +60,16 @@ def usable_cores() -> int:
             cores = min(cores, math.ceil(quota[0] / quota[1]))
     settings = (os.environ.get(name, "") for name in ("SLURM_CPUS_PER_TASK", "PYTHON_CPU_COUNT"))
     return min([cores, *(int(each) or cores for each in settings if each.strip().isdecimal())])
+
+
+def side_by_side(is_worth_threads: bool, *tasks: Callable[[], _Result]) -> list[_Result]:
+    """Return the results of some tasks, which may each get a thread."""
+    if not is_worth_threads or (cores := usable_cores()) == 1:
+        return [task() for task in tasks]
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(cores) as pool:
+        return [each.result() for each in list(map(pool.submit, tasks))]
 
 
 def _free_in_cgroups() -> Iterator[int]:

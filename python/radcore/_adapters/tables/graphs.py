@@ -35,10 +35,14 @@ def _parse_gml(nx: Any, text: str) -> Any:
         return nx.parse_gml(re.sub(r"graph\s*\[", r"\g<0> multigraph 1 ", text, count=1), None)
 
 
+def kind_of_graph(text: bytes) -> str | None:
+    """Return the format of a graph file, or None for any other text."""
+    return next((k for k, mark in _MARKS.items() if re.match(mark, text[:10_000], re.S)), None)
+
+
 def read_graph_file(text: bytes, where: str) -> tuple[Any, bool] | None:
     """Return a file's graph, and whether its nodes go by their labels. None if it is no graph."""
-    head = text[:10_000]
-    if not (kind := next((k for k, mark in _MARKS.items() if re.match(mark, head, re.S)), None)):
+    if not (kind := kind_of_graph(text)):
         return None
     require_size(where, len(text), _MEMORY_PER_BYTE)
     with reading(where, f"a {kind} file", "networkx", "graphs"):

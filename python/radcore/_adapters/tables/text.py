@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
 import itertools
+import os
 import re
 import warnings
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,7 @@ from ..._support.encodings import encoding_of
 from ..._support.machine import require_memory
 from ..._support.warn import warn
 from .cells import BLANKS, EXACT, as_number, plain, unclear_commas, unclear_points
+from .files import LARGEST_FILE
 from .header import ROWS_LOOKED_AT, Header, find_header, names_among
 from .table import Table, Wanted, name_key, require_width
 
@@ -115,53 +118,69 @@ class _Head(NamedTuple):
         return cls(separator, rows, offsets, range(len(marked)))
 
 
-def _has_padded_number(text: bytes, separator: str) -> bool:
-    """Return whether a cell starts like 007 or +44, which pandas would turn into a number."""
-    data = np.frombuffer(text, np.uint8)
-    for first in range(0, len(data), _CHUNK):
-        chunk = data[first : first + _CHUNK + 2]
-        before, at, after = chunk[:-2], chunk[1:-1], chunk[2:]
-        starts = (before <= ord('"')) | (before == ord(separator))
-        if (starts & (((at == ord("0")) & (after - ord("0") < 10)) | (at == ord("+")))).any():
-            return True
-    return bool(re.match(rb"0\d|\+", text))
+class _Scan(NamedTuple):
+    """What decides how pandas may read some text."""
+
+    has_padding: bool  # a cell that starts like 007 or +44, which it would turn into a number
+    has_spaces: bool  # which it skips only on its slower path
+
+    @classmethod
+    def of(cls, stream: BinaryIO, separator: str) -> _Scan:
+        padding = spaces = False
+        end = b"\n"
+        while chunk := stream.read(_CHUNK):
+            spaces = spaces or b" " in chunk
+            data = np.frombuffer(end + chunk, np.uint8)
+            before, at, after, end = data[:-2], data[1:-1], data[2:], data[-2:].tobytes()
+            is_odd = (at == ord("0")) & (after - ord("0") < 10)
+            if b"+" in chunk or ord("+") in data[:2]:
+                is_odd |= at == ord("+")
+            is_odd &= (before <= ord('"')) | (before == ord(separator))
+            padding = padding or bool(is_odd.any())
+        return cls(padding, spaces)
 
 
 class _Body:
-    """The rows of data, which pandas reads."""
+    """The rows of data, which pandas reads from `text`, or from the file that starts with it."""
 
-    def __init__(self, text: bytes, head: _Head, header: Header, where: str) -> None:
-        self.text, self.where, self.separator = text, where, head.separator
+    def __init__(
+        self, text: bytes, path: str | None, head: _Head, header: Header, where: str
+    ) -> None:
+        self.text, self.path, self.where, self.separator = text, path, where, head.separator
         self.offset, self.rows = head.offsets[header.data], head.rows[header.data :]
         self.width = max(map(len, head.rows[header.names or 0 :][:1] + self.rows), default=1)
+        self.size = len(text) if path is None else os.path.getsize(path)
+        with io.BytesIO(text) if path is None else open(path, "rb") as stream:
+            stream.seek(self.offset)
+            self.scan = _Scan.of(stream, self.separator)
 
-    def _parsed(self, numeric: list[int], decimal: str) -> pd.DataFrame:
-        cells = (self.text.count(b"\n") + 1) * self.width if self.width > 8 else 0
-        require_memory(cells * _BYTES_PER_CELL, f"reading {self.where}", "leave out some columns")
+    def _parsed(self, inferred: list[int], decimal: str) -> pd.DataFrame:
+        lines = (self.text.count(b"\n") + 1) * self.size / len(self.text) if self.width > 8 else 0
+        size = lines * self.width * _BYTES_PER_CELL
+        require_memory(size, f"reading {self.where}", "leave out some columns")
         (stream := io.BytesIO(self.text)).seek(self.offset)
-        texts = [k for k in range(self.width) if k not in numeric]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            frame: pd.DataFrame = pd.read_csv(  # type: ignore[assignment]
-                stream,
-                sep=r"\s+" if self.separator == _SPACE else self.separator,
-                header=None,
-                names=range(self.width),
-                dtype=dict.fromkeys(texts, str),
-                na_values={k: list(BLANKS) for k in numeric},  # type: ignore[misc]
-                keep_default_na=False,
-                skipinitialspace=True,
-                decimal=decimal,
-                **_EXACT_DECIMALS,
-                # Read in one part, equal texts are one object.
-                low_memory=not texts,
-            )
+        texts = [k for k in range(self.width) if k not in inferred]
+        options: dict[str, Any] = {
+            "sep": r"\s+" if self.separator == _SPACE else self.separator,
+            "names": range(self.width),
+            "skiprows": 0 if self.path is None else self.text.count(b"\n", 0, self.offset),
+            "dtype": dict.fromkeys(texts, str) or None,
+            "na_values": {k: list(BLANKS) for k in inferred},
+            "keep_default_na": False,
+            "skipinitialspace": self.scan.has_spaces,
+            "decimal": decimal,
+            "compression": None,
+            # Read in one part, equal texts are one object.
+            "low_memory": not texts,
+        }
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+            frame: pd.DataFrame = pd.read_csv(self.path or stream, **options, **_EXACT_DECIMALS)
         return frame
 
-    def read(self, numeric: list[int], decimal: str = ".") -> pd.DataFrame:
-        """Return the columns as text, but for those that are `numeric`."""
+    def read(self, inferred: list[int], decimal: str = ".") -> pd.DataFrame:
+        """Return the columns as text, but for those whose kind is to be `inferred`."""
         try:
-            return self._parsed(numeric, decimal)
+            return self._parsed(inferred, decimal)
         except pd.errors.ParserError as error:
             if not (longer := re.search(r"saw (\d+)", str(error))):
                 is_open = "EOF inside" in str(error)
@@ -169,31 +188,36 @@ class _Body:
                 raise ValueError(f"{self.where} cannot be read as a table: {cause}") from None
         require_width(self.where, int(longer[1]))
         self.width = int(longer[1]) * 5 // 4
-        return self.read(numeric, decimal)
+        return self.read(inferred, decimal)
 
     def read_quickly(self, may_be_ids: list[bool]) -> pd.DataFrame:
-        """Let pandas read the columns of numbers, unless it could change an id."""
-        whole, others, decimal = [], [], "."
+        """Let pandas tell numbers from words, unless it could change an id."""
+        whole, others, words, decimal = [], [], [], "."
         for k in range(self.width):
             cells = [c for row in self.rows if k < len(row) and (c := plain(row[k])) is not None]
             if not cells or not all(
                 as_number(c) is not None and str(c)[-1].isdigit() for c in cells
             ):
+                words += [k] * (_infers_compact_text() and any(as_number(c) is None for c in cells))
+            elif self.scan.has_padding:
                 continue
-            if k < len(may_be_ids) and may_be_ids[k]:
+            elif k < len(may_be_ids) and may_be_ids[k]:
                 whole += [k] * all(re.fullmatch(r"-?\d+(\.0)?", str(cell)) for cell in cells)
             elif not (unclear_commas(list(cells)) or unclear_points(list(cells))):
                 others.append(k)
-                decimal = "," if any("," in str(cell) for cell in cells) else decimal
-        if _has_padded_number(
-            self.text[self.offset :] if self.offset > 4096 else self.text, self.separator
-        ):
-            whole = others = []
-        frame = self.read(whole + others, "." if self.separator == "," else decimal)
+                if self.separator != "," and any("," in str(cell) for cell in cells):
+                    decimal = ","
+        frame = self.read(inferred := whole + others + words, decimal)
         wrong = [k for k in whole + others if frame[k].dtype.kind not in "if"]
+        wrong += [k for k in words if not isinstance(frame[k].dtype, pd.StringDtype)]
         floats = [k for k in whole if frame[k].dtype.kind == "f"]
         wrong += [k for k in floats if ((frame[k] % 1 > 0) | (frame[k].abs() >= EXACT)).any()]
-        return self.read([k for k in whole + others if k not in wrong], decimal) if wrong else frame
+        return self.read([k for k in inferred if k not in wrong], decimal) if wrong else frame
+
+
+def _infers_compact_text() -> bool:
+    """Return whether pandas reads words without making an object of each."""
+    return not _IS_OLD and pd.StringDtype().storage == "pyarrow"
 
 
 def _fitted_names(names: list[Any], frame: pd.DataFrame, where: str) -> list[Any]:
@@ -214,8 +238,35 @@ def _fitted_names(names: list[Any], frame: pd.DataFrame, where: str) -> list[Any
     return [*names, *[None] * frame.shape[1]][: frame.shape[1]]
 
 
-def read_text(text: bytes, where: str, wanted: Wanted) -> Table:
-    """Read the result of `as_utf8`."""
+def start_of_plain_file(path: str) -> bytes | None:
+    """Return the first lines of a large file, if pandas can read it as it is. That is quicker."""
+    if not os.path.isfile(path) or not LARGE < os.path.getsize(path) <= LARGEST_FILE:
+        return None
+    with open(path, "rb") as file:
+        start = file.read(4 * _CHUNK).rpartition(b"\n")[0] + b"\n"
+        # pandas must count the lines above the data as we do, so none may be blank or open a quote.
+        lines = start.split(b"\n", ROWS_LOOKED_AT)
+        is_plain = len(lines) > ROWS_LOOKED_AT and all(
+            each.strip() and each.count(b'"') % 2 == 0 for each in lines[:ROWS_LOOKED_AT]
+        )
+        if not is_plain or start.count(b"\r") != start.count(b"\r\n") or start.startswith(b"```"):
+            return None
+        file.seek(0)
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while chunk := file.read(_CHUNK):
+                if b"\0" in chunk or chunk.endswith(b"\x1a"):
+                    return None
+                if not chunk.isascii() or decoder.getstate()[0]:
+                    decoder.decode(chunk)
+            decoder.decode(b"", final=True)
+        except UnicodeError:
+            return None
+    return None if encoding_of(start) != "utf-8" else start
+
+
+def read_text(text: bytes, where: str, wanted: Wanted, path: str | None = None) -> Table:
+    """Read the result of `as_utf8`; or a `path`, with the result of `start_of_plain_file`."""
     if re.match(rb"\s*ncols\s+\d+\s+nrows", text, re.IGNORECASE):
         raise ValueError(f"{where} must be a table, but is a raster; see Simulation.from_state")
     if re.match(rb"\s*dl[\s,]+n[rc]?\s*=", text, re.IGNORECASE):
@@ -223,10 +274,10 @@ def read_text(text: bytes, where: str, wanted: Wanted) -> Table:
     head = _Head.of(text, where, wanted)
     header = find_header(head.rows, head.comments, wanted)
     names = None if header.names is None else head.rows[header.names]
-    body = _Body(text, head, header, where)
+    body = _Body(text, path, head, header, where)
     if not any(plain(cell) is not None for row in body.rows for cell in row):
         return Table.of(where, pd.DataFrame(columns=range(len(names or ()))), names)
-    if len(text) > LARGE:
+    if body.size > LARGE:
         # A column of row names may come before the ids, and lack a name.
         is_shifted = names is not None and (len(names) < body.width or not names[0].strip())
         may_be_ids = [k < 2 + is_shifted for k in range(body.width + 1)]
