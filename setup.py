@@ -35,7 +35,7 @@ GNU_FLAGS = {
 # Without these, GCC stops inlining the small functions that the hot loops are made of.
 GCC_FLAGS = [
     "--param=early-inlining-insns=200",
-    "--param=max-inline-insns-single=600",
+    "--param=max-inline-insns-single=1000",
     "--param=large-stack-frame=20000",
 ]
 # From Visual Studio 2022 on, /fp:precise does not fuse.

@@ -26,6 +26,7 @@ WORKS = {
     "contested": (100, 50, WORKLOADS["contested"], None),
     "three topics, to t = 10": (100, 10, {"topics": 3}, None),
     "half as open": (100, 50, {"openness": 0.5}, None),
+    "calm, and half as open": (100, 50, CALM | {"openness": 0.5}, None),
 } | {
     name: (size, steps * rules.get("dt", 0.001), rules, None)
     for name, (size, steps, rules) in RESTLESS.items()

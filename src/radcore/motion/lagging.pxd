@@ -82,9 +82,11 @@ cdef inline void diffuse_packs(variant kind, const Rules* rules, const Trait* op
         old[k], pair.beliefs[k] = pair.beliefs[k], load(pair.rows[k] + ahead)
     columns[0] = load(pair.above + ahead) + pair.beliefs[0] + pair.beliefs[1]
     columns[1] = pair.beliefs[0] + pair.beliefs[1] + load(pair.below + ahead)
-    for k in range(2):
-        store(pair.rows[k] + at, diffused(kind, rules, openness, pair.cells[k] + at, old[k],
-                                          columns[k], pair.columns[k]))
+    # As a loop, this would keep the pair in memory.
+    store(pair.rows[0] + at, diffused(kind, rules, openness, pair.cells[0] + at, old[0],
+                                      columns[0], pair.columns[0]))
+    store(pair.rows[1] + at, diffused(kind, rules, openness, pair.cells[1] + at, old[1],
+                                      columns[1], pair.columns[1]))
     store(pair.above + at, old[1])
 
 

@@ -19,6 +19,13 @@ from support.bits cimport lowest_bit
 from support.index_set cimport IndexSet, add, add_if
 from support.pack cimport PACK, load, pack, store
 
+# The loops are built apart for runs with a targeted institution, which takes registers from them.
+ctypedef char NoneTargeted
+ctypedef short SomeTargeted
+ctypedef fused targeting:
+    NoneTargeted
+    SomeTargeted
+
 # What one thread has found in a pass.
 cdef struct Findings:
     Array[int64_t] flipping  # a stack's number, and in the lowest byte its lanes
@@ -72,13 +79,16 @@ cdef inline unsigned visit(variant kind, const Packed* packed, Py_ssize_t at) no
     return would_flip(kind, packed, &own, at, sums.strains)
 
 
-cdef inline void visit_each(variant kind, const Packed* packed, const Route* route,
-                            Py_ssize_t first, Py_ssize_t stop, Findings* found) noexcept nogil:
+cdef inline void visit_each(variant kind, targeting reach, const Packed* packed,
+                            const Route* route, Py_ssize_t first, Py_ssize_t stop,
+                            Findings* found) noexcept nogil:
     # Copies, which no store can seem to change.
     cdef Packed copy = packed[0]
     cdef Parabola influence = packed.influence[0]
     if variant is not General:
         copy.influence.items = &influence
+    if targeting is NoneTargeted:
+        copy.rules.targeted_count = 0
     cdef Py_ssize_t at, position = first
     cdef unsigned flipping
     while position < stop:
@@ -96,15 +106,24 @@ cdef inline void visit_each(variant kind, const Packed* packed, const Route* rou
             note_flips(packed, route, at, flipping, found)
 
 
+cdef inline void visit_by_variant(targeting reach, const Packed* packed, const Route* route,
+                                  Py_ssize_t first, Py_ssize_t stop,
+                                  Findings* found) noexcept nogil:
+    if has_several_topics(&packed.agents):
+        visit_each(<General>0, reach, packed, route, first, stop, found)
+    elif packed.links.weight.size:
+        visit_each(<Weighted>0, reach, packed, route, first, stop, found)
+    else:
+        visit_each(<Unweighted>0, reach, packed, route, first, stop, found)
+
+
 cdef inline void visit_stretch(const Packed* packed, const Route* route, Py_ssize_t first,
                                Py_ssize_t stop, Findings* found) noexcept nogil:
     """Visit the stacks at some positions of a route."""
-    if has_several_topics(&packed.agents):
-        visit_each(<General>0, packed, route, first, stop, found)
-    elif packed.links.weight.size:
-        visit_each(<Weighted>0, packed, route, first, stop, found)
+    if packed.rules.targeted_count:
+        visit_by_variant(<SomeTargeted>0, packed, route, first, stop, found)
     else:
-        visit_each(<Unweighted>0, packed, route, first, stop, found)
+        visit_by_variant(<NoneTargeted>0, packed, route, first, stop, found)
 
 
 cdef inline void move_stretch(const Packed* packed, double dt, Py_ssize_t first,

@@ -56,8 +56,11 @@ inline pack load(const double *p) { return _mm512_loadu_pd(p); }
 inline void store(double *p, pack a) { _mm512_storeu_pd(p, a.v); }
 inline codes load(const uint8_t *p) { return {_mm_loadl_epi64((const __m128i *)p)}; }
 
+/* By pairs, so that eight addresses need not be in registers at once. */
 inline pack gather(const double *p, const Py_ssize_t *at) {
-    return _mm512_set_pd(p[at[7]], p[at[6]], p[at[5]], p[at[4]], p[at[3]], p[at[2]], p[at[1]], p[at[0]]);
+    auto two = [=](int k) { return _mm_loadh_pd(_mm_load_sd(p + at[k]), p + at[k + 1]); };
+    auto four = [=](int k) { return _mm256_insertf128_pd(_mm256_castpd128_pd256(two(k)), two(k + 2), 1); };
+    return _mm512_maskz_insertf64x4(ALL, _mm512_castpd256_pd512(four(0)), four(4), 1);
 }
 
 inline codes gather(const uint8_t *p, const Py_ssize_t *at) {
