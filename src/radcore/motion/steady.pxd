@@ -96,7 +96,7 @@ cdef inline Py_ssize_t visit_cells(variant kind, Stencil stencil, Agents agents,
     cdef uint64_t chosen
     if variant is Plain:
         stencil.closed.size = agents.pacify_below.by_cell.size = 0
-        agents.radicalize_above.by_cell.size = 0
+        agents.radicalize_above.by_cell.size = rules.targeted_count = 0
         reactions.ignore_beyond = reactions.repel_beyond = INFINITY
     while first < count:
         packs, chosen = (min(count - first, 64) + PACK - 1) // PACK, 0

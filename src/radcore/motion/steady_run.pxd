@@ -128,7 +128,7 @@ cdef inline void visit_members(Run* run, Array[int32_t] cell, Py_ssize_t count,
     cdef SteadyPlan* steady = &run.steady
     cdef const Agents* agents = &run.society.agents
     cdef Stencil stencil = stencil_of(&run.society.lattice, agents)
-    if (stencil.closed.size or agents.pacify_below.by_cell.size
+    if (stencil.closed.size or agents.pacify_below.by_cell.size or run.rules.targeted_count
             or agents.radicalize_above.by_cell.size or has_cut_offs(run.rules.reactions)):
         steady.flipping_count = visit_cells(<Extended>0, stencil, agents[0], run.rules, cell, count,
                                             drifts, steady.flipping.items)
