@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import hashlib
+import math
 from collections.abc import Mapping, Set
 from dataclasses import replace
 from typing import Any
@@ -114,11 +115,20 @@ def _on(target: str | TargetValues, topology: Topology, people: Any) -> str | Ta
     return TargetValues(values, target.column)
 
 
-def _warn_if_beyond_flags(target: str | TargetValues, coverage: float, topology: Topology) -> None:
-    if isinstance(target, str) or coverage == 1:
+def _warn_of_odd_count(target: str | TargetValues, coverage: float, topology: Topology) -> None:
+    if coverage in (0, 1):
         return
-    values = target.given if topology.occupied is None else target.given[topology.occupied]
-    marked, count = np.count_nonzero(values == 1), round(coverage * values.size)
+    occupied = topology.occupied
+    agents = math.prod(topology.shape) if occupied is None else np.count_nonzero(occupied)
+    if not (count := round(coverage * agents)):
+        warn(
+            f"a coverage of {coverage:g} reaches nobody among {agents:,} agents; to reach one, "
+            f"give {1 / agents:.2g}"
+        )
+    if isinstance(target, str):
+        return
+    values = target.given if occupied is None else target.given[occupied]
+    marked = np.count_nonzero(values == 1)
     if 0 < marked < count and np.isin(values, (0, 1, -np.inf)).all():
         warn(
             f"target marks {marked:,} agents, but a coverage of {coverage:g} reaches {count:,}; "
@@ -136,5 +146,5 @@ def with_targets_on(institutions: Any, topology: Topology, people: Any) -> Any:
     if not hasattr(institutions, "__dataclass_fields__") or not hasattr(institutions, "target"):
         return institutions
     target = _on(institutions.target, topology, people)
-    _warn_if_beyond_flags(target, institutions.coverage, topology)
+    _warn_of_odd_count(target, institutions.coverage, topology)
     return institutions if target is institutions.target else replace(institutions, target=target)

@@ -71,7 +71,8 @@ def test_links_and_shares_count_only_agents_and_open_links():
 @pytest.mark.parametrize("target", ["random", "links", "tension", np.arange(40) % 3])
 def test_a_larger_coverage_reaches_all_whom_a_smaller_one_does(target):
     coverages = [0, 0.01, 0.06, 0.3, 0.9, 0.999, 1]
-    reached = np.array([chosen(target, each, breadth=1 + each) for each in coverages])
+    with pytest.warns(UserWarning, match="a coverage of 0.01 reaches nobody"):
+        reached = np.array([chosen(target, each, breadth=1 + each) for each in coverages])
     assert reached.sum(axis=1).tolist() == [round(40 * each) for each in coverages]
     assert (reached[1:] >= reached[:-1]).all()
 
@@ -162,6 +163,8 @@ def test_likely_slips_warn():
         rc.Institution(2, target="links")
     with pytest.warns(UserWarning, match="marks 2 agents, but a coverage of 0.25 reaches 10"):
         chosen({"p1", "p2"})
+    with pytest.warns(UserWarning, match="reaches nobody among 25 agents; to reach one, give 0.04"):
+        rc.Simulation(size=5, institution=rc.Institution(2, coverage=0.01))
     survey = pd.DataFrame({"id": [2, 0, 1], "age": [90, 20, 30]})
     with pytest.warns(UserWarning, match="seems only to number its rows"):
         rc.Network([(0, 1)], survey).simulation(
