@@ -4,6 +4,7 @@ import os
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -203,6 +204,19 @@ def test_an_id_far_down_a_file_keeps_its_spelling(late):
     net = quietly(written(f"{rows}5,\n1,{late}\n"))
     assert late in map(str, net.people.index)
     assert len(net.people) == 301
+
+
+@pytest.mark.usefixtures("any_size")
+@pytest.mark.parametrize("mark", [".", ","])
+def test_classes_that_spell_one_number_stay_apart(mark):
+    rows = "".join(f"{k};1.{1 + k // 30};{1 + k % 2}.5\n" for k in range(300))
+    people = written(f"id;class;share\n{rows}300;2.1;1.50\n".replace(".", mark))
+    net = rc.Network([(0, 1)], people)
+    sim = net.simulation(rng=1)
+    found = net.summarize(sim, "class", weights="share")
+    assert found.agents.to_dict() == {f"1{mark}{k}": 30 for k in range(1, 11)} | {f"2{mark}1": 1}
+    first = np.average(sim.belief[:30], weights=[1.5, 2.5] * 15)
+    assert found.mean_belief[f"1{mark}1"] == pytest.approx(first)
 
 
 @pytest.mark.parametrize("ids", ["numbers", "names", "late padding"])

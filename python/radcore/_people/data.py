@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._adapters.keywords import read_rules
+from .._adapters.tables.cells import Numbers
 from .._adapters.tables.table import Table
 from .._adapters.topic_values import read_on_each_topic, read_topics
 from .._parameters import PARAMETERS, checked
@@ -103,18 +104,18 @@ class NetworkData:
     def numbers_in(self, argument: str, name: object, *, may_lack: bool = False) -> Floats:
         """Return a column of numbers."""
         values = self.columns[column := self.find(argument, name)]
-        is_blank, is_text = pd.isna(values), values.dtype == object
-        if is_text or (is_blank.any() and not may_lack):
-            numbers = pd.to_numeric(pd.Series(values), errors="coerce").to_numpy(float)
-            at = int((np.isnan(numbers) & (~is_blank if is_text else True)).argmax())
-            found = short_repr(values[at]) if is_text else "none"
+        numbers, is_text = Numbers.of(pd.Series(values))
+        has_text = is_text.any()
+        if has_text or (np.isnan(numbers).any() and not may_lack):
+            at = int((is_text if has_text else np.isnan(numbers)).argmax())
+            found = short_repr(values[at]) if has_text else "none"
             raise ValueError(
                 f"{argument}: the column {column!r} must have a number for each person, but person "
                 f"{short_repr(self.graph.nodes[at])} has {found}"
                 + f". Fill the gaps, as with {argument}=net.people[{column!r}].fillna(1)"
-                * (not is_text)
+                * (not has_text)
             )
-        return values.astype(np.float64)
+        return numbers.copy()
 
     def warn_if_by_rows(self, argument: str, values: Any) -> None:
         """Warn of a survey's column whose row numbers happen to be the very ids."""

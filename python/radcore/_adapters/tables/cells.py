@@ -10,7 +10,7 @@ import decimal
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -33,6 +33,7 @@ _INVISIBLE = {0xFEFF: None, 0x200B: None, 0xA0: " "}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _CODE = re.compile(r"0\d|\+|\d{16}")  # the start of a postcode, a telephone number or a long id
+_SUBGROUP = re.compile(r"\d+[.,][1-9]\d{0,2}", re.ASCII)
 _ROUNDED = re.compile(r"\d[.,]\d{5}E\+1\d")
 # Three zeros after the mark could be a thousand. R writes 100000 as 1e+05.
 _WHOLE = re.compile(r"(-?(?:0|[1-9]\d{0,18}))(?:[.,](?:00?|0{4,}))?|\d(?:\.\d+)?[eE]\+\d\d", re.A)
@@ -139,6 +140,11 @@ def unclear_points(values: list[Plain]) -> list[str]:
     return points if are_alike and others and all(len(each) <= 3 for each in others) else []
 
 
+def may_be_subgroups(values: Iterable[Plain]) -> bool:
+    """Return whether all are written like the school classes 1.1 and 1.10, which differ."""
+    return all(isinstance(each, str) and _SUBGROUP.fullmatch(each) for each in values)
+
+
 class Numbers(NamedTuple):
     """A column's numbers, with nan where a cell is blank or `is_text`."""
 
@@ -177,7 +183,10 @@ def tidied(column: Column) -> NDArray[Any]:
         present = [each for each in cells.values if each is not None]
         if present and all(str(each).lower() in _TRUTHS for each in present):
             return numbers == 1 if is_complete else numbers
-        if is_text.any() or any(_CODE.match(str(k)) for k in present if type(k) is not float):
+        has_codes = any(_CODE.match(str(k)) for k in present if type(k) is not float) or (
+            may_be_subgroups(present) and len(set(map(as_number, present))) < len(set(present))
+        )
+        if is_text.any() or has_codes:
             return cells.mapped(lambda each: math.nan if each is None else str(each), object)
     with np.errstate(invalid="ignore"):
         is_whole = (numbers % 1 == 0).all() and (np.abs(numbers) < EXACT).all()

@@ -19,7 +19,7 @@ from ..._support.checks import short_repr
 from ..._support.encodings import encoding_of
 from ..._support.machine import require_memory
 from ..._support.warn import warn
-from .cells import BLANKS, EXACT, as_number, plain, unclear_commas, unclear_points
+from .cells import BLANKS, EXACT, as_number, may_be_subgroups, plain, unclear_commas, unclear_points
 from .files import LARGEST_FILE
 from .header import ROWS_LOOKED_AT, Header, find_header, names_among
 from .table import Table, Wanted, name_key, require_width
@@ -190,8 +190,8 @@ class _Body:
         self.width = int(longer[1]) * 5 // 4
         return self.read(inferred, decimal)
 
-    def read_quickly(self, may_be_ids: list[bool]) -> pd.DataFrame:
-        """Let pandas tell numbers from words, unless it could change an id."""
+    def read_quickly(self, may_be_ids: list[bool], has_groups: bool) -> pd.DataFrame:
+        """Let pandas tell numbers from words, unless it could change an id or a group."""
         whole, others, words, decimal = [], [], [], "."
         for k in range(self.width):
             cells = [c for row in self.rows if k < len(row) and (c := plain(row[k])) is not None]
@@ -199,7 +199,7 @@ class _Body:
                 as_number(c) is not None and str(c)[-1].isdigit() for c in cells
             ):
                 words += [k] * (_infers_compact_text() and any(as_number(c) is None for c in cells))
-            elif self.scan.has_padding:
+            elif self.scan.has_padding or (has_groups and may_be_subgroups(cells)):
                 continue
             elif k < len(may_be_ids) and may_be_ids[k]:
                 whole += [k] * all(re.fullmatch(r"-?\d+(\.0)?", str(cell)) for cell in cells)
@@ -277,6 +277,7 @@ def read_text(text: bytes, where: str, wanted: Wanted, path: str | None = None) 
     body = _Body(text, path, head, header, where)
     if not any(plain(cell) is not None for row in body.rows for cell in row):
         return Table.of(where, pd.DataFrame(columns=range(len(names or ()))), names)
+    is_people = wanted.argument == "people"
     if body.size > LARGE:
         # A column of row names may come before the ids, and lack a name.
         is_shifted = names is not None and (len(names) < body.width or not names[0].strip())
@@ -284,11 +285,10 @@ def read_text(text: bytes, where: str, wanted: Wanted, path: str | None = None) 
         for k, name in enumerate(names or ()):
             if name_key(name) in wanted.id_columns:
                 may_be_ids[k] = may_be_ids[k + is_shifted] = True
-        frame = body.read_quickly(may_be_ids)
+        frame = body.read_quickly(may_be_ids, has_groups=is_people)
     else:
         frame = body.read([])
     if names is not None:
-        is_people = wanted.argument == "people"
         if (
             is_people
             and head.separator == _SPACE
