@@ -61,6 +61,9 @@ rm -rf "$site"
 for module in "$site"/radcore/*.abi3.so; do mv "$module" "${module%.abi3.so}.pyd"; done
 # Wine 8 aborts on this call, and shutil manages without it.
 echo "import _winapi; del _winapi.CopyFile2" >"$site/sitecustomize.py"
+# polars needs bcryptprimitives.dll, which Wine 8 lacks.
+rm -rf "$site"/*polars*
+export RADCORE_TEST_WITHOUT=polars
 # Under Wine, Dask's polling of the network and the memory takes most of a core.
 export DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__INTERVAL=1h
 export DASK_DISTRIBUTED__WORKER__MEMORY__MONITOR_INTERVAL=1h
