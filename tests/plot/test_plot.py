@@ -1,5 +1,7 @@
 """What the plots draw."""
 
+import sys
+
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -202,3 +204,10 @@ def test_bad_input_leaves_no_empty_figure(run, ds, call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call(run, ds)
     assert not plt.get_fignums()
+
+
+def test_a_layout_without_scipy_says_what_to_install(monkeypatch):
+    sim = rc.Network([(1, 2), (2, 3)]).simulation(rng=1)
+    monkeypatch.setitem(sys.modules, "scipy", None)
+    with pytest.raises(ModuleNotFoundError, match="graphs extra: pip install networkx scipy"):
+        plot.network(sim)

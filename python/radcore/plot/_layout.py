@@ -117,7 +117,7 @@ def layout(count: int, links: NDArray[Any]) -> Floats:
         from scipy.sparse.csgraph import connected_components
     except ImportError:
         raise ModuleNotFoundError(
-            "pos must be given, or radcore's graphs extra installed"
+            "drawing a network without pos needs radcore's graphs extra: pip install networkx scipy"
         ) from None
     matrix = sparse.csr_matrix((np.ones(len(links)), tuple(links.T)), (count, count))
     matrix = matrix + matrix.T
