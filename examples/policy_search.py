@@ -38,7 +38,7 @@ def main(people=400, replicates=40, samples=150):
     study = {"network": net, "until": 10, "method": "graded"}
 
     def policy_of(trial):
-        coverage = trial.suggest_float("coverage", 0.01, 1, log=True)
+        coverage = trial.suggest_float("coverage", max(0.01, 1 / people), 1, log=True)
         if (target := trial.suggest_categorical("target", [*SIMPLE, "mix"])) == "mix":
             target = known @ pd.Series({name: trial.suggest_float(name, -1, 1) for name in known})
         return policy(coverage, target)
