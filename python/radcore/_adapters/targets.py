@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import hashlib
-import math
 from collections.abc import Mapping, Set
 from dataclasses import replace
 from typing import Any
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._parameters import TARGET_RULES
-from .._society.topology import Topology
+from .._society.topology import Topology, count_agents
 from .._support import checks
 from .._support.checks import short_repr
 from .._support.warn import warn
@@ -118,8 +117,7 @@ def _on(target: str | TargetValues, topology: Topology, people: Any) -> str | Ta
 def _warn_of_odd_count(target: str | TargetValues, coverage: float, topology: Topology) -> None:
     if coverage in (0, 1):
         return
-    occupied = topology.occupied
-    agents = math.prod(topology.shape) if occupied is None else np.count_nonzero(occupied)
+    agents = count_agents(topology)
     if not (count := round(coverage * agents)):
         warn(
             f"a coverage of {coverage:g} reaches nobody among {agents:,} agents; to reach one, "
@@ -127,7 +125,7 @@ def _warn_of_odd_count(target: str | TargetValues, coverage: float, topology: To
         )
     if isinstance(target, str):
         return
-    values = target.given if occupied is None else target.given[occupied]
+    values = target.given if topology.occupied is None else target.given[topology.occupied]
     marked = np.count_nonzero(values == 1)
     if 0 < marked < count and np.isin(values, (0, 1, -np.inf)).all():
         warn(

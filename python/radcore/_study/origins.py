@@ -5,7 +5,6 @@ on an axis is in `encoding`, where it cannot make equal selections differ or swe
 """
 
 import json
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,6 +16,7 @@ from .._parameters import LATER_NAMES, defaults_of
 from .._simulation import Simulation
 from .._simulation.internal_api import changed_fields, institutions_in, plain_fields, topology_of
 from .._society.grid import Grid
+from .._society.topology import count_agents
 from .frames import PREFIX
 from .values import Label, label
 from .variations import AXIS
@@ -49,9 +49,6 @@ def contents_of(values: Mapping[str, Any]) -> dict[str, Any]:
 def society_of(sim: Simulation) -> dict[str, Any]:
     """Return the kind of a society, its numbers of agents and open links, and its features."""
     topology, links = topology_of(sim), 0
-    agents = (
-        math.prod(topology.shape) if topology.occupied is None else int(topology.occupied.sum())
-    )
     features = {"walls": topology.walls is not None, "empty cells": topology.occupied is not None}
     features["traits"] = any(isinstance(each, np.ndarray) for each in sim.rules.values())
     if isinstance(topology, Grid):
@@ -64,7 +61,7 @@ def society_of(sim: Simulation) -> dict[str, Any]:
         features["normalized"] = topology.links.is_normalized
     features |= dict.fromkeys(sorted(LATER_NAMES & sim.rules.keys()), True)
     present = [name for name, is_present in features.items() if is_present]
-    return {"kind": kind, "agents": agents, "links": links, "features": present}
+    return {"kind": kind, "agents": count_agents(topology), "links": links, "features": present}
 
 
 def summary_of(society: Mapping[str, Any], others: Mapping[str, Any] | None = None) -> Any:
